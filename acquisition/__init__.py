@@ -1,0 +1,1 @@
+"""A run: batches, single shots, thresholds, the dataset, resuming."""

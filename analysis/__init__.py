@@ -1,0 +1,1 @@
+"""Counts to decays to fidelities to bounds; theory; plots and the report."""

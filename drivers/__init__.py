@@ -1,0 +1,1 @@
+"""QCoDeS instruments: the dot device, and an adapter for each AWG, source and digitizer."""

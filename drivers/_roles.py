@@ -1,0 +1,142 @@
+"""The three roles that a run needs filled. An adapter fills one by driving a stock QCoDeS driver.
+
+Making an adapter sends nothing to its instrument. A method returns only once the instrument has
+confirmed it, never waits without a time-out, and reports every fault as an ``InstrumentError``.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..sequencer.pulses._calibration import DigitizerSettings
+from ..sequencer.pulses._program import AwgLimits, Program
+
+
+class Adapter(ABC):
+    """What all roles share.
+
+    Attributes:
+        driver: The import path of the QCoDeS driver class that this adapter drives.
+        instrument: The lab's instance of that class.
+    """
+
+    driver: ClassVar[str]
+
+    def __init__(self, instrument: Any) -> None:
+        self.instrument = instrument
+
+    @abstractmethod
+    def identify(self) -> str:
+        """Return the instrument's identity, and raise if it is not the model that the adapter drives."""
+
+    @abstractmethod
+    def recover(self) -> None:
+        """After a fault, clear the link or open it anew, and empty the error queue."""
+
+    @abstractmethod
+    def make_safe(self) -> None:
+        """Stop, and turn every output off. Each step is tried even if an earlier one fails."""
+
+
+@dataclass(frozen=True)
+class AwgFile:
+    """A program in an AWG's own format: the bytes to upload, and a file name made from their content."""
+
+    name: str
+    data: bytes
+    program: Program
+
+
+class Awg(Adapter):
+    """Plays a program, one pass for each call of ``play``."""
+
+    limits: ClassVar[AwgLimits]
+
+    @classmethod
+    @abstractmethod
+    def encode(cls, program: Program) -> AwgFile:
+        """Write a program as a file. Touches no instrument, so it may run while another plays."""
+
+    @abstractmethod
+    def load(self, file: AwgFile) -> None:
+        """Stop, turn the outputs off, upload, and confirm that the loaded sequence is this one."""
+
+    @abstractmethod
+    def start(self) -> None:
+        """Turn on the loaded program's channels, and wait at its first step."""
+
+    @abstractmethod
+    def play(self) -> None:
+        """Play one pass, and return when the AWG waits at the first step again."""
+
+
+@dataclass(frozen=True)
+class SourceLimits:
+    """A source's range: carrier in Hz, power in dBm, the largest sideband in Hz, √(I² + Q²) in volts."""
+
+    model: str
+    min_frequency: float
+    max_frequency: float
+    min_power: float
+    max_power: float
+    max_sideband: float
+    max_iq: float
+
+
+class Source(Adapter):
+    """A microwave source with external IQ modulation, gated by a marker."""
+
+    limits: ClassVar[SourceLimits]
+
+    @abstractmethod
+    def configure(self, frequency: float, power: float) -> None:
+        """With the output off, set the carrier in Hz and the power in dBm, and enable both modulations."""
+
+    @abstractmethod
+    def start(self) -> None:
+        """Turn the output on."""
+
+
+@dataclass(frozen=True)
+class Capture:
+    """How a digitizer takes records of a given duration.
+
+    Attributes:
+        points: Values in one record: 1 for an average, more for a trace.
+        point_duration: Seconds for each value.
+        trigger_interval: The least time between two triggers, in seconds.
+        max_records: The most records that it can be armed for.
+    """
+
+    points: int
+    point_duration: float
+    trigger_interval: float
+    max_records: int
+
+
+class Digitizer(Adapter):
+    """Takes one record of the sensor's voltage for each trigger from the AWG."""
+
+    @classmethod
+    @abstractmethod
+    def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
+        """Say how records of at most ``duration`` seconds are taken. Raise ``InputError`` if none can be."""
+
+    @abstractmethod
+    def configure(self, settings: DigitizerSettings, duration: float) -> None:
+        """Set the instrument up for the records that ``capture`` describes."""
+
+    @abstractmethod
+    def arm(self, records: int) -> None:
+        """Drop any old records and wait for this many triggers, in a way that shows an extra one."""
+
+    @abstractmethod
+    def count(self) -> int:
+        """Return the number of records taken since ``arm``."""
+
+    @abstractmethod
+    def fetch(self) -> NDArray[np.float32]:
+        """Disarm, and return every record taken, in volts, shape (records, points). An overload is ±inf."""

@@ -1,0 +1,1 @@
+"""Simulated instruments on pyvisa-sim, wired to simulated spins."""

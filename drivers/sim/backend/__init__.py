@@ -1,0 +1,1 @@
+"""The module that PyVISA imports for a library named ``...@spinrb``."""

@@ -1,0 +1,29 @@
+"""The error for a mistake of the user's, and the phrases that such errors share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, a setting or an argument is wrong. The message says which, and what to do."""
+
+
+def suggest(value: object, valid: Iterable[str]) -> str:
+    """Name the valid choice nearest to a wrong one, and then all of them.
+
+    >>> suggest("lenghts", ["lengths", "shots"])
+    "Did you mean 'lengths'? Valid: lengths, shots."
+    """
+    choices = {choice.casefold(): choice for choice in valid}
+    nearest = get_close_matches(str(value).casefold(), choices, n=1, cutoff=0.5)
+    hint = f"Did you mean {choices[nearest[0]]!r}? " if nearest else ""
+    return f"{hint}Valid: {', '.join(choices.values())}."
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise one error that lists every problem, if there is any."""
+    distinct = list(dict.fromkeys(problems))
+    if len(distinct) == 1:
+        raise InputError(distinct[0])
+    if distinct:
+        raise InputError("\n- ".join([f"{len(distinct)} problems:", *distinct]))

@@ -1,0 +1,1 @@
+"""The one place that reads what users write, and that writes files."""

@@ -1,0 +1,110 @@
+"""The base of every model that users write, and its errors in plain words."""
+
+import re
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, Self, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from .._errors import refuse, suggest
+from ._text import StrPath
+from ._yaml import read_yaml
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Settings(BaseModel):
+    """A frozen model that forgives case, spaces and hyphens in keys and choices, and nothing else.
+
+    A validator raises ``ValueError`` with the value and the remedy; the file and the field are
+    added here.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            refuse(describe_errors(error, type(self).__name__))
+
+    # Pydantic would otherwise call __init__ for nested models too, and lose the path to the field.
+    __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
+
+    @classmethod
+    def from_file(cls, path: StrPath) -> Self:
+        """Read and check a YAML file."""
+        return validate(cls, read_yaml(path), str(path))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_spelling(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        matched: dict[str, Any] = {}
+        for written, value in values.items():
+            key = match(written, cls.model_fields)
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {written!r}. {suggest(written, cls.model_fields)}")
+            if key in matched:
+                raise ValueError(f"the key {key!r} is given twice. Keep one.")
+            annotation = cls.model_fields[key].annotation
+            if isinstance(value, bool) and not {annotation, *get_args(annotation)} & {bool, Any}:
+                raise ValueError(f"{key} is {str(value).lower()}, but it is not a switch. Give a value.")
+            matched[key] = match(value, _choices(annotation)) if isinstance(value, str) else value
+        return matched
+
+
+def match(written: Any, choices: Iterable[str]) -> Any:
+    """Return the choice that differs only in case, spaces or hyphens, or else what was written."""
+    return {_plain(choice): choice for choice in choices}.get(_plain(str(written)), written)
+
+
+def validate(model: type[M], values: Any, source: str) -> M:
+    """Check values from ``source``, such as a file, and report all that is wrong with them."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        refuse(describe_errors(error, source))
+        raise
+
+
+def describe_errors(error: ValidationError, source: str) -> list[str]:
+    """Give one sentence for each of pydantic's errors, with the source, field, value and remedy."""
+    return [f"{source}: {_describe(details)}" for details in error.errors()]
+
+
+def _describe(details: ErrorDetails) -> str:
+    field = ".".join(str(part) for part in details["loc"])
+    value = reprlib.repr(details["input"])
+    context = details.get("ctx", {})
+    match details["type"]:
+        case "value_error":
+            return f"{field}: {context['error']}" if field else str(context["error"])
+        case "missing":
+            return f"{field} is missing. Add it."
+        case "extra_forbidden":
+            return f"unknown key {field!r}. Correct or remove it."
+        case "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
+            return f"{field}: unknown value {value}. {suggest(details['input'], choices)}"
+        case "model_type" | "dict_type":
+            return f"{field} is {value}. It should be a set of 'key: value' lines."
+        case "float_parsing":
+            return (
+                f"{field} is {value}. It should be a number in SI units, with no unit or comma, like 1.5e-9."
+            )
+        case _:
+            return f"{field} is {value}. {details['msg'].replace('Input', 'It', 1)}."
+
+
+def _plain(word: str) -> str:
+    return re.sub(r"[\s_-]+", "_", word.strip().casefold())
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for argument in get_args(annotation) for choice in _choices(argument)]

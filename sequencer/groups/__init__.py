@@ -1,0 +1,1 @@
+"""Finite groups of gates, their sectors and their characters."""

@@ -1,0 +1,1 @@
+"""The experiment file, and the seeded circuits that it describes."""

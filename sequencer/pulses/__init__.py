@@ -1,0 +1,1 @@
+"""From native gates and a calibration to samples in volts."""

@@ -1,0 +1,1 @@
+"""QCoDeS Station files that ship with spinrb."""
