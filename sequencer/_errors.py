@@ -5,7 +5,15 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A file, a setting or an argument is wrong. The message says which, and what to do."""
+    """A file, a setting or an argument is wrong. The message says which, and what to do.
+
+    Its ``args`` are the problems, one for each mistake.
+    """
+
+    def __str__(self) -> str:
+        if len(self.args) == 1:
+            return str(self.args[0])
+        return "\n- ".join([f"{len(self.args)} problems:", *self.args])
 
 
 def suggest(value: object, valid: Iterable[str]) -> str:
@@ -22,8 +30,5 @@ def suggest(value: object, valid: Iterable[str]) -> str:
 
 def refuse(problems: Iterable[str]) -> None:
     """Raise one error that lists every problem, if there is any."""
-    distinct = list(dict.fromkeys(problems))
-    if len(distinct) == 1:
-        raise InputError(distinct[0])
-    if distinct:
-        raise InputError("\n- ".join([f"{len(distinct)} problems:", *distinct]))
+    if distinct := dict.fromkeys(problems):
+        raise InputError(*distinct) from None

@@ -77,12 +77,12 @@ def describe_errors(error: ValidationError, source: str) -> list[str]:
 
 
 def _describe(details: ErrorDetails) -> str:
-    field = ".".join(str(part) for part in details["loc"])
+    field = ".".join(str(part) for part in details["loc"]) or "the value"
     value = reprlib.repr(details["input"])
     context = details.get("ctx", {})
     match details["type"]:
         case "value_error":
-            return f"{field}: {context['error']}" if field else str(context["error"])
+            return f"{field}: {context['error']}" if details["loc"] else str(context["error"])
         case "missing":
             return f"{field} is missing. Add it."
         case "extra_forbidden":

@@ -1,0 +1,169 @@
+"""What a Station says of the device and its instruments, found out without opening any of them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, Generic, Self, TypeVar
+
+from qcodes.station import Station
+
+from ..drivers._device import DotDevice
+from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
+from ..drivers._station import describe_driver, file_of, find_device, loaded
+from ..drivers._station_file import read_station
+from ..drivers.adapters import find_adapter
+from ..sequencer._errors import InputError, refuse
+from ..sequencer.files._text import StrPath
+from ..sequencer.protocols._circuits import Circuits
+from ..sequencer.protocols._experiment import Experiment
+from ..sequencer.pulses._calibration import Calibration, Connection
+from ..sequencer.pulses._compile import compile_pulses
+from ..sequencer.pulses._table import PulseTable
+from ..station_configs import station_file
+
+A = TypeVar("A", bound=Adapter, covariant=True)
+
+StationLike = Station | StrPath | Sequence[StrPath] | None
+"""A live Station, one or more Station files, or nothing for the shipped simulated station."""
+
+
+@dataclass(frozen=True)
+class Member(Generic[A]):
+    """An instrument that a run needs: its name in the Station, and the class of its adapter."""
+
+    name: str
+    adapter: type[A]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """An experiment that passed every check: its pulses, the circuits of each upload, and its records."""
+
+    table: PulseTable
+    uploads: list[range]
+    capture: Capture
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A Station's device, with its calibration as it was when described, and the instruments it names.
+
+    Attributes:
+        station: The lab's own, or a ``FileStation``.
+        device_name: The device's name in the Station.
+        origin: The file, or else the name, of the device, for messages.
+        model_file: The device's file of simulated spins, if it names one.
+        sources: By their names in the calibration.
+    """
+
+    station: Station
+    device_name: str
+    origin: str
+    calibration: Calibration
+    model_file: str | None
+    awg: Member[Awg]
+    sources: Mapping[str, Member[Source]]
+    digitizer: Member[Digitizer]
+
+    @classmethod
+    def describe(cls, station: StationLike = None) -> Self:
+        """Read the calibration and find the adapters. Only the device is loaded, which has no address."""
+        if isinstance(station, str | PathLike):
+            station = [station]
+        if not isinstance(station, Station):
+            station = read_station(station or [station_file("default")])
+        name = find_device(station)
+        origin = file_of(station, name) or name
+        with loaded(station, name) as device:
+            assert isinstance(device, DotDevice)
+            calibration = device.calibration()
+
+        problems: list[str] = []
+
+        def member(field: str, role: type[A], connection: Connection) -> Any:
+            try:
+                driver = describe_driver(station, connection.instrument)
+                return Member(connection.instrument, find_adapter(role, driver, connection.adapter))
+            except InputError as error:
+                problems.extend(f"{origin}: {field}: {problem}" for problem in error.args)
+
+        bench = cls(
+            station,
+            name,
+            origin,
+            calibration,
+            device.model_file,
+            member("awg", Awg, calibration.awg),
+            {n: member(f"sources.{n}", Source, source) for n, source in calibration.sources.items()},
+            member("digitizer", Digitizer, calibration.digitizer),
+        )
+        refuse(problems)
+        return bench
+
+    @property
+    def members(self) -> list[Member[Adapter]]:
+        """Every instrument that a run needs."""
+        return [self.awg, *self.sources.values(), self.digitizer]
+
+    def complete(self, experiment: Experiment) -> Experiment:
+        """Give an experiment that names no readout the station's own."""
+        return experiment.model_copy(update={"readout": experiment.readout or self.calibration.readout_kind})
+
+    def prepare(self, circuits: Circuits) -> Prepared:
+        """Compile the circuits and hold them against every limit. One error lists all that is wrong."""
+        problems = [*self._readout_problems(circuits.experiment), *self._source_problems()]
+        capture = table = None
+        try:
+            capture = self.digitizer.adapter.capture(
+                self.calibration.digitizer, self.calibration.readout.duration
+            )
+        except InputError as error:
+            problems += error.args
+        try:
+            interval = capture.trigger_interval if capture else 0.0
+            table = compile_pulses(circuits, self.calibration, self.awg.adapter.limits, interval)
+        except InputError as error:
+            problems += error.args
+        refuse(f"{self.origin}: {problem}" for problem in problems)
+        assert table is not None
+        assert capture is not None
+        return Prepared(table, table.uploads(capture.max_records), capture)
+
+    def _readout_problems(self, experiment: Experiment) -> Iterator[str]:
+        if experiment.readout == "spins" and self.calibration.readout_kind == "parity":
+            yield (
+                "the experiment has 'readout: spins', but this device reads only the parity. "
+                "Remove that line, or give the device a read for each qubit."
+            )
+
+    def _source_problems(self) -> Iterator[str]:
+        names = [member.name for member in self.members]
+        for name, source in self.calibration.sources.items():
+            limits = self.sources[name].adapter.limits
+            field = f"sources.{name}"
+            if names.count(source.instrument) > 1:
+                yield f"{field}.instrument: {source.instrument!r} has more than one role. Name another."
+            if source.power > source.power_limit:
+                yield (
+                    f"{field}.power is {source.power:g} dBm, beyond its limit of {source.power_limit:g} dBm. "
+                    "Lower it, or raise power_limit if the sample can take it."
+                )
+            for key, value, low, high, unit in (
+                ("frequency", source.frequency, limits.min_frequency, limits.max_frequency, "Hz"),
+                ("power", source.power, limits.min_power, limits.max_power, "dBm"),
+                ("limit", source.limit, 0, limits.max_iq, "V"),
+            ):
+                if not low <= value <= high:
+                    yield (
+                        f"{field}.{key} is {value:g} {unit}, outside the range of the {limits.model}. "
+                        f"Choose from {low:g} to {high:g} {unit}."
+                    )
+        for name, qubit in self.calibration.qubits.items():
+            limits = self.sources[qubit.source].adapter.limits
+            sideband = qubit.frequency - self.calibration.sources[qubit.source].frequency
+            if abs(sideband) > limits.max_sideband:
+                yield (
+                    f"{name}.frequency is {sideband / 1e6:+,.1f} MHz from its carrier, beyond the IQ "
+                    f"bandwidth of the {limits.model}, ±{limits.max_sideband / 1e6:,.0f} MHz. "
+                    f"Move sources.{qubit.source}.frequency closer."
+                )

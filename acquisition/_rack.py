@@ -1,0 +1,64 @@
+"""The open instruments of a run, each behind its adapter."""
+
+from collections.abc import Generator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from qcodes.station import Station
+
+from ..drivers._errors import InstrumentError
+from ..drivers._roles import Adapter, Awg, Digitizer, Source
+from ..drivers._station import loaded
+from ._bench import Bench
+from ._dry_run import simulate
+
+
+@dataclass(frozen=True)
+class Rack:
+    """The adapters of a run.
+
+    Attributes:
+        sources: By their names in the calibration.
+        station: What the snapshot records: the lab's Station, or in a dry run the device and the twins.
+    """
+
+    awg: Awg
+    sources: Mapping[str, Source]
+    digitizer: Digitizer
+    station: Station
+
+    @property
+    def adapters(self) -> list[Adapter]:
+        """All of them, in the order in which they are made safe: microwaves first."""
+        return [*self.sources.values(), self.awg, self.digitizer]
+
+    def identify(self) -> dict[str, str]:
+        """Each instrument's identity, by its name. One error lists all that are not what they should be."""
+        identities, faults = {}, []
+        for adapter in self.adapters:
+            try:
+                identities[adapter.instrument.name] = adapter.identify()
+            except InstrumentError as error:
+                faults.append(str(error))
+        if faults:
+            raise InstrumentError("\n".join(faults))
+        return identities
+
+
+@contextmanager
+def connect(bench: Bench, *, dry_run: bool) -> Generator[Rack]:
+    """Open the instruments that the bench needs, or their twins. No output is turned on."""
+    with ExitStack() as stack:
+        device = stack.enter_context(loaded(bench.station, bench.device_name))
+        if dry_run:
+            instruments = stack.enter_context(simulate(bench))
+            station = Station(device, *instruments.values(), default=False, update_snapshot=False)
+        else:
+            instruments = {m.name: stack.enter_context(loaded(bench.station, m.name)) for m in bench.members}
+            station = bench.station
+        yield Rack(
+            bench.awg.adapter(instruments[bench.awg.name]),
+            {name: source.adapter(instruments[source.name]) for name, source in bench.sources.items()},
+            bench.digitizer.adapter(instruments[bench.digitizer.name]),
+            station,
+        )

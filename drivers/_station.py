@@ -1,0 +1,118 @@
+"""Finding and loading the instruments of a Station, the lab's own or one read from files."""
+
+import logging
+from collections.abc import Generator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from io import StringIO
+from itertools import count
+from typing import Any
+
+from qcodes.instrument import Instrument
+from qcodes.station import Station
+
+from ..sequencer._errors import InputError, suggest
+from ._device import DotDevice
+from ._errors import InstrumentError
+from ._station_file import FileStation, is_device
+
+_log = logging.getLogger(__name__)
+
+
+def entries(station: Station) -> Mapping[str, Any]:
+    """Each instrument's entry in the Station's files."""
+    return (station.config or {}).get("instruments") or {}
+
+
+def file_of(station: Station, name: str) -> str | None:
+    """The file that describes an instrument, where it is known."""
+    return station.files.get(name) if isinstance(station, FileStation) else None
+
+
+def live(station: Station, name: str) -> Instrument | None:
+    """The instrument, if the Station holds it and it is open."""
+    component = station.components.get(name, station.components.get(_instrument_name(station, name)))
+    return component if isinstance(component, Instrument) and Instrument.is_valid(component) else None
+
+
+def find_device(station: Station) -> str:
+    """The name of the Station's dot device. One that is loaded goes before those that are only described."""
+    names = [name for name in station.components if isinstance(live(station, name), DotDevice)]
+    names = names or [name for name, entry in entries(station).items() if is_device(entry)]
+    if len(names) == 1:
+        return names[0]
+    files = {file_of(station, name) or "The Station" for name in entries(station)}
+    source = ", ".join(sorted(files)) or "The Station"
+    if names:
+        raise InputError(f"{source}: there is more than one dot device: {', '.join(names)}. Keep one.")
+    raise InputError(
+        f"{source}: there is no dot device. Add an instrument of type spinrb.drivers.DotDevice, here or in "
+        "a second Station file. `spinrb station lab` writes a template."
+    )
+
+
+def describe_driver(station: Station, name: str) -> type[Instrument] | str:
+    """An instrument's class if it is loaded, or else the import path that its entry gives."""
+    if (instrument := live(station, name)) is not None:
+        return type(instrument)
+    if name in entries(station):
+        return entries(station)[name]["type"]
+    known = [*entries(station), *(known for known in station.components if live(station, known) is not None)]
+    raise InputError(f"the Station has no instrument {name!r}. {suggest(name, known)}")
+
+
+@contextmanager
+def loaded(station: Station, name: str) -> Generator[Instrument]:
+    """Give an instrument, loading it if need be. Those of the lab's own Station stay open afterwards."""
+    instrument = live(station, name)
+    if instrument is not None:
+        yield instrument
+        return
+    instrument = _load(station, name)
+    try:
+        yield instrument
+    finally:
+        if isinstance(station, FileStation):
+            station.remove_component(instrument.name)
+            instrument.close()
+
+
+def free_name(name: str) -> str:
+    """``name``, with a number added if an open instrument has it: QCoDeS allows each name once."""
+    candidates = (f"{name}_{number}" if number > 1 else name for number in count(1))
+    return next(candidate for candidate in candidates if not Instrument.exist(candidate))
+
+
+def _instrument_name(station: Station, name: str) -> str:
+    return (entries(station).get(name, {}).get("init") or {}).get("name", name)
+
+
+def _load(station: Station, name: str) -> Instrument:
+    entry = entries(station)[name]
+    source = f"{file}: " if (file := file_of(station, name)) else ""
+    open_as = _instrument_name(station, name)
+    if isinstance(station, FileStation):
+        open_as = free_name(open_as)
+    elif Instrument.exist(open_as):
+        raise InputError(
+            f"An instrument named {open_as!r} is open, but is not part of the Station. "
+            "Add it with station.add_component, or close it."
+        )
+    station.components.pop(open_as, None)  # a closed instrument of that name
+
+    try:
+        # Drivers greet on standard output, where --json allows nothing else.
+        with redirect_stdout(StringIO()) as greeting:
+            instrument = station.load_instrument(name, update_snapshot=False, name=open_as)
+    except Exception as error:
+        if Instrument.exist(open_as):
+            Instrument.find_instrument(open_as).close()
+        if isinstance(error, InputError):
+            raise InputError(*(f"{source}{problem}" for problem in error.args)) from None
+        if is_device(entry) or isinstance(error, ImportError | AttributeError | TypeError):
+            raise InputError(f"{source}{name} cannot be loaded: {error} Correct its entry.") from error
+        raise InstrumentError(
+            f"{source}{name} cannot be opened at {entry.get('address', 'its address')}: {error} "
+            "Check that it is on and connected, or use --dry-run."
+        ) from error
+    _log.info("%s", greeting.getvalue().strip())
+    return instrument
