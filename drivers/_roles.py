@@ -6,13 +6,33 @@ confirmed it, never waits without a time-out, and reports every fault as an ``In
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..sequencer._errors import InputError
 from ..sequencer.pulses._calibration import DigitizerSettings
 from ..sequencer.pulses._program import AwgLimits, Program
+from ._transfer import transfer_time
+
+
+def import_class(path: str) -> type:
+    """Import a class that is named as in a Station file, by ``package.module.Class``."""
+    module, _, name = path.rpartition(".")
+    try:
+        found = resolve_name(f"{module}:{name}")
+    except (ImportError, AttributeError, ValueError) as error:
+        remedy = (
+            "Install the optional drivers with: pip install 'spinrb[e8267d]'"
+            if getattr(error, "name", None) == "qcodes_contrib_drivers"
+            else "Name a class as package.module.Class, in a package that is installed."
+        )
+        raise InputError(f"{path} cannot be imported: {error}. {remedy}") from None
+    if not isinstance(found, type):
+        raise InputError(f"{path} is not a class. Name one as package.module.Class.")
+    return found
 
 
 class Adapter(ABC):
@@ -20,13 +40,22 @@ class Adapter(ABC):
 
     Attributes:
         driver: The import path of the QCoDeS driver class that this adapter drives.
-        instrument: The lab's instance of that class.
+        twin: The simulated instrument that stands in for it in a dry run, if there is one.
+        patience: Seconds allowed for a plain reply. The time that a task itself needs is added.
+        instrument: The lab's instance of the driver.
     """
 
     driver: ClassVar[str]
+    twin: ClassVar[str | None] = None
+    patience: ClassVar[float] = 5.0
 
     def __init__(self, instrument: Any) -> None:
         self.instrument = instrument
+
+    @classmethod
+    def driver_class(cls) -> type:
+        """Import the driver."""
+        return import_class(cls.driver)
 
     @abstractmethod
     def identify(self) -> str:
@@ -54,6 +83,12 @@ class Awg(Adapter):
     """Plays a program, one pass for each call of ``play``."""
 
     limits: ClassVar[AwgLimits]
+
+    @classmethod
+    def transfer_time(cls, program: Program, passes: int) -> float:
+        """Estimate the seconds spent on the link to load and start a program and to trigger its passes."""
+        samples = sum(len(waveform.volts) for waveform in program.waveforms)
+        return transfer_time(messages=2 * passes, size=2 * samples)
 
     @classmethod
     @abstractmethod
@@ -119,6 +154,11 @@ class Capture:
 
 class Digitizer(Adapter):
     """Takes one record of the sensor's voltage for each trigger from the AWG."""
+
+    @classmethod
+    def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
+        """Estimate the seconds spent on the link to arm, to count after each pass, and to fetch."""
+        return transfer_time(messages=passes, size=2 * records * capture.points)
 
     @classmethod
     @abstractmethod

@@ -1,1 +1,10 @@
 """Simulated instruments on pyvisa-sim, wired to simulated spins."""
+
+from ._library import SimVisaLibrary, rack_of
+from ._model import RackModel, TwinModel, model_path
+from ._rack import Rack
+from ._server import serve
+
+WRAPPER_CLASS = SimVisaLibrary
+
+__all__ = ["WRAPPER_CLASS", "Rack", "RackModel", "TwinModel", "model_path", "rack_of", "serve"]

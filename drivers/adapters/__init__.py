@@ -1,0 +1,5 @@
+"""An adapter for each model of instrument. One in a module of this package is found by itself."""
+
+from ._find import find_adapter
+
+__all__ = ["find_adapter"]

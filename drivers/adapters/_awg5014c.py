@@ -1,0 +1,105 @@
+"""The Tektronix AWG5014C."""
+
+from functools import cached_property
+
+from ...sequencer.pulses._program import AwgLimits, Program
+from .._roles import AwgFile
+from .._transfer import transfer_time
+from ._awg_file import keep_settings, write_awg_file
+from ._tektronix import PREFIX, TektronixAwg, amplitude
+
+_REFERENCE_FREQUENCIES = {10e6: 1, 20e6: 2, 100e6: 3}
+
+
+class Awg5014cAdapter(TektronixAwg):
+    """Uploads a whole .awg file, which also sets the sample rate, the amplitudes and the offsets."""
+
+    driver = "qcodes.instrument_drivers.tektronix.TektronixAWG5014"
+    model = "AWG5014"
+    twin = "AWG5014C"
+    limits = AwgLimits(
+        model="AWG5014C",
+        channels=4,
+        markers=2,
+        min_sample_rate=10e6,
+        max_sample_rate=1.2e9,
+        min_full_scale=0.01,
+        max_full_scale=2.25,
+        min_samples=250,
+        max_steps=8000,
+        max_repeats=65536,
+        max_samples=16_200_000,
+        max_waveforms=32_000,
+    )
+
+    @classmethod
+    def encode(cls, program: Program) -> AwgFile:
+        return AwgFile(f"{PREFIX}{program.name}.awg", write_awg_file(program), program)
+
+    @classmethod
+    def transfer_time(cls, program: Program, passes: int) -> float:
+        channels = len(program.channels)
+        samples = sum(len(waveform.volts) for waveform in program.waveforms)
+        size = 2 * samples + 195 * len(program.waveforms) + (125 + 62 * channels) * len(program.steps)
+        return transfer_time(messages=31 + 6 * channels + 2 * passes, size=size)
+
+    def send(self, file: AwgFile) -> None:
+        self.instrument.send_awg_file(file.name, keep_settings(file.data, file.program, self._labs_settings))
+        self.end_block()
+
+    def install(self, file: AwgFile) -> None:
+        # The driver's load_awg_file sends no terminator, so on a socket it runs into its own next query.
+        self.instrument.write(f'AWGControl:SREStore "{file.name}"')
+        self.confirm()
+
+    def confirm_settings(self, program: Program) -> None:
+        awg = self.instrument
+        self.expect("the run mode", awg.run_mode().strip(), "SEQ")
+        self.expect("the trigger source", awg.trigger_source().strip(), "EXT")
+        self.expect("the sample rate", awg.clock_freq(), program.sample_rate, 1e-7 * program.sample_rate)
+        for name, record in (("clock_source", "CLOCK_SOURCE"), ("ref_source", "REFERENCE_SOURCE")):
+            labs = "INT" if self._labs_settings[record] == 1 else "EXT"
+            self.expect(name, awg.parameters[name]().strip(), labs)
+        for channel in program.channels:
+            output = self.output(channel.number)
+            self.expect(f"ch{channel.number}'s amplitude", output.amp(), amplitude(channel.full_scale), 1e-6)
+            self.expect(f"ch{channel.number}'s offset", output.offset(), 0.0, 1e-6)
+
+    def trigger(self) -> None:
+        self.instrument.force_trigger()
+
+    def step_count(self, program: Program) -> int:
+        return self.instrument.sequence_length()
+
+    def step_waveform(self, program: Program, step: int, column: int) -> str:
+        return self.ask(f"SEQuence:ELEMent{step + 1}:WAVeform{program.channels[column].number}?")
+
+    @cached_property
+    def _labs_settings(self) -> dict[str, float]:
+        """The settings as .awg records, read before the first upload, as a failed one may reset them."""
+        awg = self.instrument
+        awg.invalidate_cache()  # The front panel may have been used.
+        settings = awg.generate_sequence_cfg() | awg.generate_channel_cfg() | self._external_clock()
+        for number in range(1, self.limits.channels + 1):
+            output = self.output(number)
+            # The driver reads a marker's delay in seconds, but scales it as if it were nanoseconds.
+            settings[f"MARKER1_SKEW_{number}"] = output.m1.delay.get_latest()
+            settings[f"MARKER2_SKEW_{number}"] = output.m2.delay.get_latest()
+            settings[f"CHANNEL_SKEW_{number}"] = float(self.ask(f"SOURce{number}:SKEW?"))
+            settings[f"DC_OUTPUT_LEVEL_{number}"] = output.DC_out()
+        return settings
+
+    def _external_clock(self) -> dict[str, float]:
+        """What the driver takes to be a fixed 10 MHz. Each query is valid only in its own case."""
+        if self.instrument.clock_source.get_latest().startswith("EXT"):
+            return {"DIVIDER_RATE": float(self.ask("AWGControl:CLOCk:DRATe?"))}
+        if self.instrument.ref_source.get_latest().startswith("INT"):
+            return {}
+        if self.ask("SOURce1:ROSCillator:TYPE?").startswith("FIX"):
+            frequency = float(self.ask("SOURce1:ROSCillator:FREQuency?"))
+            return {"REFERENCE_CLOCK_FREQUENCY_SELECTION": _REFERENCE_FREQUENCIES[frequency]}
+        return {
+            "EXTERNAL_REFERENCE_TYPE": 2,
+            "REFERENCE_MULTIPLIER_RATE": float(self.ask("SOURce1:ROSCillator:MULTiplier?")),
+            "DIVIDER_RATE": float(self.ask("AWGControl:CLOCk:DRATe?")),
+        }

@@ -1,0 +1,181 @@
+"""What adapters share whose instruments speak SCPI over VISA."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar
+
+from .._errors import InstrumentError
+from .._roles import Adapter
+
+POLL_INTERVAL = 1e-3
+_MAX_ERRORS = 100
+
+
+class ScpiAdapter(Adapter):
+    """Gives a ``VisaInstrument`` bounded waits, confirmation, recovery and a safe state.
+
+    A subclass talks to its instrument only inside ``with self.task(...)``.
+
+    Attributes:
+        model: How the model's name begins in the reply to ``*IDN?``.
+    """
+
+    model: ClassVar[str]
+
+    def __init__(self, instrument: Any) -> None:
+        super().__init__(instrument)
+        self._in_step = True
+
+    @abstractmethod
+    def off_steps(self) -> Iterable[Callable[[], object]]:
+        """The calls that stop the instrument and turn its outputs off."""
+
+    @abstractmethod
+    def confirm_off(self) -> None:
+        """Read back what ``off_steps`` set, and raise if it differs."""
+
+    def identify(self) -> str:
+        with self.task("identifying"):
+            identity = self.ask("*IDN?")
+        if not identity.partition(",")[2].strip().startswith(self.model):
+            raise InstrumentError(
+                f"{self.instrument.name}: the instrument at this address is {identity!r}, "
+                f"not the model {self.model}. Check the address in the Station file."
+            )
+        return identity
+
+    def recover(self) -> None:
+        self._reconnect()
+        with self.task("clearing the error queue"):
+            self.instrument.write("*CLS")
+            self.check_errors()
+
+    def make_safe(self) -> None:
+        # After a broken exchange the link may hold an old reply, which would pose as a confirmation.
+        in_step = self._in_step
+        with suppress(InstrumentError):
+            self._turn_off()
+            if in_step:
+                return
+        try:
+            self._reconnect()
+            self._turn_off()
+        except InstrumentError as error:
+            raise InstrumentError(
+                f"{self.instrument.name}: the safe state could not be confirmed. Stop the instrument and "
+                f"turn its outputs off at the front panel. ({error})"
+            ) from error
+
+    @contextmanager
+    def task(self, name: str, seconds: float = 0.0) -> Iterator[None]:
+        """Allow each reply ``seconds`` beyond ``patience``, and raise any fault as an ``InstrumentError``."""
+        with self._reporting(name):
+            handle = self.instrument.visa_handle
+            labs_timeout = handle.timeout
+            handle.timeout = 1000 * (self.patience + seconds)
+            try:
+                yield
+            finally:
+                handle.timeout = labs_timeout
+
+    def ask(self, query: str) -> str:
+        """Return a reply without its terminator and its quotes."""
+        return self.instrument.ask(query).strip().strip('"')
+
+    def confirm(self) -> None:
+        """Wait until all commands are complete, and raise if one of them was refused."""
+        self.expect("the reply to *OPC?", int(self.ask("*OPC?")), 1)
+        self.check_errors()
+
+    def check_errors(self) -> None:
+        """Empty the error queue, and raise if it held anything."""
+        errors: list[str] = []
+        while len(errors) < _MAX_ERRORS:
+            entry = self.instrument.ask("SYSTem:ERRor?").strip()
+            if int(entry.partition(",")[0]) == 0:
+                break
+            errors.append(entry)
+        if errors:
+            raise InstrumentError(
+                f"{self.instrument.name}: the instrument reports an error: {'; '.join(errors)}. "
+                "Look it up in the instrument's manual, and check its options and its front panel."
+            )
+
+    def expect(self, what: str, found: object, wanted: object, tolerance: float = 0.0) -> None:
+        """Raise unless a value that was read back is the wanted one, or a number within ``tolerance``."""
+        if isinstance(found, float) and isinstance(wanted, float | int):
+            matches = math.isclose(found, wanted, rel_tol=0, abs_tol=tolerance)
+        else:
+            matches = found == wanted
+        if not matches:
+            raise InstrumentError(
+                f"{self.instrument.name}: {what} reads back as {found!r}, not {wanted!r}. "
+                "Check that no one else is using the instrument, and that its settings allow this value."
+            )
+
+    def wait_until(self, what: str, condition: Callable[[], bool], seconds: float = 0.0) -> None:
+        """Poll a condition for ``seconds`` beyond ``patience``."""
+        allowed = self.patience + seconds
+        start = time.monotonic()
+        while not condition():
+            waited = time.monotonic() - start
+            if waited > allowed:
+                self.check_errors()
+                raise InstrumentError(
+                    f"{self.instrument.name}: gave up waiting for {what} after {allowed:.3g} s. "
+                    "Look for a message on the front panel."
+                )
+            time.sleep(max(POLL_INTERVAL, waited / 10))
+
+    @property
+    def on_socket(self) -> bool:
+        """Whether the link is a raw socket, which has no end-of-message signal and no device clear."""
+        return self.instrument.visa_handle.resource_class == "SOCKET"
+
+    def _turn_off(self) -> None:
+        for step in self.off_steps():
+            with suppress(InstrumentError), self.task("turning off"):
+                step()
+        with self.task("turning off"):
+            self.ask("*OPC?")
+            self.confirm_off()
+
+    def _reconnect(self) -> None:
+        with self._reporting("reconnecting"):
+            instrument, handle = self.instrument, self.instrument.visa_handle
+            # The old link may be dead or closed already.
+            with suppress(Exception):
+                instrument.timeout.get()
+            with suppress(Exception):
+                handle.close()
+            handle.open(open_timeout=round(1000 * self.patience))
+            # Both of these are kept by the VISA session, and a new one starts without them.
+            instrument.timeout(instrument.timeout.cache.get(get_if_invalid=False))
+            handle.read_termination = handle.read_termination
+        with self.task("reconnecting"):
+            if not self.on_socket:
+                instrument.device_clear()
+        self._in_step = True
+
+    @contextmanager
+    def _reporting(self, name: str) -> Iterator[None]:
+        in_step, self._in_step = self._in_step, False
+        try:
+            yield
+        except InstrumentError:
+            raise
+        # VISA libraries, sockets and the drivers' parsers each raise their own, down to a bare Exception.
+        except Exception as error:
+            raise InstrumentError(
+                f"{self.instrument.name}: no valid reply while {name}: {_describe(error)}. "
+                "Check the instrument, its cable and the network."
+            ) from error
+        self._in_step = in_step
+
+
+def _describe(error: Exception) -> str:
+    # QCoDeS appends what it was doing to an error's arguments.
+    return f"{type(error).__name__}: {', '.join(str(part)[:200] for part in error.args)}"

@@ -1,0 +1,44 @@
+"""What vector signal generators share."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from .._roles import Source
+from ._scpi import ScpiAdapter
+
+
+class ScpiSource(ScpiAdapter, Source):
+    """A source whose driver has the parameters ``frequency``, ``power`` and ``status``."""
+
+    @abstractmethod
+    def modulation(self) -> dict[str, Any]:
+        """The driver's parameters that make the output follow I, Q and the marker, with their values."""
+
+    def configure(self, frequency: float, power: float) -> None:
+        source = self.instrument
+        with self.task("setting up"):
+            source.write("*CLS")
+            source.off()
+            source.frequency(frequency)
+            source.power(power)
+            for name, value in self.modulation().items():
+                source.parameters[name](value)
+            self.confirm()
+            self.confirm_off()
+            self.expect("the frequency", source.frequency(), frequency, 0.01)
+            self.expect("the power", source.power(), power, 0.02)
+            for name, value in self.modulation().items():
+                self.expect(name, source.parameters[name](), value)
+
+    def start(self) -> None:
+        with self.task("turning on"):
+            self.instrument.on()
+            self.confirm()
+            self.expect("the output", self.instrument.status(), True)
+
+    def off_steps(self) -> Iterable[Callable[[], object]]:
+        yield lambda: self.instrument.off()
+
+    def confirm_off(self) -> None:
+        self.expect("the output", self.instrument.status(), False)

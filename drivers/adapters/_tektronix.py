@@ -1,0 +1,168 @@
+"""What Tektronix's sequencing AWGs share: run states, outputs, and files on their disks."""
+
+import math
+import re
+import time
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from ...sequencer.pulses._program import Program
+from .._errors import InstrumentError
+from .._roles import Awg, AwgFile
+from ._scpi import ScpiAdapter
+
+FOLDER = r"\Users\OEM\Documents"
+PREFIX = "spinrb_"
+
+_STATES = {0: "stopped", 1: "waiting", 2: "running"}
+_OUR_FILES = re.compile(rf'"({PREFIX}[A-Za-z0-9]+\.(?:awg|seqx)),')
+
+# Far slower than a healthy instrument: these only bound the wait for one that hangs.
+_SLOWEST_BYTES_PER_SECOND = 200e3
+_SLOWEST_STEPS_PER_SECOND = 50
+
+
+def amplitude(full_scale: float) -> float:
+    """The least amplitude setting that covers a full scale: peak to peak, in whole millivolts.
+
+    >>> amplitude(0.25), amplitude(0.1234)
+    (0.5, 0.247)
+    """
+    return math.ceil(round(2000 * full_scale, 6)) / 1000
+
+
+def waveform_name(program: Program, index: int) -> str:
+    """Name a waveform after its program too, so that any step shows which program is loaded."""
+    return f"rb{program.name[:16]}_{index}"
+
+
+class TektronixAwg(ScpiAdapter, Awg):
+    """Plays passes of a sequence whose first step waits for a trigger."""
+
+    def __init__(self, instrument: Any) -> None:
+        super().__init__(instrument)
+        self._loaded: AwgFile | None = None
+
+    @abstractmethod
+    def send(self, file: AwgFile) -> None:
+        """Write a file into the current folder, which is ``FOLDER``."""
+
+    @abstractmethod
+    def install(self, file: AwgFile) -> None:
+        """Make the file that was sent the sequence to play, with the program's settings."""
+
+    @abstractmethod
+    def confirm_settings(self, program: Program) -> None:
+        """Read back the settings that a program needs, and raise if one differs."""
+
+    @abstractmethod
+    def trigger(self) -> None:
+        """Send the trigger that the first step waits for."""
+
+    @abstractmethod
+    def step_waveform(self, program: Program, step: int, column: int) -> str:
+        """Ask which waveform the program's ``column``-th channel plays at a step. Both count from 0."""
+
+    @abstractmethod
+    def step_count(self, program: Program) -> int:
+        """Ask for the length of the loaded sequence."""
+
+    def load(self, file: AwgFile) -> None:
+        self._loaded = None
+        with self.task("stopping"):
+            self.instrument.write("*CLS")
+            for step in self.off_steps():
+                step()
+        with self.task("uploading", _loading_time(file)):
+            self._upload(file)
+            self.install(file)
+        with self.task("checking the upload"):
+            self._confirm_sequence(file.program)
+            self.confirm_settings(file.program)
+            self.confirm_off()
+            self.check_errors()
+        self._loaded = file
+
+    def start(self) -> None:
+        file = self._file()
+        # The sequence moves into the sequencer's memory only now.
+        seconds = _loading_time(file)
+        with self.task("starting", seconds):
+            outputs = [self.output(channel.number) for channel in file.program.channels]
+            for output in outputs:
+                output.state(1)
+            self.instrument.write("AWGControl:RUN")
+            self.confirm()
+            self.wait_until("the first step", lambda: self._state() == "waiting", seconds)
+            for output in outputs:
+                self.expect(f"{output.short_name}'s output", output.state(), 1)
+
+    def play(self) -> None:
+        duration = self._file().program.duration
+        with self.task("playing", duration):
+            self.trigger()
+            due = time.monotonic() + duration
+            if not self._pass_is_over():
+                time.sleep(max(0.0, due - time.monotonic()))
+                self.wait_until("the end of the pass", self._pass_is_over, duration)
+
+    def off_steps(self) -> Iterable[Callable[[], object]]:
+        yield lambda: self.instrument.stop()
+        for number in range(1, self.limits.channels + 1):
+            yield partial(self._turn_channel_off, number)
+
+    def confirm_off(self) -> None:
+        self.wait_until("the sequence to stop", lambda: self._state() == "stopped")
+        for number in range(1, self.limits.channels + 1):
+            self.expect(f"ch{number}'s output", self.output(number).state(), 0)
+
+    def output(self, number: int) -> Any:
+        """The driver's channel of this number."""
+        return self.instrument.submodules[f"ch{number}"]
+
+    def end_block(self) -> None:
+        """End a binary block with the terminator that the stock drivers leave out and a socket needs."""
+        if self.on_socket:
+            self.instrument.visa_handle.write_raw(b"\n")
+
+    def _turn_channel_off(self, number: int) -> None:
+        self.output(number).state(0)
+
+    def _state(self) -> str:
+        return _STATES[int(self.ask("AWGControl:RSTate?"))]
+
+    def _pass_is_over(self) -> bool:
+        state = self._state()
+        if state != "running":
+            self.expect("the run state after a pass", state, "waiting")
+        return state == "waiting"
+
+    def _file(self) -> AwgFile:
+        if self._loaded is None:
+            raise InstrumentError(f"{self.instrument.name}: no program is loaded. Call load() first.")
+        return self._loaded
+
+    def _upload(self, file: AwgFile) -> None:
+        self.instrument.write(f'MMEMory:CDIRectory "C:{FOLDER}"')
+        for old in _OUR_FILES.findall(self.instrument.ask("MMEMory:CATalog?")):
+            self.instrument.write(f'MMEMory:DELete "{old}"')
+        self.send(file)
+        self.confirm()
+
+    def _confirm_sequence(self, program: Program) -> None:
+        last = len(program.steps) - 1
+        if self.step_count(program) != last + 1 or any(
+            self.step_waveform(program, step, column) != waveform_name(program, program.steps[step, column])
+            for step in (0, last)
+            for column in range(len(program.channels))
+        ):
+            raise InstrumentError(
+                f"{self.instrument.name}: the loaded sequence is not the one that was uploaded. "
+                "Check that no one else is using the AWG, and restart its software if this persists."
+            )
+
+
+def _loading_time(file: AwgFile) -> float:
+    return len(file.data) / _SLOWEST_BYTES_PER_SECOND + len(file.program.steps) / _SLOWEST_STEPS_PER_SECOND

@@ -1,0 +1,122 @@
+"""A simulated rack: twins, the sample between them, a clock, and faults on request."""
+
+import itertools
+import threading
+from types import TracebackType
+from typing import Any, Self
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from ._cables import Playback, Sample, Tone
+from ._clock import Clock, Pass
+from ._faults import FAULTS, LINK_FAULTS, Fault, FaultKind, Faults
+from ._model import RackModel
+from .sample._sample import SimulatedSample
+from .twins import TWINS
+from .twins._twin import AwgTwin, DigitizerTwin, SourceTwin, Twin
+
+RACKS: WeakValueDictionary[str, "Rack"] = WeakValueDictionary()
+"""Every live rack, by the ``X`` for which ``X@spinrb`` reaches it."""
+
+_numbers = itertools.count(1)
+_OVERLOAD_VOLTS = 1e6
+
+
+class Rack:
+    """The instruments of a model, wired to its sample or to the one that is given.
+
+    Attributes:
+        twins: By their names in the model.
+        addresses: Each twin's VISA address. No address is ever opened on a network.
+        visalib: What selects this rack in PyVISA.
+        lock: Held while a twin works, as each connection to the loopback server has a thread.
+    """
+
+    def __init__(self, model: RackModel, sample: Sample | None = None) -> None:
+        self.model = model
+        self.sample: Sample = SimulatedSample(model.sample) if sample is None else sample
+        self.clock = Clock(model.real_time)
+        self.faults = Faults()
+        self.lock = threading.RLock()
+        self.twins: dict[str, Twin] = {
+            name: TWINS[instrument.twin](name, self) for name, instrument in model.instruments.items()
+        }
+        self.addresses = {
+            name: instrument.address or f"TCPIP0::twin{number}.invalid::inst0::INSTR"
+            for number, (name, instrument) in enumerate(model.instruments.items(), 1)
+        }
+        key = f"<rack {next(_numbers)}>"
+        RACKS[key] = self
+        self.visalib = f"{key}@spinrb"
+        self._opened: list[Any] = []
+
+    @property
+    def outputs_on(self) -> list[str]:
+        """The twins that are running or have an output on. In the safe state there are none."""
+        with self.lock:
+            return [name for name, twin in self.twins.items() if twin.output_on]
+
+    def playback(self) -> Playback:
+        """What the AWG, which must be waiting, would play at a trigger."""
+        return next(twin for twin in self.twins.values() if isinstance(twin, AwgTwin)).playback()
+
+    def tones(self) -> dict[str, Tone]:
+        """What each source puts out."""
+        return {name: twin.tone for name, twin in self.twins.items() if isinstance(twin, SourceTwin)}
+
+    def open(self, twin: str, driver: type, name: str) -> Any:
+        """Open a stock QCoDeS driver on a twin, under any name. No socket or DLL is touched."""
+        instrument = self.twins[twin].open(driver, name, self.addresses[twin], self.visalib)
+        self._opened.append(instrument)
+        return instrument
+
+    def close(self) -> None:
+        """Close the instruments that ``open`` made. The twins keep their state."""
+        while self._opened:
+            self._opened.pop().close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        self.close()
+
+    def inject(
+        self, kind: FaultKind, instrument: str | None = None, on: str = "", at: int = 1, times: int | None = 1
+    ) -> Fault:
+        """Schedule a fault from the ``at``-th occasion on, counted from now. ``times=None`` is for good.
+
+        An occasion is a reply for a ``timeout`` or a ``cut reply``, a message for a ``dropped link``,
+        an upload for a ``rejected upload`` or a ``stale sequence``, and a pass for the rest. A fault
+        of a link can be limited to one instrument, and to commands that match the pattern ``on``.
+        """
+        if kind not in FAULTS:
+            raise ValueError(f"Unknown fault {kind!r}. Choose from {', '.join(FAULTS)}.")
+        if instrument not in (None, *self.twins):
+            raise ValueError(f"Unknown instrument {instrument!r}. Choose from {', '.join(self.twins)}.")
+        if on and kind not in LINK_FAULTS:
+            raise ValueError(f"Only a fault of a link can be tied to a command, and {kind!r} is not one.")
+        fault = Fault(kind, instrument, on, at, times)
+        with self.lock:
+            self.faults.append(fault)
+        return fault
+
+    def play(self, playback: Playback, duration: float) -> Pass:
+        """Carry a pass from the AWG through the sample to the digitizer."""
+        digitizer = next(twin for twin in self.twins.values() if isinstance(twin, DigitizerTwin))
+        response = self.sample.play(playback, self.tones())
+
+        triggers = response.triggers
+        if self.faults.strike("lost trigger", digitizer.name) and len(triggers):
+            triggers = np.delete(triggers, len(triggers) // 2)
+        starts, volts = digitizer.measure(triggers, response)
+        middle = len(starts) // 2
+        if self.faults.strike("overload", digitizer.name) and len(starts):
+            volts[middle] = _OVERLOAD_VOLTS
+        if self.faults.strike("extra trigger", digitizer.name) and len(starts):
+            starts = np.insert(starts, middle, starts[middle])
+            volts = np.insert(volts, middle, volts[middle], axis=0)
+        played = self.clock.start_pass(duration)
+        digitizer.store(played, starts, volts)
+        return played

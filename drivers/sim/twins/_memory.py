@@ -1,0 +1,64 @@
+"""What digitizers share: a dead time after each trigger, and a memory that fills as a pass plays."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._clock import Pass
+
+# Times come from whole samples through floats, so an interval that is just legal may look just short.
+_ROUNDING = 1e-11
+
+
+def accepted(triggers: NDArray[np.float64], busy: float) -> NDArray[np.float64]:
+    """Drop each trigger that comes within ``busy`` seconds of the last one that was taken."""
+    if np.all(np.diff(triggers) >= busy - _ROUNDING):
+        return triggers
+    taken = [triggers[0]]
+    for trigger in triggers[1:]:
+        if trigger - taken[-1] >= busy - _ROUNDING:
+            taken.append(trigger)
+    return np.array(taken)
+
+
+class Memory:
+    """Up to ``capacity`` records, in the order in which they were taken."""
+
+    def __init__(self, capacity: int = 0) -> None:
+        self.capacity = capacity
+        self._coming = Pass(0.0, real_time=False), np.empty(0), np.empty(0)
+        self._complete: list[NDArray[Any]] = []
+        self._count = 0
+
+    def add(self, played: Pass, ends: NDArray[np.float64], records: NDArray[Any]) -> None:
+        """Expect the records of a pass that has begun."""
+        self._collect()
+        self._coming = played, ends, records
+
+    def __len__(self) -> int:
+        self._collect()
+        return self._count
+
+    @property
+    def full(self) -> bool:
+        """Whether it takes no more records."""
+        return len(self) >= self.capacity
+
+    def close(self) -> None:
+        """Take no more records."""
+        self.capacity = len(self)
+
+    def records(self) -> list[NDArray[Any]]:
+        """All that are complete, in pieces."""
+        self._collect()
+        return self._complete
+
+    def _collect(self) -> None:
+        played, ends, records = self._coming
+        position = played.position
+        reached = len(ends) if position == played.duration else np.searchsorted(ends, position, "right")
+        if taken := int(min(reached, self.capacity - self._count)):
+            self._complete.append(records[:taken])
+            self._count += taken
+            self._coming = played, ends[taken:], records[taken:]

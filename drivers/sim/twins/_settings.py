@@ -1,0 +1,140 @@
+"""SCPI's headers, its kinds of setting, and its errors."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+
+class ScpiError(Exception):
+    """An entry for the error queue."""
+
+    def __init__(self, code: int, text: str) -> None:
+        super().__init__(f'{code},"{text}"')
+
+
+class Header:
+    """A header as manuals write it: ``SOURce<4>:VOLTage[:LEVel]``.
+
+    Lower-case letters and bracketed nodes are optional, and ``<4>`` is a suffix from 1 to 4.
+
+    >>> header = Header("[SOURce<4>:]VOLTage[:LEVel]")
+    >>> header.match("sour3:voltage"), header.match("VOLT:LEV"), header.match("VOLTA")
+    ((3,), (1,), None)
+    """
+
+    def __init__(self, pattern: str) -> None:
+        self._highest = [int(number) for number in re.findall(r"<(\d+)>", pattern)]
+        pattern = re.sub(r"[*?]", r"\\\g<0>", pattern).replace("[", "(?:").replace("]", ")?")
+        pattern = re.sub(r"[a-z]+", r"(?:\g<0>)?", pattern)
+        self._regex = re.compile(":?" + re.sub(r"<\d+>", r"(\\d*)", pattern), re.IGNORECASE)
+
+    def match(self, text: str) -> tuple[int, ...] | None:
+        """Return the suffixes if the text is a spelling of this header."""
+        if not (found := self._regex.fullmatch(text)):
+            return None
+        suffixes = tuple(int(digits or 1) for digits in found.groups())
+        if not all(1 <= suffix <= highest for suffix, highest in zip(suffixes, self._highest, strict=True)):
+            raise ScpiError(-114, "Header suffix out of range")
+        return suffixes
+
+
+class Setting(Protocol):
+    """A value that a command sets and a query returns."""
+
+    @property
+    def default(self) -> Any:
+        """The value after a reset."""
+        ...
+
+    def parse(self, text: str) -> Any:
+        """Read a command's argument, or raise ``ScpiError``."""
+        ...
+
+    def show(self, value: Any) -> str:
+        """Write a query's reply."""
+        ...
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number within limits, which the instrument rounds to a multiple of ``step`` if there is one."""
+
+    default: float
+    low: float
+    high: float
+    step: float | None = None
+
+    def parse(self, text: str) -> float:
+        named = {"MIN": self.low, "MAX": self.high, "DEF": self.default, "INF": 9.9e37}
+        try:
+            value = named[text[:3].upper()] if text[:3].upper() in named else float(text)
+        except ValueError:
+            raise ScpiError(-104, "Data type error") from None
+        if not self.low <= value <= self.high:
+            raise ScpiError(-222, "Data out of range")
+        return round(round(value / self.step) * self.step, 12) if self.step else value
+
+    def show(self, value: float) -> str:
+        return f"{value:+.14E}"
+
+
+class Integer(Number):
+    """A whole number within limits."""
+
+    def parse(self, text: str) -> int:
+        return round(super().parse(text))
+
+    def show(self, value: float) -> str:
+        return f"{value:.0f}"
+
+
+@dataclass(frozen=True)
+class Switch:
+    """On or off."""
+
+    default: bool = False
+
+    def parse(self, text: str) -> bool:
+        if text.upper() not in ("0", "1", "OFF", "ON"):
+            raise ScpiError(-224, "Illegal parameter value")
+        return text.upper() in ("1", "ON")
+
+    def show(self, value: bool) -> str:
+        return str(int(value))
+
+
+class Choice:
+    """One of some words, written as headers are and kept in their short form. The first is the default."""
+
+    def __init__(self, *words: str) -> None:
+        self._words = {re.sub(r"\[.*?\]|[a-z]", "", word): Header(word) for word in words}
+        self.default = next(iter(self._words))
+
+    def parse(self, text: str) -> str:
+        for short, word in self._words.items():
+            if word.match(text) is not None:
+                return short
+        raise ScpiError(-224, "Illegal parameter value")
+
+    def show(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class Text:
+    """A string in quotes."""
+
+    default: str = ""
+
+    def parse(self, text: str) -> str:
+        return unquote(text)
+
+    def show(self, value: str) -> str:
+        return f'"{value}"'
+
+
+def unquote(text: str) -> str:
+    """Return what is inside a quoted argument."""
+    if len(text) < 2 or text[0] != text[-1] or text[0] not in "\"'":
+        raise ScpiError(-151, "Invalid string data")
+    return text[1:-1]

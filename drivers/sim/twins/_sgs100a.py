@@ -1,0 +1,60 @@
+"""The Rohde & Schwarz SGS100A, with the options for 12.75 GHz, IQ and pulse modulation."""
+
+from typing import ClassVar
+
+from .._cables import Tone
+from ._scpi import ScpiTwin
+from ._settings import Choice, Number, Switch
+from ._twin import SourceTwin
+
+_LOWEST_IQ_CARRIER = 80e6
+
+
+class Sgs100aTwin(ScpiTwin, SourceTwin):
+    """Follows the marker only when its pulse modulator is on, external and not inverted."""
+
+    identity = "Rohde&Schwarz,SGS100A,1416.0505k02/000000,simulated"
+    settings: ClassVar = {
+        "OUTPut[:STATe]": Switch(),
+        "[SOURce:]FREQuency[:CW]": Number(1e9, 1e6, 12.75e9),
+        "[SOURce:]PHASe": Number(0, -360, 360),
+        "[SOURce:]POWer[:LEVel][:IMMediate][:AMPLitude]": Number(-30, -120, 25, step=0.01),
+        "[SOURce:]OPMode": Choice("NORMal", "BBBYpass"),
+        "[SOURce:]IQ:STATe": Switch(),
+        "[SOURce:]IQ:IMPairment:STATe": Switch(),
+        "[SOURce:]IQ:IMPairment:LEAKage:I": Number(0, -10, 10),
+        "[SOURce:]IQ:IMPairment:LEAKage:Q": Number(0, -10, 10),
+        "[SOURce:]IQ:IMPairment:IQRatio": Number(0, -1, 1),
+        "[SOURce:]IQ:IMPairment:QUADrature": Number(0, -8, 8),
+        "[SOURce:]PULM:STATe": Switch(),
+        "[SOURce:]PULM:SOURce": Choice("INTernal", "EXTernal"),
+        "[SOURce:]PULM:POLarity": Choice("NORMal", "INVerted"),
+        "[SOURce:]PULM:MODE": Choice("SINGle", "DOUBle"),
+        "[SOURce:]PULM:DELay": Number(1e-8, 0, 100),
+        "[SOURce:]PULM:WIDTh": Number(2e-6, 2e-8, 100),
+        "[SOURce:]PULM:PERiod": Number(1e-5, 1e-7, 100),
+        "[SOURce:]PULM:DOUBle:DELay": Number(3e-6, 4e-8, 100),
+        "[SOURce:]PULM:DOUBle:WIDTh": Number(3e-6, 2e-8, 100),
+        "[SOURce:]PULM:TRIGger:MODE": Choice("AUTO", "EXTernal", "EGATe"),
+        "[SOURce:]PULM:TRIGger:EXTernal:GATE:POLarity": Choice("NORMal", "INVerted"),
+        "[SOURce:]PULM:TRIGger:EXTernal:IMPedance": Choice("G50", "G10K"),
+        "[SOURce:]PULM:TRIGger:EXTernal:SLOPe": Choice("POSitive", "NEGative"),
+        "[SOURce:]LOSCillator:SOURce": Choice("INTernal", "EXTernal"),
+        "[SOURce:]ROSCillator:SOURce": Choice("INTernal", "EXTernal"),
+        "[SOURce:]ROSCillator:OUTPut:FREQuency": Choice("10MHZ", "100MHZ", "1000MHZ"),
+        "[SOURce:]ROSCillator:EXTernal:FREQuency": Choice("10MHZ", "100MHZ", "1000MHZ"),
+        "CONNector:REFLo:OUTPut": Choice("OFF", "REF", "LO"),
+        "CONNector:TRIGger:OMODe": Choice(
+            "SVALid", "SNValid", "SNVAL", "PVOut", "PETRigger", "PET", "PEMSource"
+        ),
+    }
+
+    @property
+    def tone(self) -> Tone:
+        return Tone(
+            frequency=self["FREQ"],
+            power=self["POW"],
+            on=self["OUTP"],
+            iq_modulated=self["IQ:STAT"] and self["OPM"] == "NORM" and self["FREQ"] >= _LOWEST_IQ_CARRIER,
+            pulse_modulated=self["PULM:STAT"] and (self["PULM:SOUR"], self["PULM:POL"]) == ("EXT", "NORM"),
+        )

@@ -1,0 +1,86 @@
+"""What a rack needs of its twins, and they of it."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._cables import Playback, Response, Tone
+from .._clock import Clock, Pass
+from .._faults import Faults
+
+
+class Bay(Protocol):
+    """The rack, as a twin sees it."""
+
+    clock: Clock
+    faults: Faults
+
+    @property
+    def lock(self) -> AbstractContextManager[Any]:
+        """Held while a twin works."""
+        ...
+
+    def play(self, playback: Playback, duration: float) -> Pass:
+        """Send a pass down the AWG's cables."""
+        ...
+
+
+class Twin(ABC):
+    """A simulated instrument.
+
+    Attributes:
+        log: The last commands that it received, without their binary blocks.
+    """
+
+    def __init__(self, name: str, bay: Bay) -> None:
+        self.name = name
+        self.bay = bay
+        self.log: deque[str] = deque(maxlen=10_000)
+
+    @property
+    def output_on(self) -> bool:
+        """Whether it may be driving the sample."""
+        return False
+
+    def open(self, driver: type, name: str, address: str, visalib: str) -> Any:
+        """Make an instance of the stock driver that talks to this twin."""
+        return driver(name, address, visalib=visalib)
+
+
+class AwgTwin(Twin):
+    """Calls ``bay.play`` for each pass."""
+
+    @abstractmethod
+    def playback(self) -> Playback:
+        """What it would play at a trigger."""
+
+
+class SourceTwin(Twin):
+    """Gives a tone."""
+
+    @property
+    @abstractmethod
+    def tone(self) -> Tone:
+        """What the output carries."""
+
+    @property
+    def output_on(self) -> bool:
+        return self.tone.on
+
+
+class DigitizerTwin(Twin):
+    """Takes records of the sensor's voltage."""
+
+    @abstractmethod
+    def measure(
+        self, triggers: NDArray[np.float64], response: Response
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return when each record of a coming pass ends, in seconds, and its volts: (records, points)."""
+
+    @abstractmethod
+    def store(self, played: Pass, ends: NDArray[np.float64], volts: NDArray[np.float64]) -> None:
+        """Keep records, each of which is complete once the pass has reached its end."""
