@@ -115,7 +115,7 @@ def test_each_spin_shows_as_a_blip_at_its_own_point():
 
 def test_the_sensors_noise_falls_with_the_root_of_the_time():
     volts = readings(
-        [PREPARE, *read(microseconds=4)], {"sensor": {"level": 0.3, "noise": 0.1}}, duration=4e-6
+        [PREPARE, *read(microseconds=4)], {"reads.parity.level": 0.3, "sensor_noise": 0.1}, duration=4e-6
     )
     assert volts.mean() == pytest.approx(0.3, abs=0.004)
     assert volts.std() == pytest.approx(0.05, rel=0.05)

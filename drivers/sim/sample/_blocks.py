@@ -129,7 +129,9 @@ def _evaluate(
     unitaries = np.empty((count, 4, 4), complex)
     exchange_periods, speeds = np.empty(count), np.empty(count)
     zones = np.empty((count, len(model.zones)), bool)
+    radii = np.array([zone.radius for zone in model.zones])
     points = np.array([gate_vector(model, zone.point) for zone in model.zones])
+    distant = np.linalg.norm(points, axis=1) > radii
     # One sample from the middle of a hold stands for all of it.
     starts = np.where(holds, starts + lengths // 2, starts)
     samples, repeats = np.where(holds, 1, lengths), np.where(holds, lengths, 1)
@@ -140,12 +142,12 @@ def _evaluate(
         potentials, drives = lines.at(starts[chosen] + np.minimum(offsets, samples[chosen] - 1))
         means = (potentials[:, 1:] * played).sum(axis=1) / samples[chosen]
         distances = np.linalg.norm(means.T[:, None] - points, axis=2)
-        zones[chosen] = distances <= [zone.radius for zone in model.zones]
+        zones[chosen] = distances <= radii
         speeds[chosen] = np.sqrt((np.diff(potentials, axis=1) ** 2).sum(axis=0).max(axis=0)) / period
 
         terms = find_terms(model, tones, potentials, drives, period)
         # Where spins are prepared or read, a state's name is that of the state it turns into on the way out.
-        terms.exchange[:, zones[chosen].any(axis=1)] = 0
+        terms.exchange[:, (zones[chosen] & distant).any(axis=1)] = 0
         periods = played * period
         unitaries[chosen] = power(integrate(terms, periods), repeats[chosen])
         exchange_periods[chosen] = (terms.exchange * periods).sum(axis=0) * repeats[chosen]

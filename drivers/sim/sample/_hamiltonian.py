@@ -70,6 +70,25 @@ def find_terms(
     )
 
 
+def propagate(
+    model: SampleModel,
+    tones: Mapping[str, Tone],
+    potentials: Floats,
+    drives: Mapping[str, Complexes],
+    period: float,
+) -> Complexes:
+    """Give the propagator of one pulse as it arrives, which begins and ends at the operating point.
+
+    Args:
+        potentials: Volts, shape (gates, samples).
+        drives: I + iQ of each source, in volts at the power that the model states, shape (samples,).
+        period: Seconds for each sample.
+    """
+    columns = {name: np.append(0j, drive)[:, None] for name, drive in drives.items()}
+    terms = find_terms(model, tones, np.pad(potentials, ((0, 0), (1, 0)))[..., None], columns, period)
+    return integrate(terms, np.full(terms.exchange.shape, period))[0]
+
+
 def integrate(terms: Terms, periods: Floats) -> Complexes:
     """Give each block's propagator, shape (blocks, 4, 4), if each sample is held for its period in seconds.
 

@@ -133,28 +133,26 @@ class PreparationModel(ZoneModel):
 
 
 class ReadModel(ZoneModel):
-    """Measures the parity or one spin. A charge that moves changes the sensor's voltage by ``signal``.
+    """Measures the parity or one spin. The sensor shows ``level``, and ``signal`` more while a charge is out.
 
     For odd parity, or a spin in state 1, it moves after a mean time ``tunnel_out``. It comes back
     after a mean time ``tunnel_in``, which makes a blip, or else stays. In the other state it is
     blocked for a mean time ``lifetime``, or else for ever.
     """
 
+    level: float = 0.0
     signal: float
     tunnel_out: float = Field(0.0, ge=0)
     tunnel_in: float | None = Field(None, gt=0)
     lifetime: float | None = Field(None, gt=0)
 
 
-class SensorModel(Part):
-    """The sensor's volts at rest, and the standard deviation of their average over one microsecond."""
-
-    level: float = 0.0
-    noise: float = Field(default=0.0, ge=0)
-
-
 class SampleModel(Part):
-    """Two spins and their cabling. ``trigger`` is the marker that leads to the digitizer."""
+    """Two spins and their cabling.
+
+    ``trigger`` is the marker that leads to the digitizer. ``sensor_noise`` is the standard deviation
+    of the sensor's volts when they are averaged over one microsecond.
+    """
 
     seed: int = Field(0, ge=0)
     trigger: MarkerModel
@@ -164,7 +162,7 @@ class SampleModel(Part):
     exchange: ExchangeModel
     preparation: PreparationModel
     reads: dict[str, ReadModel] = Field(min_length=1)
-    sensor: SensorModel = SensorModel()
+    sensor_noise: float = Field(0.0, ge=0)
 
     @property
     def zones(self) -> tuple[ZoneModel, ...]:
@@ -186,4 +184,11 @@ class SampleModel(Part):
             for name in names:
                 if name not in valid:
                     raise ValueError(f"{field}: the model has no {name!r}. Valid: {', '.join(valid)}.")
+        return self
+
+    @model_validator(mode="after")
+    def _spins_differ(self) -> Self:
+        first, second = self.spins.values()
+        if (first.source, first.frequency) == (second.source, second.frequency):
+            raise ValueError(f"spins: both are at {first.frequency:g} Hz on one source. Give each its own.")
         return self

@@ -21,14 +21,18 @@ class SimulatedSample:
 
     def __init__(self, model: SampleModel) -> None:
         self.model = model
-        self._rng = np.random.default_rng(model.seed)
         self._pass: _Pass | None = None
+        self.reseed()
+
+    def reseed(self, *seed: int) -> None:
+        """Start the noise anew, from the model's seed and these numbers."""
+        self._rng = np.random.default_rng([self.model.seed, *seed])
 
     def play(self, playback: Playback, tones: Mapping[str, Tone]) -> Response:
         """Evolve through one pass. A source that is missing from ``tones`` is off."""
         (rng,) = self._rng.spawn(1)
         if not playback.outputs:
-            return SensorResponse(self.model.sensor, np.zeros(0), [], rng)
+            return SensorResponse(self.model.sensor_noise, np.zeros(0), [], rng)
         if self._pass is None or self._pass.playback is not playback or self._pass.tones != tones:
             self._pass = None  # Frees the last upload's propagators before the next are made.
             self._pass = _Pass(self.model, playback, tones)
@@ -61,4 +65,4 @@ class _Pass:
     def play(self, rng: Generator) -> Response:
         reads = zip(self._model.reads.values(), self._schedule.reads, self._shots.play(rng), strict=True)
         steps = [move_charges(read, visits, outcomes, rng) for read, visits, outcomes in reads]
-        return SensorResponse(self._model.sensor, self._triggers, steps, rng)
+        return SensorResponse(self._model.sensor_noise, self._triggers, steps, rng)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ._model import ReadModel, SensorModel
+from ._model import ReadModel
 from ._schedule import Reads
 from ._tracks import Floats, Indices
 
@@ -16,16 +16,16 @@ def move_charges(read: ReadModel, visits: Reads, outcomes: Indices, rng: Generat
     waits = rng.exponential(size=(2, len(outcomes)))
     out = visits.starts + waits[0] * np.where(outcomes, read.tunnel_out, read.lifetime or np.inf)
     back = out + waits[1] * (read.tunnel_in or np.inf)
-    times = np.minimum([out, back], visits.stops).ravel()
-    return np.array([times, np.repeat([read.signal, -read.signal], len(outcomes))])
+    times = np.minimum([visits.starts, out, back, visits.stops], visits.stops).ravel()
+    return np.array([times, np.repeat([read.level, read.signal, -read.signal, -read.level], len(outcomes))])
 
 
 class SensorResponse:
     """The triggers, and a voltage that moves in steps under white noise."""
 
-    def __init__(self, model: SensorModel, triggers: Floats, steps: Sequence[Floats], rng: Generator) -> None:
+    def __init__(self, noise: float, triggers: Floats, steps: Sequence[Floats], rng: Generator) -> None:
         self.triggers = triggers.astype(np.float64)
-        self._model, self._rng = model, rng
+        self._noise, self._rng = noise, rng
         times, changes = np.hstack([np.zeros((2, 1)), *steps])
         order = np.argsort(times, kind="stable")
         self._times = times[order]
@@ -34,6 +34,6 @@ class SensorResponse:
     def sensor(self, starts: Floats, point_duration: float, points: int) -> NDArray[np.float64]:
         """Give the volts, averaged over each point that follows each start: shape (starts, points)."""
         areas = np.interp(starts[:, None] + point_duration * np.arange(points + 1), self._times, self._areas)
-        deviation = self._model.noise * np.sqrt(1e-6 / point_duration)
-        noise = self._rng.normal(self._model.level, deviation, (len(starts), points))
+        deviation = self._noise * np.sqrt(1e-6 / point_duration)
+        noise = self._rng.normal(0, deviation, (len(starts), points))
         return np.diff(areas, axis=1) / point_duration + noise
