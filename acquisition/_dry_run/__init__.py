@@ -1,0 +1,6 @@
+"""The set-up of a dry run: the one place outside the simulator that knows of it."""
+
+from ._fidelity import true_fidelity
+from ._twins import reseed, simulate
+
+__all__ = ["reseed", "simulate", "true_fidelity"]

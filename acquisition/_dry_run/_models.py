@@ -1,0 +1,89 @@
+"""Where a dry run's simulated sample comes from."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from pyvisa.rname import to_canonical_name
+
+from ...drivers._station import entries, live
+from ...drivers._station_file import is_simulated
+from ...drivers.sim import RackModel, model_path, rack_of
+from ...drivers.sim.sample import SampleModel
+from ...sequencer._errors import InputError, refuse, suggest
+from ...sequencer.files._settings import validate
+from ...sequencer.files._yaml import read_yaml
+from .._bench import Bench
+from ._derive import derive_model
+
+# Spins that followed a change of the calibration would hide its effect, so each device keeps its first.
+_DERIVED: WeakKeyDictionary[Any, SampleModel] = WeakKeyDictionary()
+
+
+def find_model(bench: Bench) -> tuple[RackModel, dict[str, str]]:
+    """Give the model of a rack with a twin of each of the bench's instruments, and each one's name in it.
+
+    The sample is that of the device's ``model`` file, or else that of the Station's own simulated
+    rack, or else one derived from the calibration.
+    """
+    refuse(
+        f"{bench.origin}: {member.name} has no simulated twin, so there can be no dry run. Set 'twin' on "
+        f"{member.adapter.__name__} to a model that takes the same commands."
+        for member in bench.members
+        if member.adapter.twin is None
+    )
+    given = _given_model(bench)
+    sample = given.sample if given else _derived_model(bench)
+    names = {member.name: f"{member.name}'s twin" for member in bench.members}
+    names |= {source.name: _source_name(bench, name, sample, given) for name, source in bench.sources.items()}
+    values = {
+        "real_time": given is not None and given.real_time,
+        "instruments": {names[member.name]: {"twin": member.adapter.twin} for member in bench.members},
+        "sample": sample,
+    }
+    return validate(RackModel, values, bench.origin), names
+
+
+def _given_model(bench: Bench) -> RackModel | None:
+    if bench.model_file is not None:
+        return _read_model(bench.model_file)
+    if (awg := live(bench.station, bench.awg.name)) is not None:
+        rack = rack_of(awg)
+        return rack.model if rack else None
+    entry = entries(bench.station)[bench.awg.name]
+    return _read_model(entry["init"]["visalib"].removesuffix("@spinrb")) if is_simulated(entry) else None
+
+
+def _read_model(reference: str) -> RackModel:
+    path = model_path(reference)
+    return validate(RackModel, read_yaml(path), str(path))
+
+
+def _derived_model(bench: Bench) -> SampleModel:
+    device = live(bench.station, bench.device_name)
+    if device is None:
+        return derive_model(bench.calibration, bench.origin)
+    if device not in _DERIVED:
+        _DERIVED[device] = derive_model(bench.calibration, bench.origin)
+    return _DERIVED[device]
+
+
+def _source_name(bench: Bench, name: str, sample: SampleModel, given: RackModel | None) -> str:
+    """Find a source in the model by its address, or by its name in the calibration or the Station."""
+    instrument = bench.sources[name].name
+    opened = live(bench.station, instrument)
+    address = getattr(opened, "address", None) or entries(bench.station).get(instrument, {}).get("address")
+    twins = given.instruments if given else {}
+    at_address = [key for key, twin in twins.items() if twin.address and twin.address == _canonical(address)]
+    for candidate in (*at_address, name, instrument):
+        if candidate in sample.sources:
+            return candidate
+    raise InputError(
+        f"{bench.origin}: the model of the sample has no source {name!r}. {suggest(name, sample.sources)}"
+    )
+
+
+def _canonical(address: object) -> str | None:
+    try:
+        return to_canonical_name(str(address))
+    except ValueError:
+        return None

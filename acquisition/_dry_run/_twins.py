@@ -1,0 +1,45 @@
+"""Twins in place of a bench's instruments."""
+
+from collections.abc import Generator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from io import StringIO
+from typing import TYPE_CHECKING, Any
+
+from ...drivers._roles import Adapter
+from ...drivers._station import free_name
+from ...drivers.sim import Rack as SimulatedRack
+from ...drivers.sim import rack_of
+from ...drivers.sim.sample import SimulatedSample
+from .._bench import Bench
+from ._models import find_model
+
+if TYPE_CHECKING:
+    from .._rack import Rack
+
+
+@contextmanager
+def simulate(bench: Bench) -> Generator[dict[str, Any]]:
+    """Open each instrument's stock driver on a twin in a new rack, by its name in the Station.
+
+    The Station's own instruments are neither loaded, written to nor closed.
+    """
+    model, names = find_model(bench)
+    with SimulatedRack(model) as rack:
+        yield {
+            member.name: open_twin(rack, names[member.name], member.adapter, member.name)
+            for member in bench.members
+        }
+
+
+def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str) -> Any:
+    """Open the driver that an adapter needs, under ``name`` or, if that is taken, a name like it."""
+    # Drivers greet on standard output, where --json allows nothing else.
+    with redirect_stdout(StringIO()):
+        return rack.open(twin, adapter.driver_class(), free_name(name))
+
+
+def reseed(rack: "Rack", seed: Sequence[int]) -> None:
+    """Start a simulated sample's noise anew, from its model's seed and these numbers. A real one has none."""
+    simulated = rack_of(rack.awg.instrument)
+    if simulated is not None and isinstance(simulated.sample, SimulatedSample):
+        simulated.sample.reseed(*seed)

@@ -1,0 +1,30 @@
+"""Derive a simulated station's calibration from its model, as a perfect tune-up would.
+
+    python examples/calibrate_from_model.py [STATION_FILE]
+
+Prints what belongs under the device's ``init:``. Without a file, it takes the default station.
+"""
+
+import sys
+
+from ruamel.yaml import YAML
+
+from spinrb.acquisition._bench import Bench
+from spinrb.acquisition._dry_run._models import find_model
+from spinrb.acquisition._dry_run._tune import tune_up
+
+
+def rounded(value: object) -> object:
+    """Keep seven digits, and whole hertz."""
+    if isinstance(value, dict):
+        return {key: rounded(member) for key, member in value.items()}
+    if isinstance(value, float):
+        return round(value) if abs(value) > 1e6 else float(f"{value:.7g}")
+    return value
+
+
+if __name__ == "__main__":
+    bench = Bench.describe(sys.argv[1:])
+    rack, _ = find_model(bench)
+    calibration = tune_up(rack.sample, bench.calibration)
+    YAML().dump(rounded(calibration.model_dump(exclude_defaults=True)), sys.stdout)
