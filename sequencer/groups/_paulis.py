@@ -67,4 +67,4 @@ def transfer_matrix(operators: ArrayLike, weights: ArrayLike = 1.0) -> np.ndarra
     choi = (flat.T * np.asarray(weights)) @ flat.conj()
     superoperator = choi.reshape(d, d, d, d).transpose(0, 2, 1, 3).reshape(d * d, d * d)
     paulis = pauli_matrices(d.bit_length() - 1).reshape(d * d, d * d)
-    return np.ascontiguousarray((paulis.conj() @ superoperator @ paulis.T).real) / d
+    return np.real(paulis.conj() @ superoperator @ paulis.T) / d

@@ -115,10 +115,13 @@ def is_matrix(written: Any) -> bool:
     return not _is_list(written)
 
 
+def matrix_text(matrix: np.ndarray) -> tuple[tuple[str, ...], ...]:
+    """A complex matrix in a form that JSON and YAML hold exactly."""
+    return tuple(tuple(str(entry).strip("()") for entry in row) for row in matrix.tolist())
+
+
 def _one_gate(written: Any) -> str | tuple[tuple[str, ...], ...]:
-    if isinstance(written, str):
-        return written.strip()
-    return tuple(tuple(str(entry).strip("()") for entry in row) for row in read_matrix(written).tolist())
+    return written.strip() if isinstance(written, str) else matrix_text(read_matrix(written))
 
 
 def _length_list(written: Any) -> tuple[int, ...]:

@@ -19,9 +19,11 @@ def count_variants(experiment: Experiment, protocol: Protocol) -> int:
         return min(protocol.strata, _MOST_BY_DEFAULT)
     if isinstance(asked, tuple):
         return len(asked)
-    if isinstance(asked, int) and asked > order:
+    if isinstance(asked, str):
+        return order if asked == "all" else experiment.shots
+    if asked > order:
         raise InputError(f"paulis: {asked} cannot be drawn from {order}. Give fewer, or all.")
-    return {"all": order, "per-shot": experiment.shots}.get(asked, asked)
+    return asked
 
 
 def choose_variants(

@@ -1,0 +1,1 @@
+"""Counts from noise channels, gate by gate and without pulses."""

@@ -1,0 +1,153 @@
+"""The noise file."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
+
+from ...sequencer.files._settings import Settings
+from ...sequencer.groups._gates import read_matrix
+from ...sequencer.protocols._fields import is_matrix, matrix_text, qubit_names
+
+KINDS = ("depolarizing", "relaxation", "dephasing", "rotation", "random_unitary", "kraus", "leakage")
+PLACES = ("layer", "local", "gate", "sx", "rz", "cz")
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+def _by_qubit(written: Any) -> Any:
+    return written if isinstance(written, Mapping) else {"all": written}
+
+
+PerQubit = Annotated[dict[str, Probability], BeforeValidator(_by_qubit)]
+"""One probability for all qubits, or one for each qubit by name."""
+
+
+class Rotation(Settings):
+    """exp(−i ``angle`` P / 2) about the Pauli ``axis``, such as Z or ZZ. The angle is in radians."""
+
+    axis: Annotated[str, StringConstraints(to_upper=True, pattern=r"^[IXYZixyz]{1,5}$")]
+    angle: float
+
+
+class Error(Settings):
+    """One error, on the ``qubits`` named or else on those of the gate that it follows.
+
+    Attributes:
+        depolarizing: The probability that these qubits, together, are replaced by the mixed state.
+        relaxation: The probability that each qubit falls from 1 to 0.
+        dephasing: The fraction of each qubit's coherence that is lost.
+        rotation: A coherent error.
+        random_unitary: The average gate fidelity of a unitary error that is drawn from the seed.
+        kraus: The matrices of any map. What they lose of the trace has leaked.
+        leakage: The probability that the shot leaves the qubits' states for good.
+        per_gate: Draw another random unitary for each distinct gate.
+    """
+
+    depolarizing: Probability | None = None
+    relaxation: Probability | None = None
+    dephasing: Probability | None = None
+    rotation: Rotation | None = None
+    random_unitary: float | None = Field(None, ge=0.5, le=1)
+    kraus: Any = None
+    leakage: Probability | None = None
+    qubits: tuple[str, ...] | None = None
+    per_gate: bool = False
+
+    @field_validator("qubits", mode="before")
+    @classmethod
+    def _names(cls, written: Any) -> Any:
+        return (
+            None
+            if written is None
+            else qubit_names(written if isinstance(written, list | tuple) else [written])
+        )
+
+    @field_validator("kraus")
+    @classmethod
+    def _physical(cls, written: Any) -> Any:
+        if written is None:
+            return None
+        is_list = isinstance(written, list | tuple | np.ndarray) and not is_matrix(written)
+        matrices = [read_matrix(matrix) for matrix in (written if is_list else [written])]
+        if len({matrix.shape for matrix in matrices}) != 1:
+            raise ValueError("give one or more matrices, all of one size.")
+        kept = np.linalg.eigvalsh(sum(matrix.conj().T @ matrix for matrix in matrices))
+        if kept[-1] > 1 + 1e-6:
+            raise ValueError(f"Σ K†K reaches {kept[-1]:.7f}, and may not exceed 1. Check the matrices.")
+        return tuple(map(matrix_text, matrices))
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in KINDS) != 1:
+            raise ValueError(f"an error has exactly one of {', '.join(KINDS)}. Start each with its own '-'.")
+        if self.per_gate and self.random_unitary is None:
+            raise ValueError("per_gate belongs to a random_unitary. Remove it.")
+        return self
+
+
+class ReadoutErrors(Settings):
+    """The probabilities of a wrong bit. For a parity readout, 0 is even and 1 is odd."""
+
+    zero_as_one: PerQubit = {}
+    one_as_zero: PerQubit = {}
+
+
+Errors = Annotated[
+    tuple[Error, ...],
+    BeforeValidator(lambda written: [written] if isinstance(written, Mapping) else written or ()),
+    Field(max_length=100),
+]
+
+
+class Noise(Settings):
+    """The errors of a simulated device. Each list is applied in order, after what it is named for.
+
+    Attributes:
+        format: The version of the file.
+        layer: Once after each random layer, and after the recovery gate.
+        local: Within those, after each round of single-qubit gates: k + 1 times for k CZs.
+        gate: After the interleaved gate, beyond the errors of its native gates.
+        sx: After each π/2 pulse.
+        rz: After each change of frame.
+        cz: After each CZ or other entangling native gate, also in the recovery gate.
+        preparation: The probability that a qubit starts in 1.
+        readout: One probability of a wrong bit, or ``zero_as_one`` and ``one_as_zero``.
+        leaked: Whether a leaked shot is ``detected``, or read as all ``ones`` (odd, for a parity).
+        seed: For the random unitaries. The shots are drawn from the experiment's seed.
+
+    >>> Noise(cz={"depolarizing": 0.01}, readout=0.02).readout.one_as_zero
+    {'all': 0.02}
+    """
+
+    format: int = 1
+    layer: Errors = ()
+    local: Errors = ()
+    gate: Errors = ()
+    sx: Errors = ()
+    rz: Errors = ()
+    cz: Errors = ()
+    preparation: PerQubit = {}
+    readout: ReadoutErrors = ReadoutErrors()
+    leaked: Literal["detected", "ones"] = "detected"
+    seed: int = Field(0, ge=0)
+
+    # Tells type checkers that a value may come in any of the forms that a file allows.
+    def __init__(self, /, **values: Any) -> None:
+        super().__init__(**values)
+
+    __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if version != 1:
+            raise ValueError(f"this spinrb reads format 1, not {version}. Upgrade spinrb.")
+        return version
+
+    @field_validator("readout", mode="before")
+    @classmethod
+    def _symmetric(cls, written: Any) -> Any:
+        is_number = isinstance(written, int | float | str)
+        return dict.fromkeys(ReadoutErrors.model_fields, written) if is_number else written

@@ -1,0 +1,22 @@
+"""From circuits and a noise file to counts."""
+
+import numpy as np
+
+from ...sequencer.protocols._circuits import Circuits
+from ..counts._counts import Counts
+from ._noise import Noise
+from ._outcomes import outcome_probabilities
+
+
+def simulate(circuits: Circuits, noise: Noise) -> Counts:
+    """Play circuits through noise channels, and draw their shots from the experiment's seed.
+
+    Every block is played as its native gates, the recovery gate included. ``predict`` gives the
+    fidelities that the counts should show.
+    """
+    probabilities = outcome_probabilities(circuits, noise)
+    # A stream of its own, so that the shots do not repeat the draws of the sequences.
+    rng = np.random.default_rng(np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1]))
+    drawn = rng.multinomial(circuits.shots, probabilities)
+    leaked = drawn[:, -1] if probabilities[:, -1].any() else None
+    return Counts.from_circuits(circuits, drawn[:, :-1], leaked=leaked)
