@@ -7,9 +7,8 @@ from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
-from ..drivers._device import DotDevice
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers._station import describe_driver, file_of, find_device, loaded
+from ..drivers._station import describe_driver, read_device
 from ..drivers._station_file import read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
@@ -17,7 +16,7 @@ from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._circuits import Circuits
 from ..sequencer.protocols._experiment import Experiment
 from ..sequencer.pulses._calibration import Calibration, Connection
-from ..sequencer.pulses._compile import compile_pulses
+from ..sequencer.pulses._compile import compile_pulses, with_readout
 from ..sequencer.pulses._table import PulseTable
 from ..station_configs import station_file
 
@@ -25,6 +24,15 @@ A = TypeVar("A", bound=Adapter, covariant=True)
 
 StationLike = Station | StrPath | Sequence[StrPath] | None
 """A live Station, one or more Station files, or nothing for the shipped simulated station."""
+
+
+def as_station(station: StationLike) -> Station:
+    """Read Station files, if that is what was given. No instrument is loaded."""
+    if isinstance(station, Station):
+        return station
+    return read_station(
+        [station] if isinstance(station, str | PathLike) else station or [station_file("default")]
+    )
 
 
 @dataclass(frozen=True)
@@ -68,16 +76,8 @@ class Bench:
     @classmethod
     def describe(cls, station: StationLike = None) -> Self:
         """Read the calibration and find the adapters. Only the device is loaded, which has no address."""
-        if isinstance(station, str | PathLike):
-            station = [station]
-        if not isinstance(station, Station):
-            station = read_station(station or [station_file("default")])
-        name = find_device(station)
-        origin = file_of(station, name) or name
-        with loaded(station, name) as device:
-            assert isinstance(device, DotDevice)
-            calibration = device.calibration()
-
+        station = as_station(station)
+        name, origin, calibration, model_file = read_device(station)
         problems: list[str] = []
 
         def member(field: str, role: type[A], connection: Connection) -> Any:
@@ -92,7 +92,7 @@ class Bench:
             name,
             origin,
             calibration,
-            device.model_file,
+            model_file,
             member("awg", Awg, calibration.awg),
             {n: member(f"sources.{n}", Source, source) for n, source in calibration.sources.items()},
             member("digitizer", Digitizer, calibration.digitizer),
@@ -107,11 +107,11 @@ class Bench:
 
     def complete(self, experiment: Experiment) -> Experiment:
         """Give an experiment that names no readout the station's own."""
-        return experiment.model_copy(update={"readout": experiment.readout or self.calibration.readout_kind})
+        return with_readout(experiment, self.calibration)
 
     def prepare(self, circuits: Circuits) -> Prepared:
         """Compile the circuits and hold them against every limit. One error lists all that is wrong."""
-        problems = [*self._readout_problems(circuits.experiment), *self._source_problems()]
+        problems = list(self._source_problems())
         capture = table = None
         try:
             capture = self.digitizer.adapter.capture(
@@ -128,13 +128,6 @@ class Bench:
         assert table is not None
         assert capture is not None
         return Prepared(table, table.uploads(capture.max_records), capture)
-
-    def _readout_problems(self, experiment: Experiment) -> Iterator[str]:
-        if experiment.readout == "spins" and self.calibration.readout_kind == "parity":
-            yield (
-                "the experiment has 'readout: spins', but this device reads only the parity. "
-                "Remove that line, or give the device a read for each qubit."
-            )
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

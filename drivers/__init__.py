@@ -8,6 +8,7 @@ from ..sequencer.pulses._program import AwgLimits, Program
 from ._device import DotDevice
 from ._errors import InstrumentError
 from ._roles import Awg, AwgFile, Capture, Digitizer, Source, SourceLimits
+from .adapters._scpi import ScpiAdapter
 
 __all__ = [
     "Awg",
@@ -19,6 +20,7 @@ __all__ = [
     "DotDevice",
     "InstrumentError",
     "Program",
+    "ScpiAdapter",
     "Source",
     "SourceLimits",
 ]

@@ -1,21 +1,24 @@
 """Finding and loading the instruments of a Station, the lab's own or one read from files."""
 
 import logging
+import re
 from collections.abc import Generator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
 from ..sequencer._errors import InputError, suggest
+from ..sequencer.pulses._calibration import Calibration
 from ._device import DotDevice
 from ._errors import InstrumentError
-from ._station_file import FileStation, is_device
+from ._station_file import FileStation, is_device, is_simulated
 
 _log = logging.getLogger(__name__)
+_EXAMPLE_ADDRESS = re.compile(r"::192\.0\.2\.\d+(::|$)")  # reserved for documentation by RFC 5737
 
 
 def entries(station: Station) -> Mapping[str, Any]:
@@ -34,7 +37,24 @@ def live(station: Station, name: str) -> Instrument | None:
     return component if isinstance(component, Instrument) and Instrument.is_valid(component) else None
 
 
-def find_device(station: Station) -> str:
+class DeviceEntry(NamedTuple):
+    """A Station's dot device: its name, its file or else its name for messages, and what it says."""
+
+    name: str
+    origin: str
+    calibration: Calibration
+    model_file: str | None
+
+
+def read_device(station: Station) -> DeviceEntry:
+    """Load the dot device, which has no address, and copy its calibration."""
+    name = _find_device(station)
+    with loaded(station, name) as device:
+        assert isinstance(device, DotDevice)
+        return DeviceEntry(name, file_of(station, name) or name, device.calibration(), device.model_file)
+
+
+def _find_device(station: Station) -> str:
     """The name of the Station's dot device. One that is loaded goes before those that are only described."""
     names = [name for name in station.components if isinstance(live(station, name), DotDevice)]
     names = names or [name for name, entry in entries(station).items() if is_device(entry)]
@@ -96,6 +116,11 @@ def _load(station: Station, name: str) -> Instrument:
         raise InputError(
             f"An instrument named {open_as!r} is open, but is not part of the Station. "
             "Add it with station.add_component, or close it."
+        )
+    if _EXAMPLE_ADDRESS.search(str(entry.get("address"))) and not is_simulated(entry):
+        raise InputError(
+            f"{source}{name}.address is {entry['address']!r}, which is only an example. "
+            "Enter the instrument's own, or use --dry-run."
         )
     station.components.pop(open_as, None)  # a closed instrument of that name
 

@@ -61,6 +61,11 @@ def is_device(entry: Mapping[str, Any]) -> bool:
     return str(entry.get("type")).endswith("DotDevice")
 
 
+def is_simulated(entry: Mapping[str, Any]) -> bool:
+    """Whether an instrument's entry selects a simulated rack."""
+    return str((entry.get("init") or {}).get("visalib")).endswith(_SIMULATED)
+
+
 def _read_entries(path: Path) -> dict[str, Any]:
     content = _respelled(read_yaml(path), ["instruments"], path)
     written = content.get("instruments")

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InputError, refuse, suggest
 from ..protocols._circuits import Circuits
+from ..protocols._experiment import Experiment
 from ..protocols._native import NativeGate
 from ._calibration import Calibration
 from ._limits import table_problems
@@ -42,6 +43,11 @@ def compile_pulses(
     """
     qubits = device_qubits(circuits.experiment.qubits, calibration)
     problems = list(sideband_problems(calibration))
+    if circuits.experiment.readout == "spins" and calibration.readout_kind == "parity":
+        problems.append(
+            "reads: this device reads only the parity, but the experiment has 'readout: spins'. "
+            "Remove that line, or give the device a read for each qubit."
+        )
     if miswired := list(wiring_problems(calibration, limits)):
         refuse(miswired + problems)
     lines = Lines(calibration, limits)
@@ -57,6 +63,11 @@ def compile_pulses(
     table.uploads(max_records=len(table) * len(calibration.records))  # refuses a shot too large to render
     refuse(problems + table_problems(table.segments, lines))
     return table
+
+
+def with_readout(experiment: Experiment, calibration: Calibration) -> Experiment:
+    """Give an experiment that names no readout the device's own."""
+    return experiment.replace(readout=experiment.readout or calibration.readout_kind)
 
 
 def device_qubits(names: Sequence[str], calibration: Calibration) -> list[int]:

@@ -48,6 +48,10 @@ class PulseTable:
         samples = np.array([segment.samples * segment.repeats for segment in self.segments])
         return np.add.reduceat(samples[self.steps], self.shot_starts[:-1]) / self.lines.sample_rate
 
+    def shot(self, circuit: int) -> NDArray[np.int32]:
+        """The segments that one shot of a circuit plays."""
+        return self.steps[self.shot_starts[circuit] : self.shot_starts[circuit + 1]]
+
     def program(self, start: int, stop: int) -> Program:
         """Render one shot of each circuit from ``start`` up to ``stop``, as samples in volts."""
         return assemble(
@@ -97,7 +101,7 @@ class PulseTable:
         )
 
     def _too_large(self, circuit: int) -> str:
-        steps = self.steps[self.shot_starts[circuit] : self.shot_starts[circuit + 1]]
+        steps = self.shot(circuit)
         limits = self.lines.limits
         return (
             f"One shot does not fit in the memory of the {limits.model} or of the digitizer: it takes "

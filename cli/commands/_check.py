@@ -1,0 +1,36 @@
+"""``spinrb check``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._output import DryRunOption, JsonOption, StationOption, show
+
+
+def check(
+    experiment: Annotated[
+        Path | None, typer.Argument(metavar="[EXPERIMENT]", help="An experiment file. By default 2-for-1.")
+    ] = None,
+    station: StationOption = None,
+    dry_run: DryRunOption = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw one shot on all channels, as PNG, SVG or PDF.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check identities, wiring, limits and memory. Turns no output on."""
+    from ...acquisition._check import check_files
+    from ...acquisition._scope import save_shot
+    from ...drivers._errors import InstrumentError
+    from ...sequencer._errors import InputError
+
+    try:
+        checked = check_files(experiment, station, dry_run=dry_run)
+        if plot:
+            save_shot(checked.table, plot)
+    except (InputError, InstrumentError) as error:
+        if as_json:
+            show("", {"format": 1, "ok": False, "problems": error.args}, as_json=True)
+        raise
+    show(checked.summary(), {"format": 1, "ok": True, "problems": [], **checked.to_dict()}, as_json=as_json)

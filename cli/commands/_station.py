@@ -1,0 +1,27 @@
+"""``spinrb station``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def station(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Without one, they are listed.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put its files.")] = Path(),
+) -> None:
+    """Copy a shipped Station file, with the model of its simulated rack."""
+    from ...sequencer._errors import refuse
+    from ...sequencer.files._atomic import write_file
+    from ...station_configs import STATIONS, station_copy
+
+    if name is None:
+        typer.echo("\n".join(f"{name:<8} {about}" for name, about in STATIONS.items()))
+        return
+    files = {out / file: text for file, text in station_copy(name).items()}
+    refuse(f"{path} exists already. Move it, or choose another --out." for path in files if path.exists())
+    for path, text in files.items():
+        write_file(path, text)
+        typer.echo(f"Wrote {path}")

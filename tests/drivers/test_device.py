@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from devices import SETTINGS, calibration, changed
+from qcodes.instrument import Instrument
+
+from spinrb.drivers import DotDevice
+from spinrb.sequencer import InputError
+
+
+@pytest.fixture
+def device():
+    device = DotDevice("test_device", **SETTINGS)
+    yield device
+    device.close()
+
+
+def test_the_parameters_are_the_calibration(device):
+    before = device.calibration()
+    device.q1.frequency(np.float64(11.994e9))
+    device.gates.barrier.virtual({"detuning": -0.08})
+    assert before == calibration()
+    assert device.calibration() == calibration(
+        {"qubits.q1.frequency": 11.994e9, "gates.barrier.virtual": {"detuning": -0.08}}
+    )
+
+
+def test_the_snapshot_has_values_and_units(device):
+    amplitude = device.snapshot()["submodules"]["exchange"]["parameters"]["amplitude"]
+    assert (amplitude["value"], amplitude["unit"]) == (0.212, "V")
+
+
+@pytest.mark.parametrize("value", [-1e-9, float("nan"), "100 ns", None, True])
+def test_a_bad_value_is_refused_and_the_old_one_kept(device, value):
+    with pytest.raises(InputError, match="test_device_q1_duration"):
+        device.q1.duration(value)
+    assert device.q1.duration() == 100e-9
+
+
+def test_a_labs_own_parameter_is_no_part_of_the_calibration(device):
+    device.q1.add_parameter("t2", set_cmd=None, initial_value=20e-6)
+    assert device.calibration() == calibration()
+
+
+def test_an_unquoted_state_keeps_its_zero():
+    assert calibration({"preparation.state": 1}).preparation.state == "01"
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"exchange.gate": "barier"}, "exchange.gate: unknown gate 'barier'. Did you mean 'barrier'"),
+        ({"qubits.q1.source": "lo"}, "q1.source: unknown source 'lo'"),
+        ({"reads": {"q1": {"point": {}}}}, r"Give either \['parity'\] or \['q1', 'q2'\]"),
+        ({"qubits": {"q1": SETTINGS["qubits"]["q1"], "close": SETTINGS["qubits"]["q2"]}}, "'close' is taken"),
+        ({"format": 2}, "Upgrade spinrb"),
+    ],
+)
+def test_a_bad_calibration_makes_no_instrument(changes, message):
+    with pytest.raises(InputError, match=message):
+        DotDevice("refused", **changed(SETTINGS, changes))
+    assert not Instrument.exist("refused")

@@ -1,0 +1,96 @@
+"""Files as people save and type them."""
+
+from typing import Literal
+
+import pytest
+
+from spinrb.sequencer import InputError
+from spinrb.sequencer.files._atomic import write_file
+from spinrb.sequencer.files._settings import Settings
+from spinrb.sequencer.files._text import read_text
+
+
+class Pulse(Settings):
+    rise_time: float
+    shape: Literal["raised-cosine", "square"] = "square"
+
+
+class Line(Settings):
+    name: str
+    pulse: Pulse
+
+
+CLEAN = "name: B1  # 10 µs\npulse:\n  rise_time: 1e-9\n  shape: raised-cosine\n"
+EXPECTED = Line(name="B1", pulse={"rise_time": 1e-9, "shape": "raised-cosine"})
+
+
+def read(tmp_path, content):
+    path = tmp_path / "line.yaml"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return Line.from_file(path)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp437"]
+)
+def test_any_encoding_and_line_ending(tmp_path, encoding, ending):
+    assert read(tmp_path, CLEAN.replace("\n", ending).encode(encoding)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("rise_time", "Rise Time"),
+        ("raised-cosine", "Raised cosine"),
+        ("raised-cosine", "“raised-cosine”"),
+        ("\n  ", "\n\t"),
+        (": ", ":\u00a0"),
+        ("1e-9", "1E−9"),
+        ("1e-9", "'1.0e-9'"),
+        ("name", "---\nname"),
+    ],
+)
+def test_any_ordinary_typing(tmp_path, old, new):
+    assert read(tmp_path, CLEAN.replace(old, new)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("rise_time", "rise_tmie", "line.yaml: pulse: unknown key 'rise_tmie'. Did you mean 'rise_time'"),
+        ("raised-cosine", "sqare", "pulse.shape: unknown value 'sqare'. Did you mean 'square'"),
+        ("1e-9", "1 ns", "pulse.rise_time is '1 ns'. It should be a number in SI units"),
+        ("1e-9", "1,5", "pulse.rise_time is '1,5'"),
+        ("1e-9", ".nan", "pulse.rise_time is nan"),
+        ("1e-9", "true", "rise_time is true, but it is not a switch"),
+        ("shape", "rise_time", "line 4: this is not valid YAML"),
+        ("shape", "RISE_TIME", "given twice"),
+        ("name: B1", "", "name is missing"),
+        (CLEAN, "", "expected one set of 'key: value' lines"),
+        (CLEAN, "PK\3\4\0\0\1\2\3\4\5\6", "not a text file"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, CLEAN.replace(old, new))
+
+
+def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
+    (tmp_path / "huge").write_bytes(b"x" * 11)
+    for name, message in [("none", "no such file"), ("huge", "too large")]:
+        with pytest.raises(InputError, match=message):
+            read_text(tmp_path / name, max_bytes=10)
+    with pytest.raises(InputError, match="cannot be read"):
+        read_text(tmp_path, max_bytes=10**6)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    write_file(tmp_path / "result.json", "old")
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(InputError, match="No space left"):
+        write_file(tmp_path / "result.json", "new")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"result.json": "old"}
