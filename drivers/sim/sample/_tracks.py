@@ -123,14 +123,11 @@ class Track:
         self, waveforms: list[NDArray[np.float32]], played: Indices, lengths: Indices
     ) -> list[NDArray[np.float32]]:
         """Split the output into a part that depends on the waveform alone, and a transient for each step."""
-        from scipy.signal import lfilter  # Slow to import, and few stations need it.
-
-        kept = np.exp(-self._decay)
         passed, first, last = [], [], []
         for waveform in waveforms:
             # Starting from the first sample's level, a constant waveform passes nothing at any length.
             level = float(waveform[0])
-            charge = level + np.asarray(lfilter([0, 1 - kept], [1, -kept], np.append(waveform - level, 0)))
+            charge = level + _low_pass(waveform.astype(np.float64) - level, self._decay)
             passed.append((waveform - charge[:-1]).astype(np.float32))
             first.append(level)
             last.append(charge[-1])
@@ -143,6 +140,14 @@ class Track:
             held = last[waveform] + (held - first[waveform]) * remaining
         self._transients[-1] = held
         return passed
+
+
+def _low_pass(volts: Floats, decay: float) -> Floats:
+    """Give a capacitor's volts before each sample and after the last, looking twice as far back each time."""
+    charge = np.append(0, -np.expm1(-decay) * volts)
+    for reach in 2 ** np.arange(len(volts).bit_length()):
+        charge[reach:] += np.exp(-decay * reach) * charge[:-reach]
+    return charge
 
 
 def _constant(waveforms: Iterable[NDArray[Any]]) -> NDArray[np.bool_]:
