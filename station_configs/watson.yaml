@@ -76,23 +76,23 @@ instruments:
         q1:
           source: source1
           frequency: 18.4e9
-          amplitude: 0.2        # of a pi/2 pulse, at a Rabi frequency of 2 MHz
+          amplitude: 0.2495719  # of a pi/2 pulse, at a Rabi frequency of 2 MHz
           duration: 132e-9
           taper: 0.1
-          cz_phase: 1.5
-          crosstalk_phase: 0.1
+          cz_phase: 0.9516679
+          crosstalk_phase: -0.1267603
         q2:
           source: source2
           frequency: 19.7e9
-          amplitude: 0.2
+          amplitude: 0.2855539
           duration: 132e-9
           taper: 0.1
-          cz_phase: 1.5
-          crosstalk_phase: 0.1
+          cz_phase: 2.605042
+          crosstalk_phase: 0.1452428
 
       exchange:                 # the CZ: a nearly square pulse of detuning, to a J of about 6 MHz
         gate: p1
-        amplitude: 0.008
+        amplitude: 0.007727252
         duration: 90e-9
         taper: 0.1
 
