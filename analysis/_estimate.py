@@ -1,0 +1,37 @@
+"""A number with its error, as it is published."""
+
+import math
+from dataclasses import dataclass
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fitted number.
+
+    Attributes:
+        value: The best estimate.
+        stderr: Its statistical standard error, taken over random sequences.
+        low: The lower end of the 95 % confidence interval. The interval need not be symmetric,
+            and allows for the known limits of the model as well as for the statistics.
+        high: The upper end.
+
+    >>> print(Estimate(0.995312, 0.00042, 0.9944, 0.9961))
+    0.99531(42)
+    """
+
+    value: float
+    stderr: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        digits = decimals(self.stderr)
+        error = f"{self.stderr:.{digits}f}" if self.stderr >= 1 else round(self.stderr * 10**digits)
+        return f"{self.value:.{digits}f}({error})"
+
+
+def decimals(error: float) -> int:
+    """Count the decimal places that show two digits of an error."""
+    return min(max(1 - math.floor(math.log10(error)), 1), 9) if error > 0 else 6

@@ -1,0 +1,42 @@
+"""Circuits for another control stack, with the counts table that brings their outcomes back."""
+
+import json
+from pathlib import Path
+
+from ..sequencer._errors import InputError
+from ..sequencer.files._atomic import write_file
+from ..sequencer.files._text import StrPath
+from ..sequencer.protocols._circuits import Circuits
+from .counts._write import write_blank_counts
+
+MAX_FILES = 200_000
+
+
+def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
+    """Write each circuit as OpenQASM 3, and return the files in the order in which to play them.
+
+    ``counts.csv`` has a row for each, whose ``circuit`` names the file and whose counts are to be
+    filled in. ``q[0]`` and ``c[0]`` are the first qubit. ``experiment.yaml`` has the seed.
+    """
+    # Imported here because it brings scipy.linalg, which an analysis should not wait for.
+    from ..sequencer.protocols._qasm import qasm_programs
+
+    path = Path(folder)
+    if len(circuits) > MAX_FILES:
+        raise InputError(
+            f"The export would have {len(circuits):,} files, and the limit is {MAX_FILES:,}. Use fewer "
+            "circuits, or iterate over them in Python."
+        )
+    taken = [*path.glob("counts.csv"), *path.glob("experiment.yaml"), *path.glob("circuit_*.qasm")]
+    if taken:
+        raise InputError(f"{path}: the folder already holds {taken[0].name}. Choose another.")
+    digits = len(str(len(circuits) - 1))
+    files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]
+    for file, program in zip(files, qasm_programs(circuits), strict=True):
+        write_file(file, program)
+    keys = circuits.experiment.model_dump(mode="json", exclude_none=True)
+    write_file(
+        path / "experiment.yaml", "".join(f"{key}: {json.dumps(value)}\n" for key, value in keys.items())
+    )
+    write_blank_counts(path / "counts.csv", circuits, [file.name for file in files])
+    return files

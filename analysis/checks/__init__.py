@@ -1,0 +1,1 @@
+"""Tests of the data, and the warnings that they give. Healthy data rarely trigger any."""

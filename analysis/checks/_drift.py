@@ -1,0 +1,87 @@
+"""Did the device change during the run?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._scores import Scores
+from .._stages import FittedStage
+from ..fitting._fit import FittedCurve
+from ..fitting._quantity import Floats, Quantity, propagate
+from ..fitting._signal import Signal
+from ._fits import FALSE_ALARM
+
+_QUARTERS = 4
+# Over the quarters of a run: a trend, and a change that came and went.
+_PATTERNS = np.array([[-3, -1, 1, 3], [-1, 1, 1, -1]])
+
+
+def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
+    """Compare the quarters of the run, in the size of the signal and in its decay."""
+    rows = scores.rows
+    if rows.batch is None:
+        return
+    times = [rows.batch[(rows.stage == number) & (rows.shots > 0)] for number in range(len(stages))]
+    if len(times) == 2 and all(map(len, times)) and max(map(np.min, times)) > min(map(np.max, times)):
+        yield (
+            "The stages were measured one after the other, so drift between them would pose as an error of "
+            "the gate. Mix the stages and the lengths in time."
+        )
+    drifting = []
+    for number, stage in enumerate(stages):
+        if not stage.final:
+            continue
+        batches = np.unique(times[number])
+        quarter = np.searchsorted(batches, rows.batch) * _QUARTERS // len(batches)
+        parts = [scores.signals(number, quarter == k) for k in range(_QUARTERS)]
+        trends = [_trends(curve, [part.get(label) for part in parts]) for label, curve in stage.final.items()]
+        # A fault of one qubit shows best in its own sector, and a common one in their sum.
+        pooled = [
+            propagate(sum(q.value for q in same), [(1, q) for q in same])
+            for same in zip(*trends, strict=True)
+        ]
+        tests = [*pooled, *(quantity for own in trends for quantity in own)]
+        if min(map(scores.sampling.chance, tests)) < 4 * FALSE_ALARM / len(tests):
+            drifting.append(stage.name)
+    if drifting:
+        yield (
+            f"The signal drifted during the run, in the {' and the '.join(drifting)} stage. The result is an "
+            "average over that time. Find what moved, such as the sensor or a qubit's frequency, and "
+            "recalibrate more often."
+        )
+
+
+def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:
+    """Give score statistics, each 0 on average, for each pattern in time in the amplitude and the decay."""
+    whole = curve.data.signal
+    present = [(k, part) for k, part in enumerate(parts) if part]
+    if not present:
+        return [Quantity(0.0, np.zeros(whole.total))] * 2 * len(_PATTERNS)
+    quarter = np.concatenate([np.full(len(part.values), k) for k, part in present])
+    sequence, values, shots = (
+        np.concatenate([getattr(part, name) for _, part in present])
+        for name in ("sequence", "values", "shots")
+    )
+    own = np.searchsorted(whole.sequence, sequence)
+    point = whole.point[own]
+    excess = curve.data.excess[point]
+    weights = 1 / (excess + (curve.data.variances[own] - excess) * whole.shots[own] / shots)
+
+    def centred(numbers: Floats) -> Floats:
+        """Compare only within a length, so that a misfit of the curve cannot pose as drift."""
+        return (
+            numbers
+            - (np.bincount(point, weights * numbers) / np.maximum(np.bincount(point, weights), 1e-200))[point]
+        )
+
+    shape = (curve.model(whole.lengths) - curve.model.asymptote)[point]
+    trends = []
+    for pattern in _PATTERNS:
+        for slope in (shape, shape * whole.lengths[point]):
+            terms = weights * slope * centred(pattern[quarter]) * centred(values)
+            shares = np.bincount(sequence, terms, minlength=whole.total)
+            # Centring costs each length one sequence's worth of scatter.
+            sizes = np.ones(whole.total)
+            sizes[whole.sequence] = whole.sizes[whole.point]
+            trends.append(Quantity(float(shares.sum()), shares * np.sqrt(sizes / np.maximum(sizes - 1, 1))))
+    return trends

@@ -1,0 +1,13 @@
+"""The phrase with which a warning says where the trouble is."""
+
+from collections.abc import Iterable
+
+
+def place(stage: str, sectors: Iterable[str]) -> str:
+    """Name a stage and some of its sectors.
+
+    >>> place("reference", ["10", "01"]), place("interleaved", ["all"])
+    ('the reference stage (sectors 10, 01)', 'the interleaved stage')
+    """
+    named = [sector for sector in sectors if sector != "all"]
+    return f"the {stage} stage" + (f" (sector{'s' * (len(named) > 1)} {', '.join(named)})" if named else "")

@@ -1,0 +1,1 @@
+"""The counts table: one row a circuit, as files, arrays and runs give it."""

@@ -1,0 +1,163 @@
+"""From cells of text to checked rows, with errors that name the line."""
+
+import math
+import re
+
+import numpy as np
+
+from ...sequencer._errors import InputError, refuse, suggest
+from ...sequencer.protocols._catalogue import read_protocol
+from ...sequencer.protocols._experiment import STAGES
+from ...sequencer.protocols._protocol import Protocol
+from ..fitting._quantity import Floats, Ints
+from ._cells import Cells, Labels, number
+from ._columns import (
+    BATCH,
+    COUNTS_FORMAT,
+    FORMAT,
+    FORMS,
+    LEAKED,
+    PROTOCOL,
+    SEQUENCE_KEYS,
+    count_columns,
+    infer_protocol,
+)
+from ._rows import Rows, distinct_keys
+
+MAX_LENGTH = 10**9
+MAX_COUNT = 10**12
+
+_EMPTY = -1
+
+
+def parse(cells: Cells) -> Rows:
+    """Check a table, and give its meaning."""
+    if FORMAT in cells.columns:
+        cells.parse(FORMAT, _format)
+    _require(cells, SEQUENCE_KEYS)
+    stage = np.array(cells.parse("stage", _stage), np.int64)[cells.columns["stage"].codes]
+    stated = _stated_protocol(cells)
+    protocol = stated or infer_protocol(
+        cells.columns,
+        _labels(cells, "pauli"),
+        _labels(cells, "parity") + _labels(cells, "basis"),
+        stage.any(),
+    )
+    _require(cells, (*protocol.columns, *count_columns(protocol)))
+    if not len(stage):
+        raise InputError(
+            f"{cells.source}: there are no rows below the header. Check that the file is complete."
+        )
+    if stage.any() and not protocol.gate:
+        cells.refuse(
+            int(stage.argmax()), f"stage is 'interleaved', but {PROTOCOL} names no gate. Correct either."
+        )
+
+    keys = tuple(
+        cells.words(name, str.lower if name == "element" else str.upper) for name in protocol.columns
+    )
+    combinations, which = distinct_keys(keys, len(stage))
+    for code, combination in enumerate(combinations):
+        try:
+            protocol.score(*combination)
+        except InputError as error:
+            cells.refuse(int(np.argmax(which == code)), str(error))
+    outcomes, leaked = _outcomes(cells, protocol)
+    return Rows(
+        protocol=protocol,
+        inferred=stated is None,
+        stage=stage,
+        length=cells.whole_numbers("length", MAX_LENGTH),
+        sequence=cells.words("sequence", _sequence),
+        keys=keys,
+        outcomes=outcomes,
+        leaked=leaked,
+        batch=_batch(cells),
+    )
+
+
+def _require(cells: Cells, names: tuple[str, ...]) -> None:
+    if missing := [name for name in names if name not in cells.columns]:
+        line = "" if cells.header is None else f", line {cells.header}"
+        refuse([f"{cells.source}{line}: the header has no column {', '.join(map(repr, missing))}. {FORMS}"])
+
+
+def _labels(cells: Cells, column: str) -> list[str]:
+    return cells.parse(column, str.upper) if column in cells.columns else []
+
+
+def _format(text: str) -> None:
+    if text and number(text) != COUNTS_FORMAT:
+        raise ValueError(f"This spinrb reads counts of format {COUNTS_FORMAT}. Upgrade spinrb.")
+
+
+def _stage(text: str) -> int:
+    for position, name in enumerate(STAGES):
+        if text.casefold() in (name, name[:3]):
+            return position
+    raise ValueError(suggest(text, STAGES))
+
+
+def _sequence(text: str) -> str:
+    if not text:
+        raise ValueError("Give each random sequence a label, such as its number.")
+    return re.sub(r"^'(?=['=+@#-])", "", text)  # the mark that keeps a spreadsheet from computing it
+
+
+def _stated_protocol(cells: Cells) -> Protocol | None:
+    first: list[Protocol] = []
+
+    def meaning(text: str) -> None:
+        if text:
+            first.append(read_protocol(text))
+            if first[-1].description != first[0].description:
+                raise ValueError(
+                    "Earlier rows are of another protocol. Analyse each one's rows by themselves."
+                )
+
+    if PROTOCOL in cells.columns:
+        cells.parse(PROTOCOL, meaning)
+    return first[0] if first else None
+
+
+def _outcomes(cells: Cells, protocol: Protocol) -> tuple[Ints, Ints | None]:
+    """Read the counts. A row whose counts are all empty is a circuit that was not played."""
+    names = count_columns(protocol)
+    counts = np.stack([cells.whole_numbers(name, MAX_COUNT, empty=_EMPTY) for name in names], axis=1)
+    empty = counts == _EMPTY
+    if empty.all():
+        raise InputError(f"{cells.source}: the counts are all empty. Fill in {', '.join(names)}.")
+    if (partly := empty.any(axis=1) & ~empty.all(axis=1)).any():
+        row = int(partly.argmax())
+        cells.refuse(
+            row, f"{names[empty[row].argmax()]} is empty, unlike the row's other counts. Write 0 for none."
+        )
+    counts[empty] = 0
+    leaked = cells.whole_numbers(LEAKED, MAX_COUNT, empty=0) if LEAKED in cells.columns else None
+    if protocol.offset:
+        counts[:, 1] -= counts[:, 0] + (0 if leaked is None else leaked)
+        if counts.min() < 0:
+            cells.refuse(
+                int(counts[:, 1].argmin()),
+                "more shots survived or leaked than were taken. Check the columns.",
+            )
+    return counts, leaked
+
+
+def _batch(cells: Cells) -> Floats | None:
+    """Read the order in time: numbers, or labels that sort, such as b9 and b10 or ISO dates."""
+    if not any(_labels(cells, BATCH)):
+        return None
+
+    def place(text: str) -> list[str]:
+        if not text:
+            raise ValueError("Give every row its place in time, or remove the column.")
+        return [part.zfill(30) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
+
+    labels: Labels = cells.columns[BATCH]
+    values = cells.parse(BATCH, number)
+    if not all(value is not None and math.isfinite(value) for value in values):
+        places = [tuple(parts) for parts in cells.parse(BATCH, place)]
+        ranks = {key: rank for rank, key in enumerate(sorted(set(places)))}
+        values = [ranks[key] for key in places]
+    return np.array(values, float)[labels.codes]

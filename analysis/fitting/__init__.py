@@ -1,0 +1,1 @@
+"""From counts to decays with errors. One fitter serves every protocol."""
