@@ -104,7 +104,8 @@ class NoisyGates:
         for name in names:
             if name not in self._names:
                 raise InputError(
-                    f"The noise's {field}: {name!r} is not a qubit of the experiment. {suggest(name, self._names)}"
+                    f"The noise's {field}: {name!r} is not a qubit of the experiment. "
+                    f"{suggest(name, self._names)}"
                 )
         return tuple(map(self._names.index, names))
 

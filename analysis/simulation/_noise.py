@@ -90,8 +90,8 @@ class Error(Settings):
 class ReadoutErrors(Settings):
     """The probabilities of a wrong bit. For a parity readout, 0 is even and 1 is odd."""
 
-    zero_as_one: PerQubit = {}
-    one_as_zero: PerQubit = {}
+    zero_as_one: PerQubit = Field({})
+    one_as_zero: PerQubit = Field({})
 
 
 Errors = Annotated[
@@ -128,7 +128,7 @@ class Noise(Settings):
     sx: Errors = ()
     rz: Errors = ()
     cz: Errors = ()
-    preparation: PerQubit = {}
+    preparation: PerQubit = Field({})
     readout: ReadoutErrors = ReadoutErrors()
     leaked: Literal["detected", "ones"] = "detected"
     seed: int = Field(0, ge=0)

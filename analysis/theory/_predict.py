@@ -53,6 +53,16 @@ class Prediction:
     interleaved: dict[str, Curve]
     exact: bool
 
+    def summary(self) -> str:
+        """The true fidelities in one line."""
+        named = {
+            "reference": self.reference_fidelity,
+            "interleaved": self.interleaved_fidelity,
+            "gate": self.gate_fidelity,
+        }
+        values = ", ".join(f"{name} {value:.6f}" for name, value in named.items() if value is not None)
+        return f"True fidelities{'' if self.exact else ', to first order'}: {values}"
+
     def to_dict(self) -> dict[str, Any]:
         """The fidelities and decays, as in a simulated result's ``simulation``."""
         return {
