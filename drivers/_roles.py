@@ -126,6 +126,11 @@ class Source(Adapter):
 
     limits: ClassVar[SourceLimits]
 
+    @classmethod
+    def transfer_time(cls) -> float:
+        """Estimate the seconds spent on the link to configure and start."""
+        return transfer_time(messages=20)
+
     @abstractmethod
     def configure(self, frequency: float, power: float) -> None:
         """With the output off, set the carrier in Hz and the power in dBm, and enable both modulations."""
@@ -157,7 +162,7 @@ class Digitizer(Adapter):
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
-        """Estimate the seconds spent on the link to arm, to count after each pass, and to fetch."""
+        """Estimate the seconds spent on the link to configure, arm, count after each pass, and fetch."""
         return transfer_time(messages=passes, size=2 * records * capture.points)
 
     @classmethod

@@ -41,11 +41,10 @@ class Awg5014cAdapter(TektronixAwg):
         channels = len(program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
         size = 2 * samples + 195 * len(program.waveforms) + (125 + 62 * channels) * len(program.steps)
-        return transfer_time(messages=31 + 6 * channels + 2 * passes, size=size)
+        return transfer_time(messages=39 + 5 * channels + 2 * passes, size=size)
 
     def send(self, file: AwgFile) -> None:
         self.instrument.send_awg_file(file.name, keep_settings(file.data, file.program, self._labs_settings))
-        self.end_block()
 
     def install(self, file: AwgFile) -> None:
         # The driver's load_awg_file sends no terminator, so on a socket it runs into its own next query.
@@ -77,6 +76,9 @@ class Awg5014cAdapter(TektronixAwg):
     @cached_property
     def _labs_settings(self) -> dict[str, float]:
         """The settings as .awg records, read before the first upload, as a failed one may reset them."""
+        return self.read_twice(self._read_settings)
+
+    def _read_settings(self) -> dict[str, float]:
         awg = self.instrument
         awg.invalidate_cache()  # The front panel may have been used.
         settings = awg.generate_sequence_cfg() | awg.generate_channel_cfg() | self._external_clock()

@@ -1,13 +1,13 @@
 """The Keysight E8267D. Its driver comes with the optional extra ``e8267d``."""
 
-from typing import Any
+from typing import ClassVar
 
 from .._roles import SourceLimits
 from ._source import ScpiSource
 
 
 class E8267dAdapter(ScpiSource):
-    """Uses the front I and Q inputs, or the wideband ones at the rear if the lab has switched to those."""
+    """Takes I and Q at the front inputs, and the marker at GATE/PULSE/TRIGGER."""
 
     driver = "qcodes_contrib_drivers.drivers.Keysight.Keysight_E8267D.Keysight_E8267D"
     model = "E8267D"
@@ -21,13 +21,14 @@ class E8267dAdapter(ScpiSource):
         max_sideband=80e6,
         max_iq=0.5,
     )
-
-    def modulation(self) -> dict[str, Any]:
-        return {
-            "freq_mode": "CW",
-            "IQsource1": "EXT",
-            "IQmodulator_enabled": True,
-            "pulse_modulation_source": "EXT",
-            "pulse_modulation_enabled": True,
-            "modulation_rf": True,
-        }
+    modulation: ClassVar = {
+        "freq_mode": "CW",
+        "freq_offset": 0.0,
+        # Levelling would raise the power between pulses, to make up for the silence.
+        "alc_enabled": False,
+        "IQsource1": "EXT",
+        "IQmodulator_enabled": True,
+        "pulse_modulation_source": "EXT",
+        "pulse_modulation_enabled": True,
+        "modulation_rf": True,
+    }

@@ -87,7 +87,7 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
-        return transfer_time(messages=10 + passes, size=_BYTES_PER_READING * records)
+        return transfer_time(messages=38 + passes, size=_BYTES_PER_READING * records)
 
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
         aperture = self.capture(settings, duration).point_duration
@@ -108,7 +108,9 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             meter.abort_measurement()
             meter.write("*CLS")
             if not self._labs_settings:
-                self._labs_settings = {header: meter.ask(f"{header}?").strip() for header in _BORROWED}
+                self._labs_settings = self.read_twice(
+                    lambda: {header: meter.ask(f"{header}?").strip() for header in _BORROWED}
+                )
             for name, value in values.items():
                 attrgetter(name)(meter)(value)
             # Thresholds are in volts at the input, and readings are parsed as text.

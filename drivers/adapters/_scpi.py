@@ -1,16 +1,22 @@
 """What adapters share whose instruments speak SCPI over VISA."""
 
 import math
+import threading
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
+
+from pyvisa.errors import InvalidSession
 
 from .._errors import InstrumentError
 from .._roles import Adapter
 
-POLL_INTERVAL = 1e-3
+V = TypeVar("V")
+
+_POLL_INTERVAL = 1e-3
 _MAX_ERRORS = 100
 
 
@@ -74,12 +80,13 @@ class ScpiAdapter(Adapter):
         """Allow each reply ``seconds`` beyond ``patience``, and raise any fault as an ``InstrumentError``."""
         with self._reporting(name):
             handle = self.instrument.visa_handle
-            labs_timeout = handle.timeout
+            labs_timeout = self.instrument.timeout()
             handle.timeout = 1000 * (self.patience + seconds)
             try:
                 yield
             finally:
-                handle.timeout = labs_timeout
+                with suppress(InvalidSession):
+                    self.instrument.timeout(labs_timeout)
 
     def ask(self, query: str) -> str:
         """Return a reply without its terminator and its quotes."""
@@ -116,6 +123,13 @@ class ScpiAdapter(Adapter):
                 "Check that no one else is using the instrument, and that its settings allow this value."
             )
 
+    def read_twice(self, read: Callable[[], Mapping[str, V]]) -> dict[str, V]:
+        """Read settings that will be written back later, and that nothing else would show to be garbled."""
+        first, second = read(), read()
+        for name, value in first.items():
+            self.expect(name, second.get(name), value)
+        return dict(first)
+
     def wait_until(self, what: str, condition: Callable[[], bool], seconds: float = 0.0) -> None:
         """Poll a condition for ``seconds`` beyond ``patience``."""
         allowed = self.patience + seconds
@@ -128,10 +142,35 @@ class ScpiAdapter(Adapter):
                     f"{self.instrument.name}: gave up waiting for {what} after {allowed:.3g} s. "
                     "Look for a message on the front panel."
                 )
-            time.sleep(max(POLL_INTERVAL, waited / 10))
+            time.sleep(max(_POLL_INTERVAL, waited / 10))
+
+    def send_block(self, send: Callable[[], object]) -> None:
+        """Make a call of the driver's that ends by writing a binary block, within the task's time-out."""
+        if not self._on_socket:
+            send()
+            return
+        # pyvisa-py puts no time-out on a write to a socket, so the wait for it is bounded from here.
+        handle, sent = self.instrument.visa_handle, Future[None]()
+
+        def write() -> None:
+            try:
+                send()
+                handle.write_raw(b"\n")  # The stock drivers leave out the terminator.
+                sent.set_result(None)
+            except Exception as error:
+                sent.set_exception(error)
+
+        seconds = handle.timeout / 1000
+        threading.Thread(target=write, daemon=True).start()
+        try:
+            sent.result(seconds)
+        finally:
+            # Whatever followed on this link would be taken for the rest of the block, or never be read.
+            if not sent.done():
+                handle.close()
 
     @property
-    def on_socket(self) -> bool:
+    def _on_socket(self) -> bool:
         """Whether the link is a raw socket, which has no end-of-message signal and no device clear."""
         return self.instrument.visa_handle.resource_class == "SOCKET"
 
@@ -156,7 +195,7 @@ class ScpiAdapter(Adapter):
             instrument.timeout(instrument.timeout.cache.get(get_if_invalid=False))
             handle.read_termination = handle.read_termination
         with self.task("reconnecting"):
-            if not self.on_socket:
+            if not self._on_socket:
                 instrument.device_clear()
         self._in_step = True
 

@@ -1,6 +1,6 @@
 """The Rohde & Schwarz SGS100A."""
 
-from typing import Any
+from typing import ClassVar
 
 from .._roles import SourceLimits
 from ._source import ScpiSource
@@ -22,11 +22,10 @@ class Sgs100aAdapter(ScpiSource):
         max_sideband=500e6,
         max_iq=0.5,
     )
-
-    def modulation(self) -> dict[str, Any]:
-        return {
-            "IQ_state": True,
-            "pulsemod_source": "EXT",
-            "pulsemod_polarity": "NORM",
-            "pulsemod_state": True,
-        }
+    modulation: ClassVar = {
+        "IQ_state": True,
+        "trigger_connector_mode": "PEMS",
+        "pulsemod_source": "EXT",
+        "pulsemod_polarity": "NORM",
+        "pulsemod_state": True,
+    }

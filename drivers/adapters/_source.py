@@ -1,34 +1,40 @@
 """What vector signal generators share."""
 
-from abc import abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar
 
 from .._roles import Source
+from .._transfer import transfer_time
 from ._scpi import ScpiAdapter
 
 
 class ScpiSource(ScpiAdapter, Source):
-    """A source whose driver has the parameters ``frequency``, ``power`` and ``status``."""
+    """A source whose driver has the parameters ``frequency``, ``power`` and ``status``.
 
-    @abstractmethod
-    def modulation(self) -> dict[str, Any]:
-        """The driver's parameters that make the output follow I, Q and the marker, with their values."""
+    Attributes:
+        modulation: The driver's parameters that make the output follow I, Q and the marker, with values.
+    """
+
+    modulation: ClassVar[Mapping[str, Any]]
+
+    @classmethod
+    def transfer_time(cls) -> float:
+        return transfer_time(messages=13 + 2 * len(cls.modulation))
 
     def configure(self, frequency: float, power: float) -> None:
         source = self.instrument
         with self.task("setting up"):
             source.write("*CLS")
             source.off()
+            for name, value in self.modulation.items():
+                source.parameters[name](value)
             source.frequency(frequency)
             source.power(power)
-            for name, value in self.modulation().items():
-                source.parameters[name](value)
             self.confirm()
             self.confirm_off()
             self.expect("the frequency", source.frequency(), frequency, 0.01)
             self.expect("the power", source.power(), power, 0.02)
-            for name, value in self.modulation().items():
+            for name, value in self.modulation.items():
                 self.expect(name, source.parameters[name](), value)
 
     def start(self) -> None:

@@ -90,14 +90,13 @@ class TektronixAwg(ScpiAdapter, Awg):
         # The sequence moves into the sequencer's memory only now.
         seconds = _loading_time(file)
         with self.task("starting", seconds):
-            outputs = [self.output(channel.number) for channel in file.program.channels]
-            for output in outputs:
-                output.state(1)
+            used = [channel.number for channel in file.program.channels]
+            for number in used:
+                self.output(number).state(1)
             self.instrument.write("AWGControl:RUN")
             self.confirm()
             self.wait_until("the first step", lambda: self._state() == "waiting", seconds)
-            for output in outputs:
-                self.expect(f"{output.short_name}'s output", output.state(), 1)
+            self._confirm_outputs(used)
 
     def play(self) -> None:
         duration = self._file().program.duration
@@ -115,17 +114,23 @@ class TektronixAwg(ScpiAdapter, Awg):
 
     def confirm_off(self) -> None:
         self.wait_until("the sequence to stop", lambda: self._state() == "stopped")
-        for number in range(1, self.limits.channels + 1):
-            self.expect(f"ch{number}'s output", self.output(number).state(), 0)
+        self._confirm_outputs([])
 
     def output(self, number: int) -> Any:
         """The driver's channel of this number."""
         return self.instrument.submodules[f"ch{number}"]
 
-    def end_block(self) -> None:
-        """End a binary block with the terminator that the stock drivers leave out and a socket needs."""
-        if self.on_socket:
-            self.instrument.visa_handle.write_raw(b"\n")
+    def stale_sequence(self) -> InstrumentError:
+        """The error for an upload that seemed to load and did not."""
+        return InstrumentError(
+            f"{self.instrument.name}: the loaded sequence is not the one that was uploaded. "
+            "Check that no one else is using the AWG, and restart its software if this persists."
+        )
+
+    def _confirm_outputs(self, on: list[int]) -> None:
+        # All are read, since channels that the lab has coupled switch together.
+        for number in range(1, self.limits.channels + 1):
+            self.expect(f"ch{number}'s output", self.output(number).state(), int(number in on))
 
     def _turn_channel_off(self, number: int) -> None:
         self.output(number).state(0)
@@ -148,7 +153,7 @@ class TektronixAwg(ScpiAdapter, Awg):
         self.instrument.write(f'MMEMory:CDIRectory "C:{FOLDER}"')
         for old in _OUR_FILES.findall(self.instrument.ask("MMEMory:CATalog?")):
             self.instrument.write(f'MMEMory:DELete "{old}"')
-        self.send(file)
+        self.send_block(partial(self.send, file))
         self.confirm()
 
     def _confirm_sequence(self, program: Program) -> None:
@@ -158,10 +163,7 @@ class TektronixAwg(ScpiAdapter, Awg):
             for step in (0, last)
             for column in range(len(program.channels))
         ):
-            raise InstrumentError(
-                f"{self.instrument.name}: the loaded sequence is not the one that was uploaded. "
-                "Check that no one else is using the AWG, and restart its software if this persists."
-            )
+            raise self.stale_sequence()
 
 
 def _loading_time(file: AwgFile) -> float:

@@ -1,5 +1,6 @@
 """Simulated instruments on pyvisa-sim, wired to simulated spins."""
 
+from ._alazar import SimulatedATS9360
 from ._library import SimVisaLibrary, rack_of
 from ._model import RackModel, TwinModel, model_path
 from ._rack import Rack
@@ -7,4 +8,13 @@ from ._server import serve
 
 WRAPPER_CLASS = SimVisaLibrary
 
-__all__ = ["WRAPPER_CLASS", "Rack", "RackModel", "TwinModel", "model_path", "rack_of", "serve"]
+__all__ = [
+    "WRAPPER_CLASS",
+    "Rack",
+    "RackModel",
+    "SimulatedATS9360",
+    "TwinModel",
+    "model_path",
+    "rack_of",
+    "serve",
+]

@@ -14,11 +14,12 @@ from pyvisa_sim.sessions.session import Session
 from ._link import Link
 from ._model import read_model
 from ._rack import RACKS, Rack
+from .twins._ats9360 import Ats9360Api
 from .twins._scpi import ScpiTwin
 
 
 class SimVisaLibrary(highlevel.SimVisaLibrary):
-    """QCoDeS knows a simulator by this class name, and then calls ``_init`` when its last instrument closes."""
+    """QCoDeS knows a simulator by this class name, and calls ``_init`` when its last instrument closes."""
 
     def _init(self) -> None:
         self.sessions = {}
@@ -33,6 +34,11 @@ class SimVisaLibrary(highlevel.SimVisaLibrary):
             self._rack = RACKS.get(reference) or Rack(read_model(reference))
         return self._rack
 
+    def release(self) -> None:
+        """Forget the rack if no instrument is open, so that the next one reads the model anew."""
+        if not any(isinstance(session, Session) for session in self.sessions.values()):
+            self._rack = None
+
     def twin_at(self, address: str) -> Any:
         """Return the twin at an address. pyvisa-sim itself would open a wrong one in silence."""
         for name, known in self.rack.addresses.items():
@@ -43,6 +49,7 @@ class SimVisaLibrary(highlevel.SimVisaLibrary):
             f"{self.library_path}@spinrb has no instrument at {address}. "
             f"Use one of {', '.join(self.rack.addresses.values())}.",
         )
+        self.release()
         raise error
 
     def list_resources(self, session: Any, query: str = "?*::INSTR") -> tuple[str, ...]:
@@ -88,5 +95,7 @@ class SimVisaLibrary(highlevel.SimVisaLibrary):
 
 def rack_of(instrument: Any) -> Rack | None:
     """Return the rack behind an open QCoDeS instrument, or None if it is not simulated in this process."""
+    if isinstance(api := getattr(instrument, "api", None), Ats9360Api):
+        return api.twin.bay if isinstance(api.twin.bay, Rack) else None
     library = getattr(getattr(instrument, "visa_handle", None), "visalib", None)
     return library.rack if isinstance(library, SimVisaLibrary) else None

@@ -54,6 +54,11 @@ class Memory:
         self._collect()
         return self._complete
 
+    def drain(self) -> list[NDArray[Any]]:
+        """Hand over the complete records for good. They still count."""
+        complete, self._complete = self.records(), []
+        return complete
+
     def _collect(self) -> None:
         played, ends, records = self._coming
         position = played.position

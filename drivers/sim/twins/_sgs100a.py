@@ -11,7 +11,7 @@ _LOWEST_IQ_CARRIER = 80e6
 
 
 class Sgs100aTwin(ScpiTwin, SourceTwin):
-    """Follows the marker only when its pulse modulator is on, external and not inverted."""
+    """Follows the marker only when its pulse modulator is on, fed from TRIG and not inverted."""
 
     identity = "Rohde&Schwarz,SGS100A,1416.0505k02/000000,simulated"
     settings: ClassVar = {
@@ -51,10 +51,11 @@ class Sgs100aTwin(ScpiTwin, SourceTwin):
 
     @property
     def tone(self) -> Tone:
+        marker_path = self["PULM:SOUR"], self["PULM:POL"], self["CONN:TRIG:OMOD"]
         return Tone(
             frequency=self["FREQ"],
             power=self["POW"],
             on=self["OUTP"],
-            iq_modulated=self["IQ:STAT"] and self["OPM"] == "NORM" and self["FREQ"] >= _LOWEST_IQ_CARRIER,
-            pulse_modulated=self["PULM:STAT"] and (self["PULM:SOUR"], self["PULM:POL"]) == ("EXT", "NORM"),
+            iq_modulated=self["IQ:STAT"] and self["FREQ"] >= _LOWEST_IQ_CARRIER,
+            pulse_modulated=self["PULM:STAT"] and marker_path == ("EXT", "NORM", "PEMS"),
         )

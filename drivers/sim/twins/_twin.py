@@ -29,7 +29,7 @@ class Bay(Protocol):
         ...
 
 
-class Twin(ABC):
+class Twin:
     """A simulated instrument.
 
     Attributes:
@@ -51,7 +51,7 @@ class Twin(ABC):
         return driver(name, address, visalib=visalib)
 
 
-class AwgTwin(Twin):
+class AwgTwin(Twin, ABC):
     """Calls ``bay.play`` for each pass."""
 
     @abstractmethod
@@ -59,7 +59,7 @@ class AwgTwin(Twin):
         """What it would play at a trigger."""
 
 
-class SourceTwin(Twin):
+class SourceTwin(Twin, ABC):
     """Gives a tone."""
 
     @property
@@ -72,7 +72,7 @@ class SourceTwin(Twin):
         return self.tone.on
 
 
-class DigitizerTwin(Twin):
+class DigitizerTwin(Twin, ABC):
     """Takes records of the sensor's voltage."""
 
     @abstractmethod
