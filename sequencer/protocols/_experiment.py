@@ -90,7 +90,7 @@ class Experiment(Settings):
     @field_validator("protocol", mode="before")
     @classmethod
     def _other_spelling(cls, name: Any) -> Any:
-        return "two-for-one" if match(name, ["2-for-1"]) == "2-for-1" else name
+        return "two-for-one" if match(str(name), ["2-for-1"]) == "2-for-1" else name
 
     @field_validator("gate")
     @classmethod
@@ -98,7 +98,7 @@ class Experiment(Settings):
         is_needed = info.data.get("protocol") == "two-for-one"
         if written is None:
             return "CZ" if is_needed else None
-        if match(written, ["none"]) == "none":
+        if isinstance(written, str) and match(written, ["none"]) == "none":
             if is_needed:
                 raise ValueError("two-for-one needs a gate. Without one, use protocol: simultaneous.")
             return None

@@ -28,7 +28,8 @@ def qasm_programs(circuits: Circuits) -> Iterator[str]:
     for circuit, parts in enumerate(zip(circuits.head, circuits.body, circuits.tail, strict=True)):
         labels = ", ".join(f"{name} {column[circuit]}" for name, column in keys.items())
         gates = "".join(text(block) for part in parts for block in circuits.part(part).tolist())
-        yield f"OPENQASM 3.0;\n// {labels}; {circuits.shots} shot(s), each from all zeros\n{header}{gates}{reads}"
+        comment = f"// {labels}; {circuits.shots} shot(s), each from all zeros"
+        yield f"OPENQASM 3.0;\n{comment}\n{header}{gates}{reads}"
 
 
 def _statements(block: Block, wire: str, indent: str = "") -> str:
