@@ -1,0 +1,38 @@
+"""How one calibration differs from another."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..sequencer.pulses._calibration import Calibration
+
+
+def calibration_changes(old: Calibration, new: Calibration) -> list[str]:
+    """Name each field that differs, with both values."""
+    before, after = dict(_leaves(old.model_dump())), dict(_leaves(new.model_dump()))
+    changes = [
+        f"{field} from {before.get(field, 'nothing')} to {after.get(field, 'nothing')}"
+        for field in before | after
+        if before.get(field) != after.get(field)
+    ]
+    for field in ("qubits", "reads"):
+        was, now = list(getattr(old, field)), list(getattr(new, field))
+        if was != now and set(was) == set(now):
+            changes.append(f"the order of {field} from {was} to {now}")
+    return changes
+
+
+def same_records(old: Calibration, new: Calibration) -> bool:
+    """Whether a shot's records mean the same under both, so that one dataset can hold them."""
+
+    def meaning(c: Calibration) -> object:
+        return c.records, list(c.qubits), c.preparation.state, [read.one_reads for read in c.reads.values()]
+
+    return meaning(old) == meaning(new)
+
+
+def _leaves(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,110 @@
+"""Finishing a run that was interrupted."""
+
+import logging
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from ..sequencer._errors import InputError
+from ..sequencer.files._text import StrPath
+from ._acquire import Work
+from ._bench import Bench, StationLike
+from ._changes import calibration_changes, same_records
+from ._description import stored_station
+from ._finished import Run, find_run
+from .dataset._database import exclusive
+from .dataset._layout import Start
+from .dataset._reader import open_run
+
+_log = logging.getLogger(__name__)
+
+Choice = Literal["new", "stored"] | None
+
+
+def resume(
+    source: StrPath | int,
+    station: StationLike = None,
+    *,
+    run_id: int | None = None,
+    calibration: Choice = None,
+    progress: bool = True,
+) -> Run:
+    """Play the shots that a run lacks, into the same dataset, and analyse all of it.
+
+    The circuits are the stored ones. A dry run stays a dry run. A run that lacks nothing touches
+    no instrument, and only has its files written again.
+
+    Args:
+        source: A run's folder or database, or its id in the database that QCoDeS is set to.
+        station: As for ``run``. The default is the Station that the run stored.
+        run_id: Which run, in a database with several of ours.
+        calibration: Which to play if the calibration has changed since: ``"new"`` or ``"stored"``.
+            Without it, a change is refused. The dataset records each calibration that was played.
+        progress: Show a progress bar on standard error.
+    """
+    if calibration not in ("new", "stored", None):
+        raise InputError(f"calibration is {calibration!r}. Give 'new' or 'stored'.")
+    location = find_run(source, run_id)
+    if location.run_id is None:
+        raise InputError(f"{location.path}: an export cannot be resumed. Name the run's folder or database.")
+    with exclusive(location):
+        with open_run(location) as stored:
+            header = stored.header
+            played, batches = np.zeros(len(header.circuits), np.int64), 0
+            for shots in stored.shots():
+                np.add.at(played, shots.circuit, 1)
+                batches += 1
+        if (played < header.circuits.shots).any():
+            last = header.starts[-1]
+            bench = _choose_bench(last, station, calibration)
+            work = Work(bench, bench.prepare(header.circuits), played, batches, last.dry_run, last.traces)
+            work.check_space(location.path)
+
+            def with_files(start: Start) -> Start:
+                return (
+                    start
+                    if station is not None
+                    else start.model_copy(update={"station_files": last.station_files})
+                )
+
+            work.acquire(lambda start: (location, header.with_start(with_files(start))), progress=progress)
+        finished = Run(location)
+        if location.folder:
+            finished.write(location.folder)
+    return finished
+
+
+def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
+    if station is not None:
+        stored = now = Bench.describe(station)
+    else:
+        stored = Bench.describe(stored_station(last))
+        now = _as_the_files_are(last) or stored
+    changes = calibration_changes(last.calibration, now.calibration)
+    if not changes or choice == "stored":
+        return replace(stored, calibration=last.calibration)
+    listing = "".join(f"\n  {change}" for change in changes)
+    if not same_records(last.calibration, now.calibration):
+        raise InputError(
+            f"{now.origin}: the reads or the prepared state have changed, "
+            f"and one run cannot hold both:{listing}\n"
+            "Start a new run, or go on as before with --calibration stored."
+        )
+    if choice is None:
+        raise InputError(
+            f"{now.origin}: the calibration has changed since the run was started:{listing}\n"
+            "Say which to play: --calibration new or --calibration stored (in Python, calibration=…)."
+        )
+    return now
+
+
+def _as_the_files_are(last: Start) -> Bench | None:
+    """The files are not needed. But a lab that has retuned or lowered a limit in them must be asked."""
+    if not last.station_files:
+        return None
+    try:
+        return Bench.describe(last.station_files)
+    except InputError as error:
+        _log.warning("The stored calibration is played, as the Station files cannot be compared: %s", error)
+        return None

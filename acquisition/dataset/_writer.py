@@ -1,0 +1,191 @@
+"""Making a run's dataset, and adding one whole batch after another to it.
+
+QCoDeS's ``Measurement`` is not used. It marks an interrupted run as completed, which bars adding
+to it, and its flush only logs a failure, so that a full disk would lose a night in silence.
+"""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from qcodes.dataset import AtomicConnection, experiments, get_default_experiment_id, new_experiment
+from qcodes.dataset.data_set import DataSet
+from qcodes.dataset.sqlite.connection import atomic
+
+from .._batches import Batch
+from .._readout import FIT_SHOTS, find_thresholds, records_of, to_bits, to_readings
+from . import _layout as layout
+from ._database import Location, open_database, writing
+from ._layout import Header, Thresholds, variable
+from ._reader import Rows
+
+_FIRST_FIT = 10_000
+
+_Row = dict[str, Any]
+
+
+def create_run(path: Path, header: Header, snapshot: Mapping[str, Any], sample: str) -> Location:
+    """Add a run with no shots to a database. A new database appears only once it can be resumed.
+
+    Args:
+        path: The database.
+        header: With one start.
+        snapshot: That of the Station.
+        sample: The sample's name, if the database has no experiment yet.
+    """
+    with writing(path):
+        draft = path if path.exists() else path.with_name(f".{path.name}.tmp")
+        if draft != path:
+            for leftover in ("", "-journal", "-wal", "-shm"):
+                Path(f"{draft}{leftover}").unlink(missing_ok=True)
+        with closing(open_database(draft)) as connection:
+            with atomic(connection):
+                run_id = _add_run(connection, header, snapshot, sample)
+            if draft != path:
+                # Lets other processes read while we write. A lab's database keeps the mode that it has.
+                connection.execute("PRAGMA journal_mode = WAL")
+        if draft != path:
+            draft.replace(path)
+    return Location(path, run_id)
+
+
+def _add_run(
+    connection: AtomicConnection,
+    header: Header,
+    snapshot: Mapping[str, Any],
+    sample: str,
+) -> int:
+    if not experiments(connection):
+        new_experiment("spinrb", sample, conn=connection)
+    start, experiment = header.starts[0], header.circuits.experiment
+    dataset = DataSet(
+        conn=connection,
+        exp_id=get_default_experiment_id(connection),
+        name=f"spinrb {experiment.protocol}{' (dry run)' if start.dry_run else ''}",
+        metadata={
+            layout.FORMAT_TAG: layout.FORMAT,
+            layout.EXPERIMENT_TAG: experiment.model_dump_json(),
+            layout.CIRCUITS_TAG: header.circuits.dumps(),
+            layout.STARTS_TAG: layout.to_json(header.starts),
+            layout.THRESHOLDS_TAG: layout.to_json(header.thresholds),
+        },
+    )
+    keys = header.circuits.keys()
+    variables = layout.describe_variables(start.calibration, list(keys), start.traces)
+    # Real shapes would make QCoDeS 0.58 take the shots to be stored circuit by circuit, and none would
+    # put a partial run on a MultiIndex. An empty dictionary gives a grid in every case.
+    dataset.prepare(snapshot={"station": snapshot}, interdeps=variables, shapes={})
+    circuits = len(header.circuits)
+    dataset.add_results([{"circuit": _axis(range(circuits), circuits), **keys}])
+    # QCoDeS would otherwise bar background writing to this database until the run is completed.
+    dataset._ensure_dataset_written()
+    return dataset.run_id
+
+
+def _axis(values: range, size: int) -> NDArray[np.unsignedinteger[Any]]:
+    """Axes are stored beside every shot, so they take the smallest type that holds them."""
+    return np.arange(values.start, values.stop, dtype=np.min_scalar_type(size))
+
+
+class Writer:
+    """Adds batches to a run. Make it, use it and close it in one thread, as SQLite demands.
+
+    Args:
+        location: The run.
+        header: What its metadata are to be.
+        played: The shots that it holds already.
+        point_duration: Seconds for each point of a trace.
+    """
+
+    def __init__(self, location: Location, header: Header, played: int, point_duration: float) -> None:
+        self._path, self._header, self._point_duration = location.path, header, point_duration
+        self._records = records_of(header.calibration)
+        self._batch = header.starts[-1].first_batch
+        self._missing = len(header.circuits) * header.circuits.shots - played
+        self._unjudged, self._next_fit = 0, _FIRST_FIT
+        with writing(self._path):
+            self._connection = open_database(self._path)
+            try:
+                self._dataset = DataSet(conn=self._connection, run_id=location.run_id, in_memory_cache=False)
+                # Labs tidy up runs that were left open. Ours is over only when no shot is missing.
+                self._dataset.completed = False
+                with atomic(self._connection):
+                    self._dataset.add_metadata(layout.STARTS_TAG, layout.to_json(header.starts))
+                    self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(header.thresholds))
+            except BaseException:
+                self._connection.close()
+                raise
+
+    def store(self, batch: Batch, records: NDArray[np.float32]) -> None:
+        """Store a batch in one transaction. ``records`` is in volts, shape (records, points)."""
+        header = self._header
+        traces = records.reshape(len(batch), len(self._records), -1)
+        readings = to_readings(traces, header.calibration, self._point_duration)
+        axes = {
+            "circuit": np.tile(_axis(batch.circuits, len(header.circuits)), len(batch.shots)),
+            "shot": _axis(batch.shots, header.circuits.shots).repeat(len(batch.circuits)),
+        }
+        # QCoDeS spreads an array of one value over the row's shots when it loads them.
+        row = axes | {"batch": np.array([self._batch], np.int32), "time": np.array([time.time()])}
+        row |= self._variables("reading", readings)
+        self._missing -= len(batch)
+        with writing(self._path):
+            with atomic(self._connection):
+                rows = list(self._late_bits(readings))
+                if volts := self._header.thresholds[-1].volts:
+                    row |= self._variables("bit", to_bits(readings, header.calibration, volts))
+                rows.append(row)
+                if header.starts[-1].traces:
+                    rows.append(self._trace_row(axes, traces))
+                self._dataset.add_results(rows)
+                if not self._missing:
+                    self._dataset.mark_completed()
+            # So that a copy of the .db file alone holds this batch, even after a kill.
+            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        self._batch += 1
+
+    def close(self) -> None:
+        """Leave the .db file whole, waiting a moment for any reader that is in the way."""
+        with writing(self._path), closing(self._connection):
+            self._connection.execute("PRAGMA busy_timeout = 5000")
+            self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def _variables(self, kind: str, values: Any) -> _Row:
+        return {variable(kind, record): row for record, row in zip(self._records, values, strict=True)}
+
+    def _trace_row(self, axes: _Row, traces: NDArray[np.float32]) -> _Row:
+        shots, _, points = traces.shape
+        times = (np.arange(points) * self._point_duration).astype(np.float32)
+        return (
+            {name: values.repeat(points) for name, values in axes.items()}
+            | {"trace_time": np.tile(times, shots)}
+            | self._variables("trace", traces.swapaxes(0, 1).reshape(len(self._records), -1))
+        )
+
+    def _late_bits(self, readings: NDArray[np.float32]) -> Iterator[_Row]:
+        """Settle the thresholds if it is time to try, and then give the bits of the batches before."""
+        calibration = self._header.calibration
+        *settled, current = self._header.thresholds
+        self._unjudged += readings.shape[1]
+        by_hand = all(read.threshold is not None for read in calibration.reads.values())
+        due = by_hand or not self._missing or self._unjudged >= self._next_fit
+        if current.volts is not None or not due:
+            return
+        self._next_fit = 2 * self._unjudged
+        stored = Rows(self._dataset)
+        sample = readings
+        for shots in stored.shots(current.first_batch):
+            sample = np.hstack([sample, shots.readings])[:, -FIT_SHOTS:]
+        if (volts := find_thresholds(sample, calibration)) is None:
+            return
+        thresholds = (*settled, Thresholds(first_batch=current.first_batch, volts=volts))
+        self._header = replace(self._header, thresholds=thresholds)
+        self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(thresholds))
+        for shots in stored.shots(current.first_batch):
+            bits = self._variables("bit", to_bits(shots.readings, calibration, volts))
+            yield {"circuit": shots.circuit, "shot": shots.shot} | bits

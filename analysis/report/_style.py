@@ -1,0 +1,58 @@
+"""How every plot looks, and how it is saved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from io import BytesIO
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, without its yellow. Nothing is told apart by colour alone.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+GREY = "#666666"
+
+COLUMN_INCHES = 3.4
+_PAPER: Any = {
+    "font.size": 8,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "lines.linewidth": 1,
+    "lines.markersize": 4,
+    "svg.hashsalt": "spinrb",
+}
+
+
+class Picture(NamedTuple):
+    """A figure in both formats."""
+
+    png: bytes
+    svg: bytes
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """The caller's axes, or those of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def picture(draw: Callable[[Figure], object], height: float) -> Picture:
+    """Draw a figure of one journal column by ``height`` inches, whatever the caller's style and backend."""
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    png, svg = BytesIO(), BytesIO()
+    with style.context(["default", _PAPER]):
+        figure = Figure((COLUMN_INCHES, height), layout="constrained")
+        draw(figure)
+        figure.savefig(png, format="png", dpi=300)
+        figure.set_layout_engine("none")
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return Picture(png.getvalue(), svg.getvalue())

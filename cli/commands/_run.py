@@ -1,0 +1,41 @@
+"""``spinrb run``."""
+
+import secrets
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .._output import DryRunOption, JsonOption, StationOption, show
+
+
+def run(
+    experiment: Annotated[
+        Path | None, typer.Argument(help="The experiment file. Without it, 2-for-1 benchmarking of a CZ.")
+    ] = None,
+    station: StationOption = None,
+    dry_run: DryRunOption = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run's folder. Without it, a new one under runs/.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="In place of the experiment's seed.")] = None,
+    sample: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sample's name in the dataset.")
+    ] = None,
+    traces: Annotated[
+        bool, typer.Option("--traces", help="Also store the digitizer's whole traces.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Compile, play, store, analyse and report. Without --station, on the shipped simulated rack."""
+    from ... import acquisition
+    from ...sequencer import Experiment
+
+    settings = Experiment.from_file(experiment) if experiment else Experiment()
+    if seed is not None:
+        settings = settings.replace(seed=seed)
+    folder = out or Path("runs") / f"{datetime.now():%Y-%m-%d_%H%M%S}_{secrets.token_hex(2)}"
+    finished = acquisition.run(settings, station, dry_run, folder, sample=sample, traces=traces)
+    summary = f"{finished.summary()}\nReport: {folder / 'report.html'}"
+    show(summary, finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)
