@@ -13,6 +13,7 @@ instruments:
   awg:
     type: qcodes.instrument_drivers.tektronix.TektronixAWG5014    # or TektronixAWG5208
     address: TCPIP0::192.0.2.1::inst0::INSTR
+    # init: {terminator: "\n"}  # needed if the address ends in ::SOCKET
 
   microwaves:
     type: qcodes.instrument_drivers.rohde_schwarz.RohdeSchwarzSGS100A

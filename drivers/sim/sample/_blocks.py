@@ -19,6 +19,8 @@ _DROOP_IN_BLOCK = 0.02
 _MOST_BLOCKS_IN_HOLD = 100
 # Steps share blocks if the charges of the bias tees differ by less than changes J by this fraction.
 _EXCHANGE_RESOLUTION = 1e-3
+# A speed is taken over several samples, so that a slow ramp is not mistaken for its DAC's steps.
+_SPEED_SAMPLES = 8
 # Few enough for the integrator's arrays to stay in the processor's cache.
 _BLOCKS_AT_ONCE = 512
 
@@ -143,7 +145,8 @@ def _evaluate(
         means = (potentials[:, 1:] * played).sum(axis=1) / samples[chosen]
         distances = np.linalg.norm(means.T[:, None] - points, axis=2)
         zones[chosen] = distances <= radii
-        speeds[chosen] = np.sqrt((np.diff(potentials, axis=1) ** 2).sum(axis=0).max(axis=0)) / period
+        earlier = potentials[:, np.maximum(offsets[:, 0] + 1 - _SPEED_SAMPLES, 0)]
+        speeds[chosen] = np.linalg.norm(potentials - earlier, axis=0).max(axis=0) / (_SPEED_SAMPLES * period)
 
         terms = find_terms(model, tones, potentials, drives, period)
         # Where spins are prepared or read, a state's name is that of the state it turns into on the way out.

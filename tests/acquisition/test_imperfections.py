@@ -1,0 +1,99 @@
+"""Each imperfection of the lines harms a dry run, and its correction takes the harm away.
+
+The spins have no noise here, so every circuit has one right outcome, which plain matrices give.
+"""
+
+import numpy as np
+import pytest
+from cables import CZ, ONE, SX, rz
+from stations import run_dry
+
+from spinrb.sequencer import Experiment
+
+EXPERIMENT = Experiment(lengths=[24], sequences=5, shots=5, seed=1)
+SOURCE = "sources.microwaves."
+# The Z rotation by a shift of 8 MHz/V² under the 100 ns Tukey pulse on q1, and the one that is there anyway.
+CROSSTALK = -2 * np.pi * 8e6 * 0.20928**2 * 68.75e-9 + 0.0179
+
+
+def same(changes):
+    return changes, changes
+
+
+def bias_tee(gate, seconds, compensation):
+    line = {f"gates.{gate}.bias_tee": seconds}
+    return line, line | {"readout.compensation": compensation}
+
+
+# What is done to the sample, and what is then entered in the calibration.
+IMPERFECTIONS = {
+    "cross-capacitance": ({"gates.detuning.feels.barrier": 0.08}, {"gates.barrier.virtual.detuning": -0.08}),
+    "attenuation": same({"gates.barrier.attenuation": 13}),
+    "delay of a gate": same({"gates.barrier.delay": 70e-9}),
+    "delay of the microwaves": same({SOURCE + "delay": 70e-9}),
+    "droop in the gates": bias_tee("barrier", 15e-6, 3e-6),
+    "droop in the holds": bias_tee("detuning", 350e-6, 50e-6),
+    "build-up of net area": bias_tee("detuning", 10e-3, 100e-6),
+    "IQ gain": same({SOURCE + "iq_gain": 1.2}),
+    "IQ phase": same({SOURCE + "iq_phase": 0.7}),
+    "I offset": same({SOURCE + "i_offset": 0.2}),
+    "Q offset": same({SOURCE + "q_offset": -0.2}),
+    "marker set-up": same({SOURCE + "marker_setup": 300e-9}),
+    "marker hold": same({SOURCE + "marker_hold": 300e-9}),
+    "ramp to the read": ({"reads.parity.ramp": 400e-9}, {"readout.ramp": 4e-6}),
+    "ramp from the preparation": ({"preparation.ramp": 400e-9}, {"preparation.ramp": 4e-6}),
+    "crosstalk": ({"spins.q2.crosstalk": 8e6}, {"qubits.q2.crosstalk_phase": float(CROSSTALK)}),
+}
+
+
+def right_parity(blocks):
+    state = np.eye(4)[0]
+    for gate in (gate for block in blocks for gate in block):
+        first = gate.qubits[0] == 0
+        if gate.name == "rz":
+            state = rz(gate.angle * first, gate.angle * (not first)) @ state
+        else:
+            state = (CZ if gate.name == "cz" else np.kron(SX, ONE) if first else np.kron(ONE, SX)) @ state
+    return round(np.linalg.norm(state[1:3]) ** 2)
+
+
+def wrong_shots(folder, sample, device):
+    """The fraction of each circuit's shots that had the wrong outcome."""
+    device = {"reads.parity.threshold": 0.025} | device
+    finished = run_dry(folder, EXPERIMENT, sample=sample, device=device, noise=False)
+    odd = np.array([right_parity(finished.circuits.gates(i)) for i in range(len(finished.circuits))])
+    counts = finished.counts.columns
+    return np.where(odd, counts["n_even"], counts["n_odd"]) / np.maximum(finished.counts.shots, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", IMPERFECTIONS)
+def test_an_imperfection_harms_until_it_is_corrected(tmp_path, name):
+    imperfection, correction = IMPERFECTIONS[name]
+    harmed, corrected = (wrong_shots(tmp_path, imperfection, device).mean() for device in ({}, correction))
+    assert harmed > 0.05
+    assert corrected < 0.015
+
+
+def test_net_area_spares_the_first_shots_of_a_pass(tmp_path):
+    wrong = wrong_shots(tmp_path, IMPERFECTIONS["build-up of net area"][0], {})
+    assert wrong[:12].mean() < 0.1
+    assert wrong[-48:].mean() > 0.3
+
+
+def test_all_corrections_work_together(tmp_path):
+    names = [name for name in IMPERFECTIONS if not name.startswith(("droop", "Q offset", "IQ phase"))]
+    sample, device = (
+        {k: v for name in names for k, v in IMPERFECTIONS[name][side].items()} for side in (0, 1)
+    )
+    assert wrong_shots(tmp_path, sample, device).mean() < 0.015
+
+
+def test_qubits_can_be_driven_together(tmp_path):
+    assert wrong_shots(tmp_path, {}, {"drive": "together"}).mean() < 0.015
+
+
+def test_post_selection_drops_badly_prepared_shots(tmp_path):
+    sample = {"preparation.error": 0.05}
+    assert wrong_shots(tmp_path, sample, {}).mean() > 0.04
+    assert wrong_shots(tmp_path, sample, {"preparation.post_select": True}).mean() < 0.015
