@@ -13,7 +13,9 @@ from .._errors import suggest
 from ..files._settings import Settings
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
-Point = dict[Name, float]
+# These bounds only keep the arithmetic finite. What protects the sample is each line's own limit.
+Moderate = Annotated[float, Field(ge=-1e4, le=1e4)]
+Point = dict[Name, Moderate]
 """Volts on virtual gates. A gate that is left out stays at the operating point."""
 
 PARITY = "parity"
@@ -55,7 +57,7 @@ class SourceSettings(Connection):
     after the last.
     """
 
-    frequency: float = _field(unit="Hz", gt=0)
+    frequency: float = _field(unit="Hz", gt=0, le=1e12)
     power: float = _field(unit="dBm")
     power_limit: float = _field(unit="dBm")
     i_channel: int = _field(ge=1)
@@ -68,8 +70,8 @@ class SourceSettings(Connection):
     marker_hold: float = _field(0.0, unit="s", ge=0, le=1e-5)
     iq_gain: float = _field(1.0, ge=0.5, le=2)
     iq_phase: float = _field(0.0, unit="rad", ge=-0.8, le=0.8)
-    i_offset: float = _field(0.0, unit="V")
-    q_offset: float = _field(0.0, unit="V")
+    i_offset: Moderate = _field(0.0, unit="V")
+    q_offset: Moderate = _field(0.0, unit="V")
 
 
 class GateSettings(Settings):
@@ -84,7 +86,7 @@ class GateSettings(Settings):
     attenuation: float = _field(0.0, unit="dB", ge=0, le=100)
     delay: float = _field(0.0, unit="s", ge=0, le=1e-6)
     bias_tee: float | None = _field(None, unit="s", ge=1e-6)
-    virtual: dict[Name, float] = _field({})
+    virtual: dict[Name, Moderate] = _field({})
 
 
 class QubitSettings(Settings):
@@ -95,12 +97,12 @@ class QubitSettings(Settings):
     """
 
     source: Name
-    frequency: float = _field(unit="Hz", gt=0)
-    amplitude: float = _field(unit="V", gt=0)
+    frequency: float = _field(unit="Hz", gt=0, le=1e12)
+    amplitude: float = _field(unit="V", gt=0, le=1e4)
     duration: float = _field(unit="s", ge=1e-9, le=1e-4)
     taper: float = _field(0.5, ge=0, le=1)
-    cz_phase: float = _field(0.0, unit="rad")
-    crosstalk_phase: float = _field(0.0, unit="rad")
+    cz_phase: Moderate = _field(0.0, unit="rad")
+    crosstalk_phase: Moderate = _field(0.0, unit="rad")
 
 
 class ExchangeSettings(Settings):
@@ -111,10 +113,10 @@ class ExchangeSettings(Settings):
     """
 
     gate: Name
-    amplitude: float = _field(unit="V")
+    amplitude: Moderate = _field(unit="V")
     duration: float = _field(unit="s", ge=1e-9, le=1e-4)
     taper: float = _field(1.0, ge=0, le=1)
-    alpha: float | None = _field(None, unit="1/V")
+    alpha: Moderate | None = _field(None, unit="1/V")
 
 
 class PreparationSettings(Settings):

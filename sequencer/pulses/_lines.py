@@ -40,7 +40,7 @@ class DriveLine:
     name: str
     settings: SourceSettings
     lead: int
-    pulses: dict[int, NDArray[np.complex64]]
+    pulses: dict[int, NDArray[np.complex128]]
 
 
 class Lines:
@@ -109,7 +109,7 @@ class Lines:
             if qubit.source == name:
                 envelope = qubit.amplitude * tukey_window(qubit.duration, qubit.taper, self.sample_rate)
                 turns = self.sidebands[index] * (np.arange(len(envelope)) + 0.5)
-                pulses[index] = (envelope * np.exp(2j * np.pi * turns)).astype(np.complex64)
+                pulses[index] = envelope * np.exp(2j * np.pi * turns)
         return DriveLine(name, source, self._lead(source.delay), pulses)
 
     def _channels(self) -> dict[int, Channel]:

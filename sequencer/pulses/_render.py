@@ -26,26 +26,30 @@ class Samples:
         self.segments = segments
         self.lines = lines
         self.edges = np.cumsum([0, *(segment.samples for segment in segments)])
-        self.volts: dict[int, NDArray[np.float32]] = {}
+        # One block for all channels: fresh memory costs more than the arithmetic, and less in large pages.
+        block = np.zeros((len(lines.channels), self.edges[-1]), np.float32)
+        self.volts: dict[int, NDArray[np.float32]] = dict(zip(lines.channels, block, strict=True))
         self.markers = {number: np.zeros(len(segments), np.uint8) for number in lines.channels}
 
         starts = self.edges[:-1]
         pulses = np.frombuffer(bytearray().join(segment.packed_pulses for segment in segments), PULSE)
         pulses["start"] += np.repeat(starts, [len(s.packed_pulses) // PULSE.itemsize for s in segments])
-        exchanges = [segment.exchanges for segment in segments]
-        exchanges = np.concatenate(exchanges) + np.repeat(starts, [len(each) for each in exchanges])
+        exchanges = np.frombuffer(
+            bytearray().join(segment.packed_exchanges for segment in segments), np.int64
+        )
+        exchanges += np.repeat(starts, [len(s.packed_exchanges) // exchanges.itemsize for s in segments])
 
         for index, gate in enumerate(lines.gates):
-            self.volts[gate.settings.channel] = self._gate_volts(index, gate, exchanges)
+            self._draw_gate(index, gate, exchanges)
         for drive in lines.drives:
             source = drive.settings
-            self.volts[source.i_channel], self.volts[source.q_channel] = self._iq_volts(drive, pulses)
+            self._draw_drive(drive, pulses)
             self._raise_marker(source.marker_channel, source.marker, [s.microwaves for s in segments])
         digitizer = lines.calibration.digitizer
         self._raise_marker(digitizer.trigger_channel, digitizer.trigger_marker, [s.trigger for s in segments])
 
-    def _gate_volts(self, index: int, gate: GateLine, exchanges: NDArray[np.int64]) -> NDArray[np.float32]:
-        volts = np.zeros(self.edges[-1], np.float32)
+    def _draw_gate(self, index: int, gate: GateLine, exchanges: NDArray[np.int64]) -> None:
+        volts = self.volts[gate.settings.channel]
         _add_at(volts, exchanges + gate.lead, (gate.exchange * gate.gain).astype(np.float32))
         for segment, edge in zip(self.segments, self.edges.tolist(), strict=False):
             start, end = segment.start[index] * gate.gain, segment.end[index] * gate.gain
@@ -60,26 +64,27 @@ class Samples:
                 part += gate.droop * (area + end * segment.samples * segment.repeats / 2)
             else:
                 part += gate.droop * (area + part.cumsum(dtype=np.float64) - part / 2)
-        return volts
 
-    def _iq_volts(
-        self, drive: DriveLine, pulses: NDArray[np.void]
-    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        wanted = np.zeros(self.edges[-1], np.complex64)
-        for qubit, shape in drive.pulses.items():
-            own = pulses[pulses["qubit"] == qubit]
-            phases = np.exp(2j * np.pi * own["phase"]).astype(np.complex64)
-            _add_at(wanted, own["start"] + drive.lead, phases[:, None] * shape)
+    def _draw_drive(self, drive: DriveLine, pulses: NDArray[np.void]) -> None:
         source = drive.settings
-        i = wanted.real + wanted.imag * math.tan(source.iq_phase) + source.i_offset
-        q = wanted.imag / (source.iq_gain * math.cos(source.iq_phase)) + source.q_offset
-        return i.astype(np.float32, copy=False), q.astype(np.float32, copy=False)
+        # Each channel plays the real part of I + iQ times a factor, which undoes the modulator's errors.
+        for channel, offset, factor in (
+            (source.i_channel, source.i_offset, 1 - 1j * math.tan(source.iq_phase)),
+            (source.q_channel, source.q_offset, -1j / (source.iq_gain * math.cos(source.iq_phase))),
+        ):
+            self.volts[channel].fill(offset)
+            for qubit, shape in drive.pulses.items():
+                own = pulses[pulses["qubit"] == qubit]
+                phases = factor * np.exp(2j * np.pi * own["phase"])
+                weights = np.array([phases.real, -phases.imag], np.float32).T
+                rows = weights @ np.array([shape.real, shape.imag], np.float32)
+                _add_at(self.volts[channel], own["start"] + drive.lead, rows)
 
     def _raise_marker(self, channel: int, marker: int, high: list[bool]) -> None:
         self.markers[channel][high] |= 1 << (marker - 1)
 
 
-def _add_at(samples: NDArray[np.inexact], starts: NDArray[np.int64], pulses: NDArray[np.inexact]) -> None:
+def _add_at(samples: NDArray[np.float32], starts: NDArray[np.int64], pulses: NDArray[np.float32]) -> None:
     """Add one pulse, or one row of pulses, at each start. They must not overlap."""
     if len(starts):
         sliding_window_view(samples, pulses.shape[-1], writeable=True)[starts] += pulses

@@ -37,9 +37,10 @@ def tukey_window(duration: float, taper: float, sample_rate: float) -> NDArray[n
 def exchange_pulse(exchange: ExchangeSettings, sample_rate: float) -> NDArray[np.float64]:
     """Volts on the virtual gate, for each sample of one CZ."""
     window = tukey_window(exchange.duration, exchange.taper, sample_rate)
-    if not exchange.alpha:
+    steepness = 2 * (exchange.alpha or 0.0) * exchange.amplitude
+    if abs(steepness) < 1e-6:  # J is linear in so small a pulse
         return exchange.amplitude * window
     # J/J0 = (1 − w) + w exp(2αA), in logarithms so that no amplitude overflows.
     with np.errstate(divide="ignore"):
-        growth = np.logaddexp(np.log1p(-window), np.log(window) + 2 * exchange.alpha * exchange.amplitude)
-    return growth / (2 * exchange.alpha)
+        growth = np.logaddexp(np.log1p(-window), np.log(window) + steepness)
+    return exchange.amplitude * growth / steepness

@@ -13,6 +13,7 @@ from ._segment import Levels, Segment
 from ._shapes import whole_samples
 
 _HOLD_SAMPLES = 250
+_WRITTEN_OUT_SAMPLES = 4096  # a stay this short joins its ramp, which saves a step in every shot
 _RECORD_MARGIN = 1e-6  # seconds: a digitizer starts a little after its trigger
 _DROOP_PER_STAIR = 0.005
 _MAX_STAIRS = 200
@@ -40,8 +41,7 @@ class Timeline:
     def prepare(self, trigger_interval: int) -> None:
         """Initialise the spins, read them if shots are post-selected, and go to the operating point."""
         preparation = self._calibration.preparation
-        self._ramp(self._lines.levels(preparation.point), preparation.ramp)
-        self._hold(self._whole(preparation.duration))
+        self._ramp(self._lines.levels(preparation.point), preparation.ramp, stay=preparation.duration)
         if preparation.post_select:
             self._read(trigger_interval)
             self._wait_for_digitizer(trigger_interval)
@@ -88,8 +88,7 @@ class Timeline:
         readout = self._calibration.readout
         for read in self._calibration.reads.values():
             self._wait_for_digitizer(trigger_interval)
-            self._ramp(self._lines.levels(read.point), readout.ramp)
-            self._hold(self._whole(readout.settle))
+            self._ramp(self._lines.levels(read.point), readout.ramp, stay=readout.settle)
             self._last_trigger = self.samples
             self._hold(self._whole(readout.duration + _RECORD_MARGIN), trigger=True)
             self._ramp(self._origin, readout.ramp)
@@ -97,12 +96,14 @@ class Timeline:
     def _wait_for_digitizer(self, trigger_interval: int) -> None:
         self._hold(int(max(self._last_trigger + trigger_interval - self.samples, 0)))
 
-    def _ramp(self, level: Levels, seconds: float) -> None:
-        ramp = self._whole(seconds)
+    def _ramp(self, level: Levels, seconds: float, stay: float = 0.0) -> None:
+        ramp, hold = self._whole(seconds), self._whole(stay)
+        written_out = hold if hold <= _WRITTEN_OUT_SAMPLES else 0
         # The first sample is what the AWG holds while it waits, so no shot may begin with a jump.
-        samples = self._lines.legal_length(ramp + self._lines.guard + 1)
+        samples = self._lines.legal_length(1 + ramp + self._lines.guard + written_out)
         self._add(Segment(samples, self._level, level, self.area, ramp=ramp))
         self._level = level
+        self._hold(hold - written_out)
 
     def _hold(self, samples: int, *, trigger: bool = False) -> None:
         if samples == 0:

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pytest
 from devices import calibration
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -99,6 +100,7 @@ def assert_safe(program, device, awg):
     assert len(program.steps) <= awg.max_steps
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_calibration_is_refused_or_safe():
     seen = Counter()
 
