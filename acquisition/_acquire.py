@@ -16,14 +16,14 @@ from ..drivers._roles import AwgFile
 from ..sequencer._errors import InputError
 from ._batches import plan_batches
 from ._bench import Bench, Prepared
-from ._description import describe_station, station_files
+from ._description import describe_station
 from ._dry_run import reseed, true_fidelity
 from ._play import play_batches, storing
 from ._player import Player
 from ._rack import Rack, connect
 from ._safe_state import safe_state
 from .dataset._database import Location
-from .dataset._layout import Header, Start, bytes_per_shot
+from .dataset._layout import Header, Options, Start, bytes_per_shot
 from .dataset._writer import Writer
 
 _PACKAGES = ("spinrb", "qcodes", "numpy", "scipy", "pyvisa")
@@ -42,13 +42,12 @@ class Work:
     prepared: Prepared
     played: NDArray[np.int64]
     first_batch: int
-    dry_run: bool
-    traces: bool
+    options: Options
 
     def check_space(self, database: Path) -> None:
         """Refuse now what would fill the disk in the night."""
         missing = int((self.prepared.table.circuits.shots - self.played).sum())
-        points = self.prepared.capture.points if self.traces else 0
+        points = self.prepared.capture.points if self.options.traces else 0
         needed = missing * bytes_per_shot(self.bench.calibration, points)
         folder = next(parent for parent in database.resolve().parents if parent.is_dir())
         if needed > (free := shutil.disk_usage(folder).free):
@@ -71,7 +70,7 @@ class Work:
         location = None
         try:
             # The outputs go off first. Only then do we wait for the last batch to be stored.
-            with ExitStack() as afterwards, connect(self.bench, dry_run=self.dry_run) as rack:
+            with ExitStack() as afterwards, connect(self.bench, dry_run=self.options.dry_run) as rack:
                 identities = rack.identify()
                 with safe_state(rack.adapters):
                     player = Player(rack, calibration)
@@ -103,11 +102,9 @@ class Work:
         return Start(
             first_batch=self.first_batch,
             time=datetime.now().astimezone().isoformat(timespec="seconds"),
-            dry_run=self.dry_run,
-            traces=self.traces,
+            options=self.options,
             calibration=self.bench.calibration,
             station=describe_station(self.bench),
-            station_files=station_files(self.bench),
             identities=identities,
             versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
             gate_fidelity=gate_fidelity,

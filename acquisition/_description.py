@@ -38,7 +38,7 @@ def stored_station(start: Start) -> FileStation:
     for name, entry in start.station.items():
         if entry["type"] == _DEVICE:
             entry = entry | {"init": entry["init"] | start.calibration.model_dump(mode="json")}
-        elif set(entry) == {"type"} and not start.dry_run:
+        elif set(entry) == {"type"} and not start.options.dry_run:
             raise InputError(
                 f"The run does not know how to open {name!r}, which was made by a script. "
                 "Give the Station: resume(path, station), or --station."

@@ -69,7 +69,8 @@ class Run:
             },
             "readout": self._tally.readout(),
         }
-        if (truth := self._header.starts[-1].gate_fidelity) is not None:
+        truth = self._header.starts[-1].gate_fidelity
+        if truth is not None or self._header.options.dry_run:
             sections["simulation"] = {"gate_fidelity": truth}
         return analyze(self.counts, **options).extended(warnings=list(self._warnings()), **sections)
 
@@ -90,7 +91,7 @@ class Run:
             "sample": self._sample,
             "guid": self._guid,
             "started": [each.time for each in self._header.starts],
-            "dry run": start.dry_run,
+            "dry run": start.options.dry_run,
             "instruments": start.identities,
             "versions": start.versions,
         }

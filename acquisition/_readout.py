@@ -98,5 +98,7 @@ def to_outcomes(
         return after[PARITY]
     outcomes = np.zeros(bits.shape[1], np.uint8)
     for qubit in qubits:
-        outcomes = outcomes ^ after[qubit] if readout == PARITY else outcomes << 1 | after[qubit]
+        if readout != PARITY:
+            outcomes <<= 1
+        outcomes ^= after[qubit]
     return outcomes

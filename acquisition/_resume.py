@@ -11,7 +11,7 @@ from ..sequencer.files._text import StrPath
 from ._acquire import Work
 from ._bench import Bench, StationLike
 from ._changes import calibration_changes, same_records
-from ._description import stored_station
+from ._description import station_files, stored_station
 from ._finished import Run, find_run
 from .dataset._database import exclusive
 from .dataset._layout import Start
@@ -58,20 +58,15 @@ def resume(
         if (played < header.circuits.shots).any():
             last = header.starts[-1]
             bench = _choose_bench(last, station, calibration)
-            work = Work(bench, bench.prepare(header.circuits), played, batches, last.dry_run, last.traces)
+            options = last.options
+            if station is not None:
+                options = options.model_copy(update={"station_files": station_files(bench)})
+            work = Work(bench, bench.prepare(header.circuits), played, batches, options)
             work.check_space(location.path)
-
-            def with_files(start: Start) -> Start:
-                return (
-                    start
-                    if station is not None
-                    else start.model_copy(update={"station_files": last.station_files})
-                )
-
-            work.acquire(lambda start: (location, header.with_start(with_files(start))), progress=progress)
+            work.acquire(lambda start: (location, header.with_start(start)), progress=progress)
         finished = Run(location)
-        if location.folder:
-            finished.write(location.folder)
+        if header.options.own_folder:
+            finished.write(location.path.parent)
     return finished
 
 
@@ -101,10 +96,10 @@ def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
 
 def _as_the_files_are(last: Start) -> Bench | None:
     """The files are not needed. But a lab that has retuned or lowered a limit in them must be asked."""
-    if not last.station_files:
+    if not last.options.station_files:
         return None
     try:
-        return Bench.describe(last.station_files)
+        return Bench.describe(last.options.station_files)
     except InputError as error:
         _log.warning("The stored calibration is played, as the Station files cannot be compared: %s", error)
         return None

@@ -13,9 +13,10 @@ from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
 from ._acquire import Work
 from ._bench import Bench, StationLike
+from ._description import station_files
 from ._finished import Run
 from .dataset._database import DATABASE, Location, exclusive
-from .dataset._layout import Header, Start
+from .dataset._layout import Header, Options, Start
 from .dataset._writer import create_run
 
 
@@ -57,7 +58,10 @@ def run(
         )
     bench = Bench.describe(station)
     circuits = sample_circuits(bench.complete(experiment or Experiment()))
-    work = Work(bench, bench.prepare(circuits), np.zeros(len(circuits), np.int64), 0, dry_run, traces)
+    options = Options(
+        dry_run=dry_run, traces=traces, own_folder=out is not None, station_files=station_files(bench)
+    )
+    work = Work(bench, bench.prepare(circuits), np.zeros(len(circuits), np.int64), 0, options)
     path = Path(get_DB_location()) if out is None else Path(out) / DATABASE
     work.check_space(path)
 

@@ -1,6 +1,6 @@
 """From stored readings to the outcomes of each circuit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -117,7 +117,7 @@ def _histogram(
 
 
 def _warnings(
-    peaks: Mapping[str, Peaks | None], volts: list[Mapping[str, float | None]], kept: float | None
+    peaks: Mapping[str, Peaks | None], volts: Sequence[Mapping[str, float | None]], kept: float | None
 ) -> Iterator[str]:
     for read, found in peaks.items():
         at = volts[-1][read]

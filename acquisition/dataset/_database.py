@@ -24,15 +24,10 @@ class Location:
     run_id: int | None
 
     @property
-    def folder(self) -> Path | None:
-        """The run's own folder. A run in the lab's database has none."""
-        return self.path.parent if (self.path.name, self.run_id) == (DATABASE, 1) else None
-
-    @property
     def resume_command(self) -> str:
         """What to type to finish the run."""
-        if self.folder:
-            return f'spinrb resume "{self.folder}"'
+        if (self.path.name, self.run_id) == (DATABASE, 1):
+            return f'spinrb resume "{self.path.parent}"'
         return f'spinrb resume "{self.path}" --run-id {self.run_id}'
 
 
@@ -124,10 +119,13 @@ def exclusive(location: Location) -> Generator[None]:
             lock.acquire()
     if not lock.is_locked:
         raise InputError(
-            f"{location.folder or location.path}: another process is playing this run. "
+            f"{location.path}: another process is playing this run. "
             "Wait for it, stop it, or choose another folder."
         )
     try:
         yield
     finally:
         lock.release()
+    # Only once the run is over. Before that, one process could lock the old file and one a new one.
+    with suppress(OSError):
+        Path(lock.lock_file).unlink()

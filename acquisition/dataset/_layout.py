@@ -23,13 +23,28 @@ STARTS_TAG = "spinrb_starts"
 THRESHOLDS_TAG = "spinrb_thresholds"
 
 
+class Options(BaseModel):
+    """How a run was asked for, which a resume keeps to.
+
+    Attributes:
+        own_folder: Whether the database is the run's own, with its other files beside it.
+        station_files: The files that spinrb read the Station from. A live Station has none.
+    """
+
+    model_config = ConfigDict(frozen=True)
+
+    dry_run: bool
+    traces: bool
+    own_folder: bool
+    station_files: list[str]
+
+
 class Start(BaseModel):
     """How things stood when a run was started or resumed.
 
     Attributes:
         first_batch: The number of the first batch that it played.
         station: The Station's entries for the device and the instruments in use.
-        station_files: The files that they came from, if any.
         gate_fidelity: The true value, on simulated spins.
         snapshot: The Station at a resume. That of the first start is the dataset's own.
     """
@@ -38,11 +53,9 @@ class Start(BaseModel):
 
     first_batch: int
     time: str
-    dry_run: bool
-    traces: bool
+    options: Options
     calibration: Calibration
     station: dict[str, Any]
-    station_files: list[str]
     identities: dict[str, str]
     versions: dict[str, str]
     gate_fidelity: float | None
@@ -91,6 +104,11 @@ class Header:
     def calibration(self) -> Calibration:
         """The latest calibration. The records of a shot are the same in all of them."""
         return self.starts[-1].calibration
+
+    @property
+    def options(self) -> Options:
+        """The latest options."""
+        return self.starts[-1].options
 
     def with_start(self, start: Start) -> "Header":
         """Add a start. Under a new calibration the sensor may have moved, so its thresholds are its own."""

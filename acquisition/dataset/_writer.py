@@ -4,9 +4,10 @@ QCoDeS's ``Measurement`` is not used. It marks an interrupted run as completed, 
 to it, and its flush only logs a failure, so that a full disk would lose a night in silence.
 """
 
+import sqlite3
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ _FIRST_FIT = 10_000
 _Row = dict[str, Any]
 
 
-def create_run(path: Path, header: Header, snapshot: Mapping[str, Any], sample: str) -> Location:
+def create_run(path: Path, header: Header, snapshot: object, sample: str) -> Location:
     """Add a run with no shots to a database. A new database appears only once it can be resumed.
 
     Args:
@@ -57,7 +58,7 @@ def create_run(path: Path, header: Header, snapshot: Mapping[str, Any], sample: 
 def _add_run(
     connection: AtomicConnection,
     header: Header,
-    snapshot: Mapping[str, Any],
+    snapshot: object,
     sample: str,
 ) -> int:
     if not experiments(connection):
@@ -66,7 +67,7 @@ def _add_run(
     dataset = DataSet(
         conn=connection,
         exp_id=get_default_experiment_id(connection),
-        name=f"spinrb {experiment.protocol}{' (dry run)' if start.dry_run else ''}",
+        name=f"spinrb {experiment.protocol}{' (dry run)' if start.options.dry_run else ''}",
         metadata={
             layout.FORMAT_TAG: layout.FORMAT,
             layout.EXPERIMENT_TAG: experiment.model_dump_json(),
@@ -76,7 +77,7 @@ def _add_run(
         },
     )
     keys = header.circuits.keys()
-    variables = layout.describe_variables(start.calibration, list(keys), start.traces)
+    variables = layout.describe_variables(start.calibration, list(keys), start.options.traces)
     # Real shapes would make QCoDeS 0.58 take the shots to be stored circuit by circuit, and none would
     # put a partial run on a MultiIndex. An empty dictionary gives a grid in every case.
     dataset.prepare(snapshot={"station": snapshot}, interdeps=variables, shapes={})
@@ -140,7 +141,7 @@ class Writer:
                 if volts := self._header.thresholds[-1].volts:
                     row |= self._variables("bit", to_bits(readings, header.calibration, volts))
                 rows.append(row)
-                if header.starts[-1].traces:
+                if header.options.traces:
                     rows.append(self._trace_row(axes, traces))
                 self._dataset.add_results(rows)
                 if not self._missing:
@@ -154,6 +155,11 @@ class Writer:
         with writing(self._path), closing(self._connection):
             self._connection.execute("PRAGMA busy_timeout = 5000")
             self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            if self._header.options.own_folder and not self._missing:
+                # A finished run then opens on a read-only disk. It stays as it is while another has it open.
+                self._connection.execute("PRAGMA busy_timeout = 0")
+                with suppress(sqlite3.OperationalError):
+                    self._connection.execute("PRAGMA journal_mode = DELETE")
 
     def _variables(self, kind: str, values: Any) -> _Row:
         return {variable(kind, record): row for record, row in zip(self._records, values, strict=True)}

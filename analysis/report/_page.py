@@ -4,13 +4,12 @@ import json
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
-from importlib.resources import files
 from io import StringIO
-from math import ceil, floor, log10
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, CommentedSeq
 
 from ...sequencer.protocols._circuits import Circuits
 from .._result import Result
@@ -31,8 +30,8 @@ def render_page(
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters |= {"outwards": _outwards, "yaml": _yaml}
-    here = files(__package__)
+    environment.filters["yaml"] = _yaml
+    here = Path(__file__).parent
     if circuits is not None:
         settings = {"Experiment": circuits.experiment.model_dump(mode="json", exclude_none=True), **settings}
     return environment.from_string((here / "report.html").read_text("utf-8")).render(
@@ -49,23 +48,21 @@ def render_page(
     )
 
 
-def _outwards(bounds: Sequence[float]) -> str:
-    """Give an interval in percent, rounded outwards so that it claims no more than was found.
-
-    >>> _outwards((0.98274, 0.99531)), _outwards((0.998268, 0.999532))
-    ('98.27 to 99.54 %', '99.826 to 99.954 %')
-    """
-    low, high = bounds
-    digits = min(max(-floor(log10(max(high - low, 1e-9))), 1), 6)
-    scale = 10**digits
-    return f"{floor(low * 100 * scale) / scale:.{digits}f} to {ceil(high * 100 * scale) / scale:.{digits}f} %"
-
-
 def _yaml(value: Any) -> str:
+    """Write plain data as a user would: a line for each key, and lists in brackets."""
     if isinstance(value, str):
         return value
-    yaml, text = YAML(typ="safe", pure=True), StringIO()
-    yaml.sort_base_mapping_type_on_output = False  # pyright: ignore[reportAttributeAccessIssue]
-    yaml.width = 70
-    yaml.dump(json.loads(json.dumps(value, default=str)), text)
+    text = StringIO()
+    yaml = YAML(pure=True)
+    yaml.width = 1000
+    yaml.dump(_bracketed(json.loads(json.dumps(value, default=str))), text)
     return text.getvalue()
+
+
+def _bracketed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _bracketed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        value = CommentedSeq(value)
+        value.fa.set_flow_style()
+    return value

@@ -81,7 +81,7 @@ def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = N
         lowest, low, median, high, highest = np.transpose(quartiles)
         ax.vlines(at, lowest, highest, color=line["color"], linewidth=0.5)
         ax.vlines(at, low, high, color=line["color"], linewidth=1.8)
-        ax.errorbar(at, median, label=label, **marker | {"markersize": 3})
+        ax.errorbar(at, median, label=label, markersize=3, **marker)
     every = -(-len(lengths) // _MOST_TICKS) or 1
     ax.set_xticks(range(0, len(lengths), every), [str(length) for length in lengths[::every]])
     ax.set_xlabel("Length")

@@ -46,13 +46,17 @@ def axes_or_new(ax: Axes | None) -> Axes:
 def picture(draw: Callable[[Figure], object], height: float) -> Picture:
     """Draw a figure of one journal column by ``height`` inches, whatever the caller's style and backend."""
     from matplotlib import style
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     png, svg = BytesIO(), BytesIO()
     with style.context(["default", _PAPER]):
-        figure = Figure((COLUMN_INCHES, height), layout="constrained")
+        figure = Figure((COLUMN_INCHES, height), dpi=300)
+        FigureCanvasAgg(figure)
         draw(figure)
-        figure.savefig(png, format="png", dpi=300)
-        figure.set_layout_engine("none")
+        # Laid out once. A figure with a layout engine of its own is drawn twice for each file.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.savefig(png, format="png")
         figure.savefig(svg, format="svg", metadata={"Date": None})
     return Picture(png.getvalue(), svg.getvalue())
