@@ -1,8 +1,9 @@
-"""Pulses for another control stack: the table as JSON, or the AWG's own files."""
+"""Exports that depend on a station: the pulse table as JSON, the AWG's own files, and circuits."""
 
 import json
 from pathlib import Path
 
+from ..analysis._export import export_qasm, finish_export, refuse_exported
 from ..drivers._station import read_device
 from ..sequencer._errors import InputError
 from ..sequencer.files._atomic import write_file
@@ -14,8 +15,9 @@ from ..sequencer.pulses._export import describe_table
 from ._bench import Bench, StationLike, as_station
 
 
-def export_pulses(experiment: Experiment, station: StationLike, folder: Path) -> tuple[Circuits, list[str]]:
-    """Write ``pulses.json``, and name each circuit. Only the device is needed, and no adapter."""
+def export_pulses(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
+    """Write ``pulses.json``. Only the device is needed, and no adapter."""
+    refuse_exported(folder)
     device = read_device(as_station(station))
     circuits = sample_circuits(with_readout(experiment, device.calibration))
     try:
@@ -24,18 +26,31 @@ def export_pulses(experiment: Experiment, station: StationLike, folder: Path) ->
         raise InputError(*(f"{device.origin}: {problem}" for problem in error.args)) from None
     names = [str(circuit) for circuit in range(len(circuits))]
     write_file(folder / "pulses.json", json.dumps(describe_table(table, names), allow_nan=False))
-    return circuits, names
+    finish_export(folder, circuits, names)
+    return circuits
 
 
-def export_awg(experiment: Experiment, station: StationLike, folder: Path) -> tuple[Circuits, list[str]]:
-    """Write each upload's file, and name each circuit by its file and its position there."""
+def export_awg(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
+    """Write each upload's file. The counts table names a circuit by its file and its position there."""
+    refuse_exported(folder)
     bench = Bench.describe(station)
     circuits = sample_circuits(bench.complete(experiment))
     prepared = bench.prepare(circuits)
     names = []
     for number, upload in enumerate(prepared.uploads, start=1):
         file = bench.awg.adapter.encode(prepared.table.program(upload.start, upload.stop))
-        name = f"{number:04d}-{file.name}"
+        name = f"upload_{number:04d}_{file.name}"
         write_file(folder / name, file.data)
         names += [f"{name}#{position}" for position in range(len(upload))]
-    return circuits, names
+    finish_export(folder, circuits, names)
+    return circuits
+
+
+def export_circuits(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
+    """Write OpenQASM, for the readout that the station's device has."""
+    circuits = sample_circuits(with_readout(experiment, read_device(as_station(station)).calibration))
+    export_qasm(circuits, folder)
+    return circuits
+
+
+EXPORTS = {"qasm3": export_circuits, "pulses": export_pulses, "awg": export_awg}

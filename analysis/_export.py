@@ -1,6 +1,7 @@
 """Circuits for another control stack, with the counts table that brings their outcomes back."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..sequencer._errors import InputError
@@ -10,6 +11,7 @@ from ..sequencer.protocols._circuits import Circuits
 from .counts._write import write_blank_counts
 
 MAX_FILES = 200_000
+_EXPORTED = ("counts.csv", "experiment.yaml", "pulses.json", "circuit_*.qasm", "upload_*")
 
 
 def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
@@ -27,16 +29,24 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
             f"The export would have {len(circuits):,} files, and the limit is {MAX_FILES:,}. Use fewer "
             "circuits, or iterate over them in Python."
         )
-    taken = [*path.glob("counts.csv"), *path.glob("experiment.yaml"), *path.glob("circuit_*.qasm")]
-    if taken:
-        raise InputError(f"{path}: the folder already holds {taken[0].name}. Choose another.")
+    refuse_exported(path)
     digits = len(str(len(circuits) - 1))
     files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]
     for file, program in zip(files, qasm_programs(circuits), strict=True):
         write_file(file, program)
-    keys = circuits.experiment.model_dump(mode="json", exclude_none=True)
-    write_file(
-        path / "experiment.yaml", "".join(f"{key}: {json.dumps(value)}\n" for key, value in keys.items())
-    )
-    write_blank_counts(path / "counts.csv", circuits, [file.name for file in files])
+    finish_export(path, circuits, [file.name for file in files])
     return files
+
+
+def refuse_exported(folder: Path) -> None:
+    """Keep an export from replacing another, or the counts that were filled in for it."""
+    if taken := [file for pattern in _EXPORTED for file in folder.glob(pattern)]:
+        raise InputError(f"{folder}: the folder already holds {taken[0].name}. Choose another.")
+
+
+def finish_export(folder: Path, circuits: Circuits, names: Sequence[str]) -> None:
+    """Write the experiment with its seed, and the counts table to fill in, with each circuit's name."""
+    keys = circuits.experiment.model_dump(mode="json", exclude_none=True)
+    lines = (f"{key}: {json.dumps(value)}\n" for key, value in keys.items())
+    write_file(folder / "experiment.yaml", "".join(lines))
+    write_blank_counts(folder / "counts.csv", circuits, names)

@@ -1,0 +1,44 @@
+"""A mistake gets a short message and status 2, and touches nothing."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from spinrb.drivers.sim import Rack
+from spinrb.station_configs import station_file
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run none.yaml", "none.yaml: no such file"),
+        ("run --station none.yaml", "none.yaml: no such file"),
+        ("run typo.yaml", "typo.yaml: unknown key 'lenghts'. Did you mean 'lengths'?"),
+        ("run --station typo.yaml", "there is no 'instruments:' section"),
+        ("run --station strong.yaml", "strong.yaml: gates.barrier: a pulse of 0.212 V is beyond its limit"),
+        ("run --seed -1", "seed is -1"),
+        ("analyze none.csv", "none.csv: no such file"),
+        ("resume nowhere", "nowhere"),
+        ("export typo.yaml --format awg --out out", "unknown key 'lenghts'"),
+        ("station defualt", "Did you mean 'default'?"),
+    ],
+)
+def test_a_mistake(spinrb, monkeypatch, arguments, message):
+    Path("typo.yaml").write_text("lenghts: [1, 2, 4]")
+    station = station_file("default").read_text(encoding="utf-8")
+    Path("strong.yaml").write_text(station.replace("limit: 0.3", "limit: 0.2"), encoding="utf-8")
+    monkeypatch.setattr(Rack, "__init__", lambda *_: pytest.fail("an instrument was opened"))
+    status, out, err = spinrb(*arguments.split())
+    assert (status, out) == (2, "")
+    assert message in err
+    assert sorted(path.name for path in Path().iterdir()) == ["strong.yaml", "typo.yaml"]
+
+
+@pytest.mark.parametrize(("arguments", "heavy"), [("--help", "numpy"), ("analyze none.csv", "qcodes")])
+def test_light_commands_import_nothing_heavy(arguments, heavy):
+    command = [sys.executable, "-X", "importtime", "-m", "spinrb.cli", *arguments.split()]
+    imported = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
+    assert "typer" in imported
+    assert heavy not in imported

@@ -1,0 +1,87 @@
+"""Station files as labs have them."""
+
+import pytest
+from qcodes.instrument import Instrument
+from qcodes.station import Station
+
+from spinrb.acquisition._bench import Bench
+from spinrb.acquisition._rack import connect
+from spinrb.sequencer import InputError
+from spinrb.station_configs import station_file
+
+TEXT = station_file("default").read_text(encoding="utf-8")
+RACK, DEVICE = TEXT.split("  device:\n")
+DEVICE = f"instruments:\n  device:\n{DEVICE}"
+
+
+@pytest.fixture
+def describe(tmp_path):
+    def describe(*texts, encoding="utf-8"):
+        paths = [tmp_path / f"station{number}.yaml" for number in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text, encoding=encoding)
+        return Bench.describe(paths)
+
+    return describe
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252", "utf-8-sig"])
+def test_two_files_in_any_encoding_are_one_station(describe, encoding):
+    bench = describe(f"# 20 µs\n{RACK}", DEVICE.replace("type:", "Type:"), encoding=encoding)
+    assert bench.calibration == Bench.describe().calibration
+    assert bench.origin.endswith("station1.yaml")
+
+
+def test_instruments_that_are_not_used_are_not_even_imported(describe):
+    bench = describe(TEXT, "instruments:\n  magnet: {type: no_such_package.Magnet}")
+    with connect(bench, dry_run=False) as rack:
+        assert sorted(rack.station.components) == ["awg", "device", "dmm", "microwaves"]
+    assert not Instrument.exist("awg")
+
+
+def test_qcodes_own_way_to_set_a_parameter_reaches_the_calibration(describe):
+    bench = describe(TEXT + "    parameters:\n      q1.duration: {initial_value: 1e-9}\n")
+    assert bench.calibration.qubits["q1"].duration == 1e-9
+
+
+def test_a_labs_own_station_is_loaded_as_needed_and_left_open():
+    station = Station(config_file=str(station_file("default")), default=False)
+    try:
+        station.load_instrument("device").q1.frequency(11.994e9)
+        bench = Bench.describe(station)
+        with connect(bench, dry_run=False):
+            pass
+        assert bench.calibration.qubits["q1"].frequency == 11.994e9
+        assert "AWG5014C" in station.awg.IDN()["model"]
+        assert Bench.describe().calibration.qubits["q1"].frequency == 11.993e9  # no clash of names
+    finally:
+        station.close_all_registered_instruments()
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        ((TEXT, RACK), "station1.yaml: the instrument 'awg' is also described in .*station0.yaml"),
+        ((RACK,), "station0.yaml: there is no dot device"),
+        ((DEVICE,), "awg: the Station has no instrument 'awg'"),
+        ((TEXT, DEVICE.replace("  device:", "  other:")), "more than one dot device: device, other"),
+        ((TEXT.replace("address:", "adress:", 1),), "awg: unknown key 'adress'. Did you mean 'address'"),
+        (
+            (TEXT.replace("power_limit", "power_limt"),),
+            "station0.yaml: device: sources.microwaves: unknown key",
+        ),
+        ((TEXT + "drive: together\n",), "'drive' stands outside 'instruments:'"),
+        ((TEXT + "    drive: together\n",), "device: unknown key 'drive'"),
+        ((TEXT + "    parameters: {q1.taper: {initial: 1}}\n",), "Did you mean 'initial_value'"),
+        ((TEXT + "    parameters: {q1.taper: 1}\n",), r"Write \{initial_value: 1\}"),
+        ((TEXT + "    parameters: {q1.tapir: {initial_value: 1}}\n",), "device cannot be loaded: .*tapir"),
+        (
+            (TEXT + "    parameters: {q1.taper: {initial_value: 2}}\n",),
+            "station0.yaml: device_q1_taper.* is 2",
+        ),
+    ],
+)
+def test_a_mistake_is_named_and_leaves_nothing_open(describe, texts, message):
+    with pytest.raises(InputError, match=message):
+        describe(*texts)
+    assert not Instrument.exist("device")
