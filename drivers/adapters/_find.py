@@ -38,7 +38,7 @@ def find_adapter(role: type[A], driver: type | str, named: str | None = None) ->
 
 def shipped_adapters(role: type[A]) -> list[type[A]]:
     """List this package's adapters for a role."""
-    return [found for found in _classes() if issubclass(found, role) and not inspect.isabstract(found)]
+    return [found for found in _classes() if issubclass(found, role) and hasattr(found, "driver")]
 
 
 @cache

@@ -2,8 +2,9 @@
 
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,10 @@ from ._settings import ScpiError
 
 _NUMBER_FORMATS = {2: "<h", 4: "<l", 8: "<d"}
 _PREDEFINED_WAVEFORMS = 20
+# The level of each 14-bit code, of which 8191 is zero.
+_LEVELS = ((np.arange(2**14) - 8191) / 8191).astype(np.float32)
+
+Tables = defaultdict[bytes, dict[bytes, bytes]]
 
 
 @dataclass(frozen=True)
@@ -27,67 +32,78 @@ def read_awg_file(data: bytes) -> AwgSetup:
     """Decode a file, or raise ``ScpiError``."""
     try:
         return _read(data)
-    except (struct.error, KeyError, ValueError) as error:
+    except (struct.error, LookupError, ValueError) as error:
         raise ScpiError(-250, f"Mass storage error; invalid setup file: {error}".replace('"', "'")) from None
 
 
 def _read(data: bytes) -> AwgSetup:
-    settings: dict[str, float] = {}
-    numbered: dict[str, defaultdict[int, dict[str, memoryview]]] = {
-        "WAVEFORM": defaultdict(dict),
-        "SEQUENCE": defaultdict(dict),
+    if not data.startswith(b"MAGIC\0", 8):
+        raise ValueError("it does not begin with MAGIC")
+    tables = _tables(data)
+    settings = {
+        (b"%b_%b" % (stem, ending) if stem else ending).decode("ascii"): _number(value)
+        for stem, table in tables.items()
+        for ending, value in table.items()
+        if not stem.startswith((b"WAVEFORM", b"SEQUENCE", b"OUTPUT"))
     }
-    for name, value in _records(data):
-        kind, _, rest = name.partition("_")
-        if kind in numbered:
-            field, _, number = rest.rpartition("_")
-            numbered[kind][int(number)][field] = value
-        elif kind != "OUTPUT":
-            settings[name] = _number(value)
-    if list(settings)[:2] != ["MAGIC", "VERSION"] or not 5000 <= settings["MAGIC"] < 6000:
-        raise ValueError("it does not begin with MAGIC and VERSION")
-    if min(numbered["WAVEFORM"], default=_PREDEFINED_WAVEFORMS + 1) <= _PREDEFINED_WAVEFORMS:
-        raise ValueError("a waveform has the number of a predefined one")
-    waveforms = {_text(fields["NAME"]): _samples(fields) for fields in numbered["WAVEFORM"].values()}
-    rows = numbered["SEQUENCE"]
-    return AwgSetup(settings, waveforms, [_step(rows[number]) for number in range(1, len(rows) + 1)])
+    if not 5000 <= settings["MAGIC"] < 6000 or settings["VERSION"] != 1:
+        raise ValueError("it is for another instrument or version")
+    return AwgSetup(settings, _waveforms(tables), _steps(tables))
 
 
-def _records(data: bytes) -> Iterator[tuple[str, memoryview]]:
-    view, position = memoryview(data), 0
-    while position < len(data):
-        name_size, value_size = struct.unpack_from("<2I", data, position)
+def _tables(data: bytes) -> Tables:
+    """Sort the values by the two parts of their names: ``SEQUENCE_WAIT`` and ``12``, say."""
+    tables: Tables = defaultdict(dict)
+    sizes, position, end = struct.Struct("<2I").unpack_from, 0, len(data)
+    while position < end:
+        name_size, value_size = sizes(data, position)
         middle = position + 8 + name_size
-        name, position = view[position + 8 : middle], middle + value_size
-        if position > len(data):
-            raise ValueError("it ends inside a record")
-        yield _text(name), view[middle:position]
+        stem, _, ending = data[position + 8 : middle - 1].rpartition(b"_")
+        position = middle + value_size
+        if data[middle - 1]:
+            raise ValueError("a name lacks its final zero")
+        tables[stem][ending] = data[middle:position]
+    if position > end:
+        raise ValueError("it ends inside a record")
+    return tables
 
 
-def _samples(fields: dict[str, memoryview]) -> Samples:
-    words = np.frombuffer(fields["DATA"], "<u2")
-    if _number(fields["TYPE"]) != 1 or _number(fields["LENGTH"]) != len(words):
-        raise ValueError("a waveform is not of the integer type, or not of its stated length")
-    levels = (words % 2**14).astype(np.float32) / np.float32(8191) - 1
-    return Samples(levels, (words // 2**14).astype(np.uint8))
+def _waveforms(tables: Tables) -> dict[str, Samples]:
+    waveforms = {}
+    for number, name in tables[b"WAVEFORM_NAME"].items():
+        if int(number) <= _PREDEFINED_WAVEFORMS:
+            raise ValueError("a waveform has the number of a predefined one")
+        words = np.frombuffer(tables[b"WAVEFORM_DATA"][number], "<u2")
+        stated = _number(tables[b"WAVEFORM_TYPE"][number]), _number(tables[b"WAVEFORM_LENGTH"][number])
+        if stated != (1, len(words)):
+            raise ValueError("a waveform is not of the integer type, or not of its stated length")
+        waveforms[_text(name)] = Samples(_LEVELS.take(words & 0x3FFF), (words >> 14).astype(np.uint8))
+    return waveforms
 
 
-def _step(fields: dict[str, memoryview]) -> Step:
-    names = {
-        int(field[-1]): _text(value) for field, value in fields.items() if field.startswith("WAVEFORM_NAME")
-    }
-    if not names:
-        raise ValueError("a step has no waveform")
-    return Step(
-        names, int(_number(fields["LOOP"])), bool(_number(fields["WAIT"])), int(_number(fields["GOTO"]))
-    )
+def _steps(tables: Tables) -> list[Step]:
+    numbers = [b"%d" % number for number in range(1, len(tables[b"SEQUENCE_WAIT"]) + 1)]
+
+    def column(field: bytes, decode: Callable[[bytes], Any]) -> Iterator[Any]:
+        table = tables[b"SEQUENCE_" + field]
+        decoded = {value: decode(value) for value in set(table.values())}
+        return (decoded[table[number]] for number in numbers)
+
+    channels = [channel for channel in (1, 2, 3, 4) if b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel in tables]
+    names = [column(b"WAVEFORM_NAME_CH_%d" % channel, _text) for channel in channels]
+    if numbers and not channels:
+        raise ValueError("the steps have no waveforms")
+    rows = zip(*(column(field, _number) for field in (b"LOOP", b"WAIT", b"GOTO")), *names, strict=True)
+    return [
+        Step(dict(zip(channels, row, strict=True)), loop, wait != 0, goto) for loop, wait, goto, *row in rows
+    ]
 
 
-def _number(value: memoryview) -> float:
+def _number(value: bytes) -> float:
     return struct.unpack(_NUMBER_FORMATS[len(value)], value)[0]
 
 
-def _text(value: memoryview) -> str:
-    if value[-1:] != b"\0":
+def _text(value: bytes) -> str:
+    if not value.endswith(b"\0"):
         raise ValueError("a string lacks its final zero")
-    return str(value[:-1], "ascii")
+    return value[:-1].decode("ascii")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,7 @@ from .._cables import Output, Playback
 from ._settings import ScpiError
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """A row of a sequence.
 
     Attributes:
@@ -53,7 +52,7 @@ class Capacity:
         if not all(0 <= step.repeats <= self.repeats and 0 <= step.goto <= len(steps) for step in steps):
             raise ScpiError(-222, "Data out of range; repeat count or go-to target")
         rows = {tuple(step.waveforms.items()) for step in steps}
-        if len({tuple(sorted(dict(row))) for row in rows}) > 1:
+        if len({tuple(step.waveforms) for step in steps}) > 1:
             raise ScpiError(-221, "Settings conflict; a step lacks a channel's waveform")
         used = {pair for row in rows for pair in row}
         if not all(name in waveforms for _, name in used):
