@@ -92,10 +92,10 @@ class NoisyGates:
         for number, error in enumerate(getattr(self.noise, place)):
             key = (self.noise.seed, place, number, on, gates if error.per_gate else ())
             if key not in self._errors:
-                targets = self._positions(error.qubits, place) if error.qubits else on
+                named = self._positions(error.qubits, place) if error.qubits else on
+                targets = tuple(qubit for qubit in named if qubit in on)
                 try:
-                    applies = set(targets) <= set(on)
-                    self._errors[key] = error_channels(error, targets, repr(key)) if applies else []
+                    self._errors[key] = error_channels(error, targets, repr(key)) if targets else []
                 except InputError as problem:
                     raise InputError(f"The noise's {place}.{number}: {problem}") from None
             yield from self._errors[key]

@@ -32,7 +32,7 @@ class Rotation(Settings):
 
 
 class Error(Settings):
-    """One error, on the ``qubits`` named or else on those of the gate that it follows.
+    """One error, on the qubits of the gate that it follows, or on those of them that ``qubits`` names.
 
     Attributes:
         depolarizing: The probability that these qubits, together, are replaced by the mixed state.
@@ -94,11 +94,15 @@ class ReadoutErrors(Settings):
     one_as_zero: PerQubit = Field({})
 
 
-Errors = Annotated[
-    tuple[Error, ...],
-    BeforeValidator(lambda written: [written] if isinstance(written, Mapping) else written or ()),
-    Field(max_length=100),
-]
+def _as_list(written: Any) -> Any:
+    if isinstance(written, int | float | str):
+        raise ValueError(
+            f"{written!r} does not say which kind of error. Write one such as {{depolarizing: 0.01}}."
+        )
+    return [written] if isinstance(written, Mapping | Error) else written or ()
+
+
+Errors = Annotated[tuple[Error, ...], BeforeValidator(_as_list), Field(max_length=100)]
 
 
 class Noise(Settings):

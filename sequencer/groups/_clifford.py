@@ -15,8 +15,10 @@ from ._paulis import transfer_matrix
 class Cliffords(Group):
     """The Cliffords as integers, each compiled with the fewest CZs and then the fewest pulses.
 
-    A Clifford permutes the Paulis with signs, where 2 p + 1 stands for minus Pauli p. The images
-    of each qubit's X and Z identify it, so a product takes two look-ups and no table of all pairs.
+    A Clifford is fixed by the signed Paulis into which it turns each qubit's X and Y, its *images*,
+    where 2 p + 1 stands for minus Pauli p. The low 2 q bits of its number are their signs, and the
+    rest numbers their *shape*, the images without signs. Signs multiply by exclusive or, so only
+    the shapes, 720 for two qubits, need a table of products.
     """
 
     def __init__(self, qubits: int) -> None:
@@ -24,23 +26,30 @@ class Cliffords(Group):
         self._gates = [NativeGate("rz", (q,), math.pi / 2) for q in range(qubits)]
         self._gates += [NativeGate("sx", (q,)) for q in range(qubits)]
         self._gates += [NativeGate("cz", (0, 1))] * (qubits - 1)
-        self._axes = np.array([2 * letter * 4**q for q in range(qubits) for letter in (1, 3)])
-        self._width = 2 * 4**qubits
-        self._places = self._width ** np.arange(2 * qubits, dtype=np.int32)
-        self._numbers = np.zeros(self._width ** (2 * qubits), np.uint16)
-
+        self._bits, self._signs = 2 * qubits, 4**qubits - 1
+        # In this order, a Pauli's own bits say which of the axes it is a product of.
+        self._axes = 2 << np.arange(self._bits)
         moves = np.array([_permutation(transfer_matrix(block_unitary([g], qubits))) for g in self._gates])
-        self._actions = self._list(moves)
-        self.order = len(self._actions)
-        self._images = np.ascontiguousarray(self._actions[:, self._axes])
-        self._inverses = self._number(np.argsort(self._actions, axis=1, kind="stable")[:, self._axes])
-        costs = [block_cost((gate,)) for gate in self._gates]
-        self._words = cheapest_words(self._number(moves[:, self._images]), costs)
+        shapes, levels = self._list_shapes(moves)
+        self.order = len(shapes) << self._bits
+
+        signs = np.arange(self._signs + 1)[:, None]
+        places = np.arange(self._bits)
+        images = (2 * shapes[:, None] + (signs >> places & 1)).reshape(-1, self._bits)
+        steps = np.array([self._number(move[images]) for move in moves], np.uint16)
+        # Entry (shape, signs): which of the shape's images a later element with these signs negates.
+        self._flips = ((np.bitwise_count(shapes[:, None] & signs) & 1) @ (1 << places)).ravel()
+        self._products = self._tabulate(steps, levels)
+        undoing = (self._products.argmin(axis=1) << self._bits).repeat(len(signs))
+        self._inverses = undoing ^ self.multiply(np.arange(self.order), undoing)
+        self._words = cheapest_words(steps.astype(np.intp), [block_cost((gate,)) for gate in self._gates])
         self._blocks: dict[int, Block] = {}
 
     def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
-        entries = (later * self._width)[..., None] + self._images.take(earlier, axis=0)
-        return self._number(self._actions.take(entries))
+        own_signs = earlier & self._signs
+        shapes = (later >> self._bits) * len(self._products) + (earlier >> self._bits)
+        flips = self._flips.take(earlier - own_signs + (later & self._signs))
+        return self._products.take(shapes) ^ flips ^ own_signs
 
     def inverse(self, elements: np.ndarray) -> np.ndarray:
         return self._inverses[elements]
@@ -58,21 +67,39 @@ class Cliffords(Group):
             self._blocks[number] = merge_rotations(self._gates[g] for g in word if g < len(self._gates))
         return self._blocks[number]
 
-    def _number(self, images: np.ndarray) -> np.ndarray:
-        return self._numbers.take(images @ self._places).astype(np.intp) - 1
+    def _key(self, images: np.ndarray) -> np.ndarray:
+        return (images >> 1) @ (1 << self._bits * np.arange(self._bits))
 
-    def _list(self, moves: np.ndarray) -> np.ndarray:
-        """Number the elements breadth first, from 1 so that 0 can mean "not met yet"."""
-        found, count = [], 0
-        candidates = np.arange(self._width, dtype=np.uint8)[None]
-        while len(candidates):
-            keys, first = np.unique(candidates[:, self._axes] @ self._places, return_index=True)
-            new = self._numbers[keys] == 0
-            self._numbers[keys[new]] = count + 1 + np.arange(new.sum())
+    def _number(self, images: np.ndarray) -> np.ndarray:
+        shape = self._shape_numbers[self._key(images)].astype(np.intp)
+        return shape << self._bits | (images & 1) @ (1 << np.arange(self._bits))
+
+    def _list_shapes(self, moves: np.ndarray) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+        """Number the shapes breadth first. Each level names the gate and the shape that led to its own."""
+        self._shape_numbers = np.full(2 ** (self._bits**2), -1, np.int16)
+        self._shape_numbers[self._key(self._axes)] = 0
+        found, levels, count = [self._axes[None]], [], 1
+        while size := len(found[-1]):
+            candidates = moves[:, found[-1]].reshape(-1, self._bits)
+            keys, first = np.unique(self._key(candidates), return_index=True)
+            new = self._shape_numbers[keys] < 0
+            self._shape_numbers[keys[new]] = count + np.arange(new.sum())
             found.append(candidates[first[new]])
+            levels.append((first[new] // size, first[new] % size + count - size))
             count += len(found[-1])
-            candidates = moves.take(found[-1], axis=1).reshape(-1, self._width)
-        return np.concatenate(found)
+        return np.concatenate(found) >> 1, levels
+
+    def _tabulate(self, steps: np.ndarray, levels: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        """The product of each two elements without signs. A row is its parent's, and one more gate."""
+        plain = np.arange(0, self.order, self._signs + 1)
+        flips = np.ascontiguousarray(self._flips.reshape(len(plain), -1).T, np.uint16)
+        table, done = np.empty((len(plain), len(plain)), np.uint16), 1
+        table[0] = plain
+        for gates, parents in levels:
+            rows = steps.take(table[parents] + (gates * self.order).astype(np.uint16)[:, None])
+            table[done : done + len(rows)] = rows ^ flips[rows[:, 0] & self._signs]
+            done += len(rows)
+        return table
 
 
 @cache
@@ -113,4 +140,4 @@ class PairAndSingle(Group):
 def _permutation(matrix: np.ndarray) -> np.ndarray:
     """What a Clifford's transfer matrix makes of each signed Pauli."""
     images = 2 * np.abs(matrix).argmax(axis=0) + (matrix.sum(axis=0) < 0)
-    return np.stack([images, images ^ 1], axis=1).ravel().astype(np.uint8)
+    return np.stack([images, images ^ 1], axis=1).ravel()

@@ -56,6 +56,11 @@ class CnotDihedral(Group):
         sources = np.argsort(elements["image"], axis=-1)
         return self._pack(sources, 8 - np.take_along_axis(elements["phase"], sources, -1))
 
+    def distinct(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # Plain bytes sort many times faster than records.
+        found, positions = np.unique(elements.view(f"V{self._dtype.itemsize}"), return_inverse=True)
+        return found.view(self._dtype), positions.reshape(elements.shape)
+
     def find(self, unitary: np.ndarray) -> np.ndarray | None:
         states = np.arange(len(unitary))
         image = np.abs(unitary).argmax(axis=0)

@@ -36,12 +36,27 @@ class Group(ABC):
     def compile(self, element: Any) -> Block:
         """One element as native gates."""
 
-    def compose(self, sequences: np.ndarray) -> np.ndarray:
-        """Multiply along the last axis, which is time, by halving it again and again."""
-        while (length := sequences.shape[-1]) > 1:
-            pairs = self.multiply(sequences[..., 1::2], sequences[..., : length - 1 : 2])
-            sequences = np.concatenate([pairs, sequences[..., -1:]], axis=-1) if length % 2 else pairs
-        return sequences[..., 0]
+    def distinct(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct elements, and the position of each given one among them."""
+        positions = np.zeros(self.order, np.intp)
+        positions[elements] = 1
+        found = np.flatnonzero(positions > 0)
+        positions[found] = np.arange(len(found))
+        return found, positions.take(elements)
+
+    def compose(self, elements: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Multiply runs of these lengths along the first axis, which is time, by halving all at once."""
+        while len(elements) > len(lengths):
+            ends, is_odd = np.cumsum(lengths), lengths % 2 == 1
+            is_paired = np.ones(len(elements), bool)
+            is_paired[ends[is_odd] - 1] = False
+            earlier = np.flatnonzero(is_paired)[::2]
+            is_kept = np.ones(len(elements), bool)
+            is_kept[earlier + 1] = False
+            products = self.multiply(elements[earlier + 1], elements[earlier])
+            elements, lengths = elements[is_kept], (lengths + 1) // 2
+            elements[is_paired[is_kept]] = products
+        return elements
 
     def span(self, generators: np.ndarray) -> np.ndarray:
         """List the subgroup that some elements generate, in order."""

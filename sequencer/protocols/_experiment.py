@@ -1,7 +1,7 @@
 """The experiment file."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -151,6 +151,7 @@ class Experiment(Settings):
         return self
 
 
+@lru_cache(maxsize=32)
 def read_interleaved(gate: Any, qubits: tuple[str, ...]) -> Gate:
     """The gate of an experiment. One whose qubits are not named acts on the first that it fits."""
     parts = [gate] if isinstance(gate, str) or _fields.is_matrix(gate) else gate

@@ -130,6 +130,11 @@ class Protocol:
         return self.group.span(np.array([self.group.find(gate.unitary) for gate in self.generators]))
 
     @cached_property
+    def gate_element(self) -> np.ndarray | None:
+        """The interleaved gate, as an element of ``group``."""
+        return self.group.find(self.gate.unitary) if self.gate else None
+
+    @cached_property
     def variant_elements(self) -> np.ndarray:
         """The character group, as elements of ``group``."""
         unitaries = self.subgroup.unitaries if self.subgroup else map(pauli_matrix, self.variants)

@@ -2,14 +2,13 @@
 
 import secrets
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
 from ..groups._blocks import block_unitary
-from ..groups._group import Group
 from ._bases import measurement, preparation
+from ._block_list import ABSENT, BlockList
 from ._catalogue import find_protocol
 from ._circuits import Circuits, Role
 from ._experiment import Experiment
@@ -19,7 +18,6 @@ from ._variants import choose_flips, choose_variants, count_variants
 
 MAX_CIRCUITS = 5_000_000
 MAX_LAYERS = 20_000_000
-_ABSENT = -1
 
 
 def sample_circuits(experiment: Experiment) -> Circuits:
@@ -36,16 +34,19 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     protocol = find_protocol(experiment)
     _check_size(experiment, protocol)
     rng = np.random.default_rng(seed)
-    points = [(stage, m) for stage, lengths in enumerate(experiment.stages.values()) for m in lengths]
+    points = [(stage, m) for stage, listed in enumerate(experiment.stages.values()) for m in listed]
     # Neighbours in a round are the two stages at one length, whose ratio matters most.
     points.sort(key=lambda point: point[::-1])
     rounds, group = experiment.sequences, protocol.group
-    firsts, others, inverses = _draw(protocol, points, rounds, rng)
+    stages, lengths = np.array(points).T
+    drawn, inverses = _draw(protocol, stages, lengths, rounds, rng)
+    first_rows = np.cumsum(lengths) - lengths
+    firsts, others = drawn[first_rows].T.ravel(), np.delete(drawn, first_rows, axis=0)
 
     variants = choose_variants(experiment, protocol, len(firsts), rng)
     flips = choose_flips(experiment, protocol, variants.shape, rng)
     probes = np.broadcast_to(np.arange(len(protocol.probes))[:, None], variants.shape)
-    blocks = _Blocks(group)
+    blocks = BlockList(group)
     merged = group.multiply(firsts[:, None, None], protocol.variant_elements[variants])
     layers = blocks.add_elements(Role.LAYER, np.concatenate([merged.ravel(), others.ravel()]))
     starts, which = np.unique(probes << protocol.qubits | flips, return_inverse=True)
@@ -54,12 +55,12 @@ def sample_circuits(experiment: Experiment) -> Circuits:
         for probe, bits in (divmod(start, 2**protocol.qubits) for start in starts.tolist())
     ]
     head, heads = _pairs(np.array(prepared)[which.ravel()], layers[: merged.size])
-    gate = blocks.add(Role.GATE, protocol.gate.block) if protocol.gate else _ABSENT
-    bodies = _bodies(layers[merged.size :].reshape(others.shape), points, gate)
+    gate = blocks.add(Role.GATE, protocol.gate.block) if protocol.gate else ABSENT
+    bodies = _bodies(layers[merged.size :].reshape(others.shape), gate, stages, lengths)
     tail, tails = _pairs(*_recover(protocol, inverses, blocks))
 
-    sizes = [(heads != _ABSENT).sum(axis=1), np.tile([m - 1 + stage * m for stage, m in points], rounds)]
-    sizes.append((tails != _ABSENT).sum(axis=1))
+    sizes = [(heads != ABSENT).sum(axis=1), np.tile((1 + stages) * lengths - 1, rounds)]
+    sizes.append((tails != ABSENT).sum(axis=1))
     sequences, each = np.arange(len(firsts)), variants[0].size
     return Circuits(
         experiment=experiment,
@@ -71,38 +72,11 @@ def sample_circuits(experiment: Experiment) -> Circuits:
         sequence_starts=np.arange(len(sequences) + 1) * each,
         sequence_keys=np.column_stack([np.tile(points, (rounds, 1)), sequences // len(points)]),
         part_starts=np.cumsum(np.concatenate([[0], *sizes])),
-        part_blocks=np.concatenate([heads[heads != _ABSENT], bodies.ravel(), tails[tails != _ABSENT]]),
+        part_blocks=np.concatenate([heads[heads != ABSENT], bodies, tails[tails != ABSENT]]),
         roles=np.concatenate(blocks.roles),
         variant_labels=tuple(protocol.variants),
         block=blocks,
     )
-
-
-class _Blocks:
-    """Numbers the distinct blocks of an experiment, and gives the native gates of each."""
-
-    def __init__(self, group: Group) -> None:
-        self.roles: list[np.ndarray] = []
-        self._group = group
-        self._entries: list[Any] = []
-
-    def __call__(self, block: int) -> Block:
-        if not isinstance(entry := self._entries[block], tuple):
-            entry = self._entries[block] = self._group.compile(entry)
-        return entry
-
-    def add(self, role: Role, block: Block) -> int:
-        if not block and role != Role.GATE:
-            return _ABSENT
-        self.roles.append(np.array([role]))
-        self._entries.append(block)
-        return len(self._entries) - 1
-
-    def add_elements(self, role: Role, elements: np.ndarray) -> np.ndarray:
-        distinct, which = np.unique(elements, return_inverse=True)
-        self.roles.append(np.full(len(distinct), role))
-        self._entries.extend(distinct)
-        return which.reshape(elements.shape) + (len(self._entries) - len(distinct))
 
 
 def _check_size(experiment: Experiment, protocol: Protocol) -> None:
@@ -122,30 +96,27 @@ def _check_size(experiment: Experiment, protocol: Protocol) -> None:
 
 
 def _draw(
-    protocol: Protocol, points: list[tuple[int, int]], rounds: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each sequence's first layer, each round's other layers, and each sequence's inverse."""
-    group, members = protocol.group, protocol.layers
-    gate = group.find(protocol.gate.unitary) if protocol.gate else None
-    firsts, others, products = [], [], []
-    for stage, length in points:
-        shape = (rounds, length)
-        layers = group.sample(rng, shape) if members is None else rng.choice(members, shape)
-        firsts.append(layers[:, 0])
-        others.append(layers[:, 1:])
-        products.append(group.compose(group.multiply(gate, layers) if stage and gate is not None else layers))
-    return np.stack(firsts, 1).ravel(), np.hstack(others), group.inverse(np.stack(products, 1).ravel())
+    protocol: Protocol, stages: np.ndarray, lengths: np.ndarray, rounds: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The layers, shape (sum of lengths, rounds), and the inverse of each sequence in the order of play."""
+    group, members, shape = protocol.group, protocol.layers, (int(lengths.sum()), rounds)
+    layers = steps = group.sample(rng, shape) if members is None else rng.choice(members, shape)
+    if protocol.gate_element is not None:
+        steps, is_interleaved = layers.copy(), stages.repeat(lengths) == 1
+        steps[is_interleaved] = group.multiply(protocol.gate_element, layers[is_interleaved])
+    return layers, group.inverse(group.compose(steps, lengths).T.ravel())
 
 
-def _bodies(layers: np.ndarray, points: list[tuple[int, int]], gate: int) -> np.ndarray:
-    """Put the gate before, between and after the layers of each interleaved body, for every round."""
-    is_layer = np.concatenate([np.arange(2 * m - 1) % 2 if stage else np.ones(m - 1) for stage, m in points])
-    bodies = np.full((len(layers), len(is_layer)), gate)
-    bodies[:, is_layer == 1] = layers
-    return bodies
+def _bodies(layers: np.ndarray, gate: int, stages: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Each round's bodies, end to end: the layers but the first, and the gate after every interleaved one."""
+    is_first = np.zeros(lengths.sum(), bool)
+    is_first[np.cumsum(lengths) - lengths] = True
+    rows = np.column_stack([np.cumsum(~is_first) - 1, np.full(len(is_first), len(layers))])
+    is_played = np.column_stack([~is_first, stages.repeat(lengths) == 1])
+    return np.vstack([layers, np.full(layers.shape[1], gate)])[rows[is_played]].T.ravel()
 
 
-def _recover(protocol: Protocol, inverses: np.ndarray, blocks: _Blocks) -> tuple[np.ndarray, np.ndarray]:
+def _recover(protocol: Protocol, inverses: np.ndarray, blocks: BlockList) -> tuple[np.ndarray, np.ndarray]:
     """The recovery and the measurement block for each sequence and probe."""
     merged, separate = zip(*_measurements(protocol), strict=True)
     recoveries = protocol.group.multiply(np.array(merged), inverses[:, None])
