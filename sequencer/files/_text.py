@@ -1,12 +1,15 @@
 """Text files, however an editor or a spreadsheet saved them."""
 
 import codecs
+import logging
 from os import PathLike
 from pathlib import Path
 
 from .._errors import InputError
 
 StrPath = str | PathLike[str]
+
+_log = logging.getLogger(__name__)
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -33,7 +36,7 @@ def read_text(path: StrPath, *, max_bytes: int) -> str:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
 
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeDecodeError:
         text = None
     if text is None or "\0" in text:
@@ -41,7 +44,7 @@ def read_text(path: StrPath, *, max_bytes: int) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: StrPath) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -55,4 +58,10 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError:
         # Keys and numbers are ASCII in every code page, so the choice touches only labels and
         # comments. The five bytes that cp1252 lacks are escaped, which keeps labels distinct.
+        if b"\0" not in data:
+            _log.warning(
+                "%s is not in UTF-8, and was read as Windows-1252. Keys and numbers are the same either "
+                "way. If a name looks wrong, save the file as UTF-8.",
+                path,
+            )
         return data.decode("cp1252", errors="backslashreplace")

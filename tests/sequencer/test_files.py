@@ -76,6 +76,13 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
         read(tmp_path, CLEAN.replace(old, new))
 
 
+def test_a_code_page_is_not_guessed_in_silence(tmp_path, caplog):
+    read(tmp_path, CLEAN.encode("utf-16"))
+    assert not caplog.text
+    read(tmp_path, CLEAN.encode("cp1252"))
+    assert "was read as Windows-1252" in caplog.text
+
+
 def test_a_missing_file_a_folder_and_a_huge_file_are_refused(tmp_path):
     (tmp_path / "huge").write_bytes(b"x" * 11)
     for name, message in [("none", "no such file"), ("huge", "too large")]:
