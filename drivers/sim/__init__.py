@@ -2,7 +2,7 @@
 
 from ._alazar import SimulatedATS9360
 from ._library import SimVisaLibrary, rack_of
-from ._model import RackModel, TwinModel, model_path
+from ._model import RackModel, TwinModel, model_path, read_model
 from ._rack import Rack
 from ._server import serve
 
@@ -16,5 +16,6 @@ __all__ = [
     "TwinModel",
     "model_path",
     "rack_of",
+    "read_model",
     "serve",
 ]

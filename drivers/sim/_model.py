@@ -84,7 +84,7 @@ def model_path(reference: str) -> Path:
 
 
 def read_model(reference: str) -> RackModel:
-    """Read a model file for PyVISA, which opens it without going through the rest of spinrb."""
+    """Read the model of ``X@spinrb``. PyVISA comes here without going through the rest of spinrb."""
     path = model_path(reference)
     if not path.is_file():
         raise FileNotFoundError(

@@ -1,9 +1,12 @@
+import re
 import subprocess
 import sys
+from dataclasses import astuple
+from pathlib import Path
 
 import pytest
 from qcodes.instrument_drivers.rohde_schwarz import RohdeSchwarzSGS100A
-from racks import ADAPTERS
+from racks import ADAPTERS, bench
 
 from spinrb.drivers import Awg, Digitizer, Source
 from spinrb.drivers.adapters import find_adapter
@@ -88,3 +91,18 @@ find_adapter(Source, e8267d.driver)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert done.stderr.strip().endswith("pip install 'spinrb[e8267d]'"), done.stderr
+
+
+def test_the_examples_in_the_docs_work():
+    page = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
+    names = {}
+    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(example, names)
+    assert len(names["rack"].faults) == 2
+    with bench() as rack:
+        source = names["LabSource"](rack.mw.instrument)
+        source.configure(5e9, 1.5)
+        source.start()
+        assert astuple(rack.twins["mw"].tone) == (5e9, 1.5, True, True, True)
+        source.make_safe()
+        assert rack.rack.outputs_on == []
