@@ -1,0 +1,1 @@
+"""spinrb and its peers, side by side on the same work. Run ``python -m benchmarks.speed``."""

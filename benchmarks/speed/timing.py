@@ -1,0 +1,54 @@
+"""How a piece of work is timed, and how a figure is reported."""
+
+import gc
+import os
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import median
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table: what was measured, the two sides' figures, their ratio, and the goal."""
+
+    work: str
+    ours: str
+    other: str
+    ratio: str
+    goal: str
+    met: bool
+
+
+def seconds(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The median time of each piece of work. They take turns, so a drifting machine slows all alike."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(1 + rounds):
+        for work, taken in zip(works, times, strict=True):
+            gc.collect()
+            start = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - start)
+    return [median(taken[1:]) for taken in times]  # the first round warms up
+
+
+def faster(work: str, ours: float, peer: str, theirs: float, goal: float) -> Row:
+    """Compare two times, where we are to be ``goal`` times as fast."""
+    ratio = theirs / ours
+    return Row(work, clock(ours), f"{peer}: {clock(theirs)}", f"{ratio:,.1f}×", f"{goal:g}×", ratio >= goal)
+
+
+def clock(time: float) -> str:
+    """Seconds or milliseconds, to three digits."""
+    return f"{time:.3g} s" if time >= 1 else f"{time * 1e3:.3g} ms"
+
+
+def whole_process(command: Sequence[str]) -> tuple[float, float]:
+    """The seconds and the peak bytes of a command, from start to exit. Needs Linux."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{' '.join(command)} failed")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024.0
