@@ -39,6 +39,26 @@ def open_database(path: Path, *, read_only: bool = False) -> AtomicConnection:
     return connection
 
 
+@contextmanager
+def database_at(path: Path) -> Generator[AtomicConnection]:
+    """Open a database as it is, or make one that appears only with all that the caller has put in it."""
+    if path.exists():
+        with closing(open_database(path)) as connection:
+            yield connection
+        return
+    draft = path.with_name(f".{path.name}.tmp")
+    for leftover in ("", "-journal", "-wal", "-shm"):
+        Path(f"{draft}{leftover}").unlink(missing_ok=True)
+    with closing(sqlite3.connect(draft)) as empty:
+        # Large pages suit arrays, and the write-ahead log lets others read while we write.
+        empty.executescript("PRAGMA page_size = 16384; PRAGMA journal_mode = WAL")
+    with closing(open_database(draft)) as connection:
+        yield connection
+        # Closing would do this too, but would not report a full disk.
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    draft.replace(path)
+
+
 def locate(path: Path, run_id: int | None) -> Location:
     """Find a run in a folder, a database or a netCDF export. Nothing is written."""
     if path.is_dir():

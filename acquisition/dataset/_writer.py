@@ -4,6 +4,7 @@ QCoDeS's ``Measurement`` is not used. It marks an interrupted run as completed, 
 to it, and its flush only logs a failure, so that a full disk would lose a night in silence.
 """
 
+import math
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -21,11 +22,12 @@ from qcodes.dataset.sqlite.connection import atomic
 from .._batches import Batch
 from .._readout import FIT_SHOTS, find_thresholds, records_of, to_bits, to_readings
 from . import _layout as layout
-from ._database import Location, open_database, writing
+from ._database import Location, database_at, open_database, writing
 from ._layout import Header, Thresholds, variable
 from ._reader import Rows
 
 _FIRST_FIT = 10_000
+_CHECKPOINT_SECONDS = 1.0
 
 _Row = dict[str, Any]
 
@@ -39,19 +41,8 @@ def create_run(path: Path, header: Header, snapshot: object, sample: str) -> Loc
         snapshot: That of the Station.
         sample: The sample's name, if the database has no experiment yet.
     """
-    with writing(path):
-        draft = path if path.exists() else path.with_name(f".{path.name}.tmp")
-        if draft != path:
-            for leftover in ("", "-journal", "-wal", "-shm"):
-                Path(f"{draft}{leftover}").unlink(missing_ok=True)
-        with closing(open_database(draft)) as connection:
-            with atomic(connection):
-                run_id = _add_run(connection, header, snapshot, sample)
-            if draft != path:
-                # Lets other processes read while we write. A lab's database keeps the mode that it has.
-                connection.execute("PRAGMA journal_mode = WAL")
-        if draft != path:
-            draft.replace(path)
+    with writing(path), database_at(path) as connection, atomic(connection):
+        run_id = _add_run(connection, header, snapshot, sample)
     return Location(path, run_id)
 
 
@@ -109,6 +100,7 @@ class Writer:
         self._batch = header.starts[-1].first_batch
         self._missing = len(header.circuits) * header.circuits.shots - played
         self._unjudged, self._next_fit = 0, _FIRST_FIT
+        self._checkpointed = -math.inf
         with writing(self._path):
             self._connection = open_database(self._path)
             try:
@@ -146,8 +138,10 @@ class Writer:
                 self._dataset.add_results(rows)
                 if not self._missing:
                     self._dataset.mark_completed()
-            # So that a copy of the .db file alone holds this batch, even after a kill.
-            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            # The batch is safe now. This also puts it in a copy of the .db file alone, even after a kill.
+            if time.monotonic() - self._checkpointed > _CHECKPOINT_SECONDS:
+                self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._checkpointed = time.monotonic()
         self._batch += 1
 
     def close(self) -> None:

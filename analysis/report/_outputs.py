@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .._result import Result
     from ..counts._counts import Counts
 
-_DATA = ("data.db", "counts.csv", "result.json", "report.html")
+_DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
 
 
 def refuse_taken(folder: StrPath) -> None:

@@ -1,0 +1,147 @@
+"""Kill runs at random moments, resume them, and check that nothing is lost or counted twice.
+
+    python benchmarks/soak.py --kills 100
+
+The simulated instruments are served on loopback TCP by this process, so they keep their state,
+outputs included, when a run is killed. The data are checked with plain SQLite and NumPy.
+"""
+
+import argparse
+import csv
+import hashlib
+import io
+import json
+import multiprocessing
+import random
+import sqlite3
+import tempfile
+import threading
+import time
+from collections import Counter
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+from ruamel.yaml import YAML
+from tqdm import tqdm
+
+from spinrb.acquisition import _batches, resume, run
+from spinrb.drivers.sim import Rack, RackModel, serve
+from spinrb.sequencer import Experiment
+from spinrb.station_configs import station_copy
+
+EXPERIMENT = Experiment(lengths=[1, 4, 16], sequences=4, shots=80, seed=1)
+CIRCUITS = 288
+
+
+def play(folder: Path, station: Path) -> None:
+    """What a user does: start the run, or resume it if it is there."""
+    # A batch for every pass, so that many kills land while one is being stored.
+    _batches.BATCH_SECONDS = 0
+    tqdm.set_lock(threading.RLock())  # Its own is a semaphore, which a kill would leave behind.
+    if (folder / "data.db").exists():
+        resume(folder, progress=False)
+    else:
+        run(EXPERIMENT, station, out=folder, progress=False)
+
+
+def stored(folder: Path) -> tuple[list[bytes], np.ndarray, np.ndarray]:
+    """Return a hash of each batch, and how often each shot's reading and its bit are stored."""
+    hashes, readings, bits = [], *np.zeros((2, CIRCUITS, EXPERIMENT.shots), int)
+    if not (folder / "data.db").exists():
+        return hashes, readings, bits
+    # Read-only, or closing would tidy up the files that the next resume is meant to meet.
+    with closing(sqlite3.connect(f"{(folder / 'data.db').as_uri()}?mode=ro", uri=True)) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        ((table,),) = database.execute("SELECT result_table_name FROM runs").fetchall()
+        query = f'SELECT circuit, shot, reading_parity, bit_parity FROM "{table}" WHERE shot IS NOT NULL'
+        for circuit, shot, reading, bit in database.execute(query):
+            where = np.load(io.BytesIO(circuit)), np.load(io.BytesIO(shot))
+            if reading:
+                hashes.append(hashlib.sha256(circuit + shot + reading).digest())
+                np.add.at(readings, where, 1)
+            if bit:
+                np.add.at(bits, where, 1)
+    return hashes, readings, bits
+
+
+def odd_fractions(folder: Path) -> np.ndarray:
+    """Check a finished run, and return each circuit's fraction of odd shots."""
+    _, readings, bits = stored(folder)
+    assert (readings == 1).all()
+    assert (bits == 1).all()
+    with (folder / "counts.csv").open(encoding="utf-8", newline="") as file:
+        counts = np.array([(int(row["n_even"]), int(row["n_odd"])) for row in csv.DictReader(file)])
+    assert counts.sum(axis=1).tolist() == [EXPERIMENT.shots] * CIRCUITS
+    assert not json.loads((folder / "result.json").read_text("utf-8"))["run"]["partial"]
+    return counts[:, 1] / EXPERIMENT.shots
+
+
+def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rack) -> Counter[str]:
+    """Kill until there have been enough kills, and finish the run that is open then."""
+    # Where it can, a server that has imported everything starts each process, so kills land in the run.
+    methods = multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if "forkserver" in methods else "spawn")
+    context.set_forkserver_preload(["spinrb.acquisition", "matplotlib.figure", "pyvisa_py", "jinja2"])
+
+    def attempt(folder: Path, seconds: float) -> tuple[bool, float]:
+        process = context.Process(target=play, args=(folder, station))
+        process.start()
+        begun = time.monotonic()
+        process.join(seconds)
+        killed = process.is_alive()
+        process.kill()
+        process.join()
+        assert killed or process.exitcode == 0, f"the run in {folder} failed"
+        return killed, time.monotonic() - begun
+
+    _, whole = attempt(scratch / "undisturbed", 600)
+    expected = odd_fractions(scratch / "undisturbed")
+    seen: Counter[str] = Counter()
+    while seen["kills"] < kills:
+        folder, before = scratch / f"run{seen['runs']}", []
+        while attempt(folder, rng.uniform(0, 0.6 * whole) if seen["kills"] < kills else 600)[0]:
+            hashes, readings, _ = stored(folder)
+            assert hashes[: len(before)] == before, "a stored batch was lost or changed"
+            assert readings.max() <= 1, "a shot was stored twice"
+            before = hashes
+            seen.update({"kills": 1, "with outputs on": bool(rack.outputs_on)})
+            if readings.all():
+                seen["after the last batch"] += 1
+                assert not attempt(folder, 600)[0]
+                break
+        assert stored(folder)[0][: len(before)] == before
+        # Nearly every circuit has one outcome, so shots that went to the wrong one would show.
+        assert np.abs(odd_fractions(folder) - expected).mean() < 0.08
+        seen["runs"] += 1
+    return seen
+
+
+def main() -> None:
+    """Serve the default rack, and soak."""
+    parser = argparse.ArgumentParser(description="Kill and resume runs, and check their data.")
+    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=1, help="of the moments")
+    arguments = parser.parse_args()
+    yaml = YAML(typ="safe")
+    yaml.sort_base_mapping_type_on_output = False
+    config, model = map(yaml.load, station_copy("default").values())
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        Rack(RackModel.model_validate(model)) as rack,
+        serve(rack) as addresses,
+    ):
+        for name, address in addresses.items():
+            config["instruments"][name] |= {
+                "address": address,
+                "init": {"visalib": "@py", "terminator": "\n"},
+            }
+        station = Path(scratch) / "station.yaml"
+        yaml.dump(config, station)
+        seen = soak(arguments.kills, random.Random(arguments.seed), Path(scratch), station, rack)
+    print(", ".join(f"{what}: {number}" for what, number in seen.items()))
+    print("Every shot is stored and counted once, and every integrity check passed.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""Storing shots, and how much of a run the AWG spends playing."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, redirect_stdout
+from io import StringIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from qcodes.dataset import Measurement, initialised_database_at, new_experiment
+from qcodes.station import Station
+
+from spinrb.acquisition import run
+from spinrb.acquisition._batches import plan_batches
+from spinrb.acquisition._bench import Bench
+from spinrb.acquisition.dataset._layout import Header, Options, Start
+from spinrb.acquisition.dataset._writer import Writer, create_run
+from spinrb.drivers.sim import rack_of
+from spinrb.sequencer import Experiment, sample_circuits
+from spinrb.station_configs import station_file
+
+from .timing import Row, clock, seconds
+
+SHOTS = 10_000_000
+SHOT_SECONDS = 1e-3
+
+
+def measure() -> Iterator[Row]:
+    """Both figures. The second takes as long as its run, about two minutes."""
+    yield storing()
+    yield playing()
+
+
+def storing() -> Row:
+    """Store the same batches, each flushed: we with axes, metadata and thresholding, QCoDeS with none."""
+    bench = Bench.describe()
+    experiment = bench.complete(Experiment(seed=1))
+    circuits = sample_circuits(experiment.replace(shots=-(-SHOTS // len(sample_circuits(experiment)))))
+    prepared, none = bench.prepare(circuits), np.zeros(len(circuits), np.int64)
+    batches = list(
+        plan_batches(prepared.uploads, none, circuits.shots, prepared.table.durations, 1, prepared.capture)
+    )
+    rng, longest = np.random.default_rng(1), max(map(len, batches))
+    bits = rng.integers(2, size=longest, dtype=np.uint8)
+    readings = rng.normal(0.02 + 0.01 * bits, 0.002).astype(np.float32)
+    options = Options(dry_run=True, traces=False, own_folder=True, station_files=[])
+    blank = {"time": "", "station": {}, "identities": {}, "versions": {}, "gate_fidelity": None}
+    start = Start(first_batch=0, options=options, calibration=bench.calibration, **blank)
+
+    def ours() -> None:
+        with TemporaryDirectory() as folder:
+            header = Header(circuits).with_start(start)
+            location = create_run(Path(folder) / "data.db", header, {}, "sample")
+            with closing(Writer(location, header, 0, prepared.capture.point_duration)) as writer:
+                for batch in batches:
+                    writer.store(batch, readings[: len(batch), None])
+
+    def bare() -> None:
+        with (
+            TemporaryDirectory() as folder,
+            initialised_database_at(Path(folder) / "data.db"),
+            closing((lab := new_experiment("bare", "sample")).conn),
+            redirect_stdout(StringIO()),
+        ):
+            measurement = Measurement(lab)
+            measurement.register_custom_parameter("reading", paramtype="array")
+            measurement.register_custom_parameter("bit", paramtype="array")
+            with measurement.run(in_memory_cache=False) as saver:
+                for batch in batches:
+                    saver.add_result(("reading", readings[: len(batch)]), ("bit", bits[: len(batch)]))
+                    saver.flush_data_to_database()
+
+    mine, theirs = seconds(ours, bare)
+    return Row(
+        f"Storing ten million shots in {len(batches)} batches",
+        clock(mine),
+        f"QCoDeS, bare arrays: {clock(theirs)}",
+        f"{mine / theirs:.2f} of its time",
+        "at most 2",
+        mine <= 2 * theirs,
+    )
+
+
+def playing() -> Row:
+    """Time the default experiment, from the call of ``run`` to its counts, on a rack that takes real time."""
+    station = Station(config_file=str(station_file("default")), default=False, use_monitor=False)
+    with redirect_stdout(StringIO()):
+        station.load_all_instruments()
+    try:
+        experiment = Experiment(seed=1, readout="parity")
+        station.device.preparation.duration(SHOT_SECONDS - 30e-6)
+
+        def first_compile() -> None:
+            bench = Bench.describe(station)
+            prepared = bench.prepare(sample_circuits(experiment))
+            bench.awg.adapter.encode(prepared.table.program(0, prepared.uploads[0].stop))
+
+        (compiling,) = seconds(first_compile, rounds=1)
+        rack = rack_of(station.awg).clock
+        rack.real_time = True
+        left_out = rack.transfer + rack.computing
+        with TemporaryDirectory() as folder, initialised_database_at(Path(folder) / "data.db"):
+            begun = time.perf_counter()
+            shots = run(experiment, station, progress=False).counts.shots.sum()
+            taken = time.perf_counter() - begun
+    finally:
+        station.close_all_registered_instruments()
+    counted = taken - compiling - (rack.transfer + rack.computing - left_out)
+    return Row(
+        f"The AWG playing, at {rack.playing / shots * 1e3:.2f} ms a shot",
+        clock(rack.playing),
+        f"the run, less transfers, first compile and simulator: {clock(counted)}",
+        f"{100 * rack.playing / counted:.1f} %",
+        "95 %",
+        rack.playing >= 0.95 * counted,
+    )
