@@ -3,6 +3,7 @@
 from ._analyze import analyze
 from ._bounds import gate_bounds
 from ._estimate import Estimate
+from ._export import export_qasm
 from ._result import Result
 from .counts._counts import Counts, read_counts
 from .report._plots import plot_decays, plot_residuals, plot_spread
@@ -18,6 +19,7 @@ __all__ = [
     "Prediction",
     "Result",
     "analyze",
+    "export_qasm",
     "gate_bounds",
     "hoeffding_shots",
     "plot_decays",

@@ -121,7 +121,7 @@ def _warnings(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
 def _notes(rows: Rows, qubits: int | None, asymptote: float | None, method: str) -> Iterator[str]:
     yield from rows.protocol.notes
     if rows.inferred and rows.protocol.offset and qubits is None:
-        yield "The table does not say how many qubits there are, and 2 were assumed. For one, give --qubits 1."
+        yield "The table does not say how many qubits there are: 2 were assumed. Else give --qubits 1."
     if asymptote is not None:
         yield f"The asymptote was fixed at {asymptote:g}, and the intervals take that as exact."
     if method == "paper":

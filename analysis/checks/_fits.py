@@ -117,7 +117,7 @@ def _fall(curve: FittedCurve) -> float:
 def _chance_of_misfit(curve: FittedCurve, parameters: int) -> float:
     data, signal = curve.data, curve.data.signal
     # Scatter that is underestimated would pose as misfit, so take the larger of the two that we have.
-    variances = np.maximum(1 / data.weights, np.bincount(signal.point, data.shares**2) * signal.scatter)
+    variances = np.maximum(1 / data.weights, signal.add_up(data.shares**2) * signal.scatter)
     testable = curve.used & (signal.sizes > 2)
     spare = testable.sum() - parameters
     misfit = np.sum(((data.means - curve.model(signal.lengths)) ** 2 / variances)[testable])

@@ -34,7 +34,7 @@ def ended_early(curves: Sequence[FittedCurve]) -> bool:
         lengths = curve.data.signal.lengths
         left = max(left, abs(curve.decay.value) ** (lengths[second] - lengths[first]))
         visibility += (curve.model(lengths[second]) - curve.model.asymptote) ** 2 * curve.data.weights[second]
-    return left < 0.5 and visibility < _VISIBLE**2
+    return bool(left < 0.5 and visibility < _VISIBLE**2)
 
 
 def still_measured(curves: Sequence[FittedCurve]) -> bool:

@@ -41,7 +41,7 @@ def parse(cells: Cells) -> Rows:
         cells.columns,
         _labels(cells, "pauli"),
         _labels(cells, "parity") + _labels(cells, "basis"),
-        stage.any(),
+        bool(stage.any()),
     )
     _require(cells, (*protocol.columns, *count_columns(protocol)))
     if not len(stage):

@@ -80,14 +80,15 @@ def fit_signals(
     points = lay_out(signals, [d.means for d in data], [d.weights for d in data], one_decay, asymptote)
     solution = solve(points)
     lengths = np.concatenate([signal.lengths for signal in signals])
+    stray = np.zeros(len(lengths))
     for _ in range(2):
         data = [
             weigh(signal, solution.values[points.curve == k], solution.decays[0 if one_decay else k])
             for k, signal in enumerate(signals)
         ]
         points = lay_out(signals, [d.means for d in data], [d.weights for d in data], one_decay, asymptote)
-        stray = _TRANSIENT * abs(1 - solution.decays[0]) * solution.values * transient**lengths
         if transient:
+            stray = _TRANSIENT * abs(1 - solution.decays[0]) * solution.values * transient**lengths
             points = _without_transient(points, solution, stray)
         solution = solve(points, solution.decays)
 
@@ -97,8 +98,7 @@ def fit_signals(
         own, signal = points.curve == k, weighted.signal
         shares = weighted.influence(solution.values[own])
         influence[:, signal.sequence] += slopes[:, own][:, signal.point] * shares
-    bias = np.abs(slopes @ stray) if transient else np.zeros(len(slopes))
-    return collect(data, points, solution, influence, bias)
+    return collect(data, points, solution, influence, np.abs(slopes @ stray))
 
 
 def lay_out(

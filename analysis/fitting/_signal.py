@@ -46,7 +46,7 @@ class Signal:
     @cached_property
     def scatter(self) -> Floats:
         """The sample variance over the sequences at each length, or 0 where there is only one."""
-        squares = np.bincount(self.point, (self.values - self.means[self.point]) ** 2)
+        squares = self.add_up((self.values - self.means[self.point]) ** 2)
         return squares / np.maximum(self.sizes - 1, 1)
 
     @cached_property
@@ -54,15 +54,15 @@ class Signal:
         """A cautious variance of each plain mean, which needs no fit."""
         return np.maximum(self.scatter, self.average(self.shot_variance(self.means))) / self.sizes
 
+    def add_up(self, values: Floats) -> Floats:
+        """Sum a number for each sequence into one for each length."""
+        return np.bincount(self.point, values).astype(float)
+
     def average(self, values: Floats) -> Floats:
         """Average a number for each sequence into one for each length."""
-        return np.bincount(self.point, values) / self.sizes
+        return self.add_up(values) / self.sizes
 
     def shot_variance(self, expected: Floats) -> Floats:
         """Give each sequence's variance from shots alone, from the expected value at each length."""
         least = _LEAST_SHOT_VARIANCE * (1 - self.lowest) ** 2
         return np.maximum((1 - expected) * (expected - self.lowest), least)[self.point] / self.shots
-
-    def spread(self, shares: Floats) -> Floats:
-        """Place a number for each of these sequences among zeros for all the others."""
-        return np.bincount(self.sequence, shares, minlength=self.total)

@@ -22,16 +22,18 @@ class Weighted:
         signal: The data.
         variances: Shape (n,). Shot noise plus ``excess``.
         excess: Shape (lengths,). The variance between sequences that more shots would not remove.
+        estimated: How many parameters of the variance were taken from the data.
     """
 
     signal: Signal
     variances: Floats
     excess: Floats
+    estimated: int = 0
 
     @cached_property
     def weights(self) -> Floats:
         """The inverse variance of the mean at each length."""
-        return np.bincount(self.signal.point, 1 / self.variances)
+        return self.signal.add_up(1 / self.variances)
 
     @cached_property
     def shares(self) -> Floats:
@@ -40,7 +42,7 @@ class Weighted:
 
     @cached_property
     def means(self) -> Floats:
-        return np.bincount(self.signal.point, self.shares * self.signal.values)
+        return self.signal.add_up(self.shares * self.signal.values)
 
     def influence(self, expected: Floats) -> Floats:
         """Give each sequence's share of the error of the mean at its length, from the data alone.
@@ -57,7 +59,9 @@ class Weighted:
         alone = signal.sizes[point] == 1
         residuals = (signal.values - expected[point])[alone]
         deviations[alone] = np.copysign(np.sqrt(residuals**2 + self.variances[alone]), residuals)
-        return self.shares * deviations
+        # Weights that come from the data add noise, and hide as much again (Meier's correction).
+        freedom = max(len(point) - len(signal.lengths), 1)
+        return self.shares * deviations * np.sqrt(1 + 4 * self.estimated / freedom)
 
 
 def equally(signal: Signal) -> Weighted:
@@ -74,12 +78,13 @@ def weigh(signal: Signal, expected: Floats, decay: float) -> Weighted:
     # Stochastic ones add as probabilities, and theirs fades with the mean.
     shapes = np.stack([(1 - left) ** 2, (1 - left) * left**2], axis=1)
     variance = np.maximum(signal.scatter, floor)
-    excess = np.zeros_like(floor)
+    sizes = np.zeros(2)
     for _ in range(3):
         root = np.sqrt(signal.sizes - 1) / variance
-        excess = shapes @ _nonnegative(shapes * root[:, None], (signal.scatter - floor) * root)
-        variance = floor + excess
-    return Weighted(signal, from_shots + excess[signal.point], excess)
+        sizes = _nonnegative(shapes * root[:, None], (signal.scatter - floor) * root)
+        variance = floor + shapes @ sizes
+    excess = shapes @ sizes
+    return Weighted(signal, from_shots + excess[signal.point], excess, int(np.count_nonzero(sizes)))
 
 
 def _nonnegative(matrix: Floats, target: Floats) -> Floats:

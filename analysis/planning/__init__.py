@@ -1,0 +1,1 @@
+"""The precision that a design will give, and the design that gives the most."""

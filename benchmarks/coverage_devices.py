@@ -1,0 +1,101 @@
+"""The simulated devices and designs of the coverage study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spinrb.analysis import Noise
+from spinrb.sequencer import Experiment
+
+
+@dataclass(frozen=True)
+class Device:
+    """Some noise, and the experiment that a lab would run on it.
+
+    Attributes:
+        ragged: Keep a random number of each circuit's shots, and lose a tenth of the circuits.
+    """
+
+    name: str
+    noise: Noise
+    experiment: Experiment
+    ragged: bool = False
+
+
+def _noise(**errors: Any) -> Noise:
+    return Noise(preparation=0.01, readout={"zero_as_one": 0.03, "one_as_zero": 0.08}, **errors)
+
+
+def _design(readout: str, sequences: int, reference: int, interleaved: int, **keys: Any) -> Experiment:
+    """Up to eight lengths in each stage, rising geometrically from 1 to the longest."""
+    lengths = {
+        stage: sorted({round(longest ** (step / 7)) for step in range(8)})
+        for stage, longest in (("reference", reference), ("interleaved", interleaved))
+    }
+    return Experiment(readout=readout, sequences=sequences, lengths=lengths, **{"shots": 50} | keys)
+
+
+def _rotation(axis: str, angle: float) -> dict[str, Any]:
+    return {"rotation": {"axis": axis, "angle": angle}}
+
+
+def _on(qubit: str, **error: float) -> dict[str, Any]:
+    return {**error, "qubits": [qubit]}
+
+
+_PAPER = Experiment(readout="spins", sequences=40, lengths=list(range(1, 16)), paulis="all", shots=20)
+_MIXED = _noise(
+    sx=[{"dephasing": 0.002}, _rotation("X", 0.03)], cz=[{"depolarizing": 0.006}, _rotation("ZZ", 0.08)]
+)
+
+DEVICES = (
+    Device(
+        "relaxing",
+        _noise(layer={"relaxation": 0.02}, cz={"relaxation": 0.17}),
+        _design("parity", 20, 48, 12),
+    ),
+    Device(
+        "depolarizing, the paper's design",
+        _noise(
+            layer=[_on("q1", depolarizing=0.01), _on("q2", depolarizing=0.03)], cz={"depolarizing": 0.136}
+        ),
+        _PAPER,
+    ),
+    Device(
+        "coherent, random",
+        _noise(layer=[_on(q, random_unitary=0.987) for q in ("q1", "q2")], cz={"random_unitary": 0.898}),
+        _design("spins", 20, 48, 12),
+    ),
+    Device(
+        "dephasing of one qubit",
+        _noise(layer={"depolarizing": 0.01}, cz=_on("q1", dephasing=0.2)),
+        _design("spins", 30, 100, 16),
+    ),
+    Device(
+        "depolarizing",
+        _noise(layer={"depolarizing": 0.004}, cz={"depolarizing": 0.013}),
+        _design("parity", 10, 256, 96),
+    ),
+    Device(
+        "coherent, ZZ",
+        _noise(layer=_rotation("ZZ", 0.1), cz=_rotation("ZZ", 0.12)),
+        _design("spins", 10, 256, 96),
+    ),
+    Device("mixed, on each pulse", _MIXED, _design("spins", 100, 256, 96, shots=10)),
+    Device("mixed, one Pauli drawn", _MIXED, _design("spins", 30, 256, 96, paulis=1)),
+    Device("mixed, ragged shots", _MIXED, _design("parity", 20, 256, 96, shots=100), ragged=True),
+    Device(
+        "relaxing and dephasing",
+        _noise(sx=[{"relaxation": 0.0004}, {"dephasing": 0.0004}], cz={"relaxation": 0.0015}),
+        _design("spins", 30, 1000, 500),
+    ),
+    Device(
+        "coherent, random",
+        _noise(layer={"random_unitary": 0.9995}, cz={"random_unitary": 0.999}),
+        _design("parity", 15, 1000, 500),
+    ),
+    Device(
+        "mixed",
+        _noise(layer=[{"depolarizing": 1e-4}, _rotation("XI", 0.01)], cz=_rotation("ZZ", 0.02)),
+        _design("spins", 10, 4000, 3000),
+    ),
+)

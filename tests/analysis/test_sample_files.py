@@ -1,0 +1,63 @@
+"""Counts that others simulated or measured, with known answers."""
+
+import pytest
+from synthetic import near
+
+from spinrb.analysis import analyze, read_counts
+
+
+@pytest.mark.parametrize(
+    ("name", "decays", "reference", "interleaved", "gate"),
+    [
+        ("spins", (0.99, 0.97, 0.9603), 0.976135, 0.877381, 0.898),
+        ("parity", (0.998700, 0.995701, 0.994805), 0.996822, 0.991615, 0.995726),
+    ],
+)
+def test_two_for_one(samples, name, decays, reference, interleaved, gate):
+    result = analyze(read_counts(samples / f"two-for-one-{name}.csv"))
+    assert list(result.reference.decays) == ["10", "01", "11"]
+    assert all(map(near, result.reference.decays.values(), decays))
+    assert near(result.correlation, decays[2] - decays[0] * decays[1])
+    assert near(result.reference.fidelity, reference)
+    assert near(result.interleaved.fidelity, interleaved)
+    plain, wide = result.gate.bounds, result.gate.bounds_with_statistics
+    assert wide.low < plain.low < gate < plain.high < wide.high
+    assert not result.warnings
+
+
+def test_zz_alone_gives_the_interleaved_fidelity_and_no_bounds(samples):
+    result = analyze(read_counts(samples / "two-for-one-zz-only.csv"))
+    assert near(result.reference.decays["11"], 0.994805)
+    assert near(result.interleaved.fidelity, 0.991615)
+    data = result.to_dict()
+    assert data["reference"]["decays"]["10"] is data["reference"]["fidelity"] is data["correlation"] is None
+    assert data["gate"] == {"estimate": None, "bounds": None, "bounds_with_statistics": None}
+    assert "not measured" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "decay", "published", "error"),
+    [("h2-1-2024-05-20", 0.99744, 1.28e-3, 0.08e-3), ("h1-1-2023-07-17", 0.99725, 1.38e-3, 0.07e-3)],
+)
+def test_quantinuum(samples, name, decay, published, error):
+    counts = read_counts(samples / f"quantinuum-{name}.csv")
+    fixed = analyze(counts, asymptote=0.25)
+    fitted = fixed.reference.decays["all"]
+    assert fitted.value == pytest.approx(decay, abs=fitted.stderr)
+    assert 0.75 * (1 - fitted.value ** (1 / 1.5)) == pytest.approx(published, abs=error)
+    assert not fixed.warnings
+
+    free = analyze(counts)
+    assert free.reference.decays["all"].stderr > 10 * fitted.stderr
+    assert any("free asymptote says little" in warning for warning in free.warnings)
+
+
+@pytest.mark.parametrize(("asymptote", "published", "error"), [(None, 3.0e-4, 0.3e-4), (0.5, 2.6e-4, 0.2e-4)])
+def test_ibm(samples, asymptote, published, error):
+    """The known values are of an unweighted fit. A weighted one differs by its own error too."""
+    counts = read_counts(samples / "ibmq-athens-interleaved.csv")
+    plain, ours = (
+        analyze(counts, qubits=1, asymptote=asymptote, method=m).gate.estimate for m in ("paper", "robust")
+    )
+    assert 1 - plain.value == pytest.approx(published, abs=error)
+    assert 1 - ours.value == pytest.approx(published, abs=error + ours.stderr * (asymptote is not None))

@@ -1,0 +1,167 @@
+"""Each warning, from the fault that it names and from no other."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
+
+
+def only_warning(result, words):
+    json.dumps(result.to_dict(), allow_nan=False)
+    assert result.warnings
+    assert all(words in warning for warning in result.warnings), result.warnings
+
+
+@pytest.mark.parametrize("table", [parity_table, survival_table])
+def test_healthy_data_get_none(table):
+    assert analyzed(table()).warnings == ()
+
+
+@pytest.mark.parametrize("fault", [{"amplitude": 0, "bias": 0.9}, {"lengths": (400, 500, 600, 800, 1000)}])
+def test_no_signal_gives_no_number(fault):
+    result = analyzed(parity_table(reference=dict.fromkeys(REFERENCE, 0.97), **fault))
+    only_warning(result, "no signal")
+    assert result.reference.fidelity is result.interleaved.fidelity is result.gate.bounds is None
+    assert not any(result.reference.decays.values())
+
+
+def test_one_dead_qubit_gives_no_fidelity():
+    result = analyzed(parity_table(change=lambda t: t["parity"] == "ZI"))
+    only_warning(result, "(sectors 01, 11)")
+    assert near(result.reference.decays["10"], 0.99)
+    assert result.reference.fidelity is result.interleaved.fidelity is None
+
+
+def test_an_unpolarised_start_still_gives_the_interleaved_fidelity():
+    result = analyzed(parity_table(change=lambda t: t["parity"] == "ZZ"))
+    only_warning(result, "no signal")
+    assert result.reference.fidelity is None
+    assert near(result.interleaved.fidelity, 0.9625)
+
+
+def test_undriven_qubits_do_not_pass_for_perfect_in_standard_benchmarking():
+    table = survival_table(decays=(1, 1))
+    only_warning(free := analyzed(table), "no signal")
+    assert free.reference.fidelity is None
+    only_warning(analyzed(table, asymptote=0.25), "not driven at all")
+
+
+def test_decay_over_before_the_second_length():
+    result = analyzed(parity_table(interleaved=0.6, lengths=(1, 20, 40, 60, 80)))
+    only_warning(result, "over before the second length")
+    assert result.interleaved.fidelity is None
+    assert result.reference.fidelity is not None
+
+
+def test_standard_decay_over_before_the_second_length():
+    result = analyzed(survival_table(decays=(0.98, 0.6), lengths=(1, 20, 50, 100, 200)))
+    only_warning(result, "over before the second length in the interleaved")
+    assert result.interleaved.fidelity is None
+
+
+def test_barely_begun():
+    result = analyzed(parity_table(reference=dict.fromkeys(REFERENCE, 0.9999)))
+    only_warning(result, "barely begun in the reference")
+    assert near(result.reference.fidelity, 0.999925)
+
+
+def test_not_one_exponential():
+    def fast_start(table):
+        return np.where(table["stage"] == "reference", 0.8 + 0.25 * 0.7 ** table["length"], 1)
+
+    only_warning(analyzed(parity_table(change=fast_start)), "not one exponential in the reference")
+
+
+def test_a_wrong_asymptote_shows():
+    only_warning(analyzed(survival_table(), asymptote=0.2), "that a fixed asymptote is right")
+
+
+def test_sectors_disagree():
+    only_warning(analyzed(parity_table(interleaved={"ZI": 0.96, "IZ": 0.95, "ZZ": 0.94})), "sectors disagree")
+
+
+@pytest.mark.parametrize("sequences", [1, 3])
+def test_too_few_sequences(sequences):
+    result = analyzed(parity_table(sequences=sequences, shots=1000))
+    only_warning(result, "too few sequences")
+    assert near(result.interleaved.fidelity, 0.9625)
+
+
+@pytest.mark.parametrize(("lengths", "fitted"), [((8,), False), ((4, 32), True)])
+def test_too_few_lengths(lengths, fitted):
+    result = analyzed(parity_table(lengths=lengths))
+    only_warning(result, "too few lengths")
+    assert (result.gate.estimate is not None) == fitted
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda t: 1 - 0.004 * t["batch"],
+        lambda t: (1 - 0.0004 * t["batch"]) ** t["length"],
+        lambda t: 1 - 0.06 * t["batch"].between(5, 14),
+    ],
+    ids=["readout", "gates", "came and went"],
+)
+def test_drift_needs_the_order_in_time(change):
+    table = parity_table(change=change)
+    only_warning(analyzed(table), "drifted")
+    assert analyzed(table.drop(columns="batch")).warnings == ()
+
+
+@pytest.mark.parametrize("late", [0.8, 0.75])
+def test_drift_between_repeats_of_the_same_circuits(late):
+    passes = [parity_table(seed, amplitude=a).assign(batch=seed) for seed, a in enumerate((0.8, late))]
+    assert any("drifted" in warning for warning in analyzed(pd.concat(passes)).warnings) == (late < 0.8)
+
+
+def test_stages_one_after_the_other():
+    table = parity_table()
+    only_warning(
+        analyzed(table.assign(batch=table.index // 100 * 2 + (table["stage"] == "interleaved") * 99)),
+        "one after",
+    )
+
+
+def test_interleaved_better_than_reference():
+    result = analyzed(parity_table(interleaved=0.985))
+    only_warning(result, "better than the reference")
+    assert result.gate.estimate.value > 1
+    assert result.gate.bounds_with_statistics.high <= 1
+
+
+def test_parity_not_measured():
+    result = analyzed(parity_table().query("parity != 'IZ'"))
+    only_warning(result, "IZ was not measured")
+    assert result.reference.decays["01"] is None
+
+
+def test_paulis_that_isolate_nothing():
+    result = analyzed(parity_table().query("pauli in ('II', 'XX')"))
+    only_warning(result, "cannot isolate")
+    assert result.reference.decays["11"] is None
+
+
+def test_partial_and_empty_counts():
+    table = parity_table()
+    table.loc[table["sequence"] > 14, ["n_even", "n_odd"]] = 0
+    only_warning(analyzed(table), "840 of 3,360 rows have no shots")
+    result = analyzed(table.assign(n_even=0, n_odd=0))
+    only_warning(result, "no shots")
+    assert result.gate.bounds is None
+
+
+def test_free_asymptote_far_away():
+    only_warning(analyzed(survival_table(decays=(0.999, 0.998))), "free asymptote says little")
+
+
+def test_leakage_is_a_decay_of_its_own_and_lowers_the_fidelity():
+    table, rng = parity_table(interleaved=None), np.random.default_rng(1)
+    outcomes = table[["n_even", "n_odd"]].to_numpy()
+    table[["n_even", "n_odd"]] = kept = rng.binomial(outcomes, 0.995 ** table[["length"]].to_numpy())
+    result = analyzed(table.assign(n_leaked=(outcomes - kept).sum(axis=1)))
+    only_warning(result, "leaks")
+    assert near(result.reference.decays["0"], 0.995)
+    assert near(result.reference.fidelity, 0.995 * ((1 + 3 * 0.99 + 3 * 0.98 + 9 * 0.9702) / 4 + 1) / 5)

@@ -1,0 +1,170 @@
+"""Plans, against what simulated experiments and the simulated rack then do."""
+
+import json
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qcodes.dataset import initialised_database_at, new_experiment
+
+from spinrb.acquisition import run
+from spinrb.analysis import Noise, analyze, simulate
+from spinrb.drivers.sim import _clock
+from spinrb.sequencer import Experiment, sample_circuits
+from spinrb.station_configs import station_file
+
+PAPER = {"lengths": list(range(1, 16)), "sequences": 100, "readout": "spins"}
+SMALL = {"lengths": [1, 4, 16, 40], "sequences": 12, "readout": "spins"}
+NOISE = {"layer": {"depolarizing": 0.01}, "cz": {"depolarizing": 0.02}, "readout": 0.03}
+
+
+@pytest.fixture
+def plan(spinrb):
+    def plan(experiment, *options, noise=None):
+        Path("experiment.yaml").write_text(json.dumps(experiment), encoding="utf-8")
+        if noise:
+            Path("noise.yaml").write_text(json.dumps(noise), encoding="utf-8")
+        status, out, err = spinrb(
+            "plan", "experiment.yaml", "--json", *options, *["--noise", "noise.yaml"] * bool(noise)
+        )
+        assert status == 0, err
+        return json.loads(out)
+
+    return plan
+
+
+def device(gate, coherent):
+    """Layers with a fifth of the gate's infidelity, a share of which is coherent."""
+
+    def errors(infidelity, axis):
+        angle = 2 * np.arcsin(np.sqrt(1.25 * coherent * infidelity))
+        return [
+            {"depolarizing": (1 - coherent) * infidelity / 0.75},
+            {"rotation": {"axis": axis, "angle": angle}},
+        ]
+
+    return {"layer": errors((1 - gate) / 5, "XI"), "cz": errors(1 - gate, "ZZ"), "readout": 0.03}
+
+
+def design(gate):
+    reach = 1 / (1 - gate)
+    lengths = {"reference": [1, reach / 4, reach, 2 * reach], "interleaved": [1, 3, reach / 2, 0.8 * reach]}
+    return SMALL | {"lengths": {stage: list(map(round, m)) for stage, m in lengths.items()}, "sequences": 20}
+
+
+def estimates(experiment, noise, count):
+    drawn = (sample_circuits(Experiment(**experiment).replace(seed=100 + seed)) for seed in range(count))
+    return [analyze(simulate(circuits, Noise(**noise))).gate.estimate for circuits in drawn]
+
+
+def test_a_plan_without_a_station(plan):
+    found = plan(SMALL, "--shot-time", "2ms", "--out", "better.yaml", noise=NOISE)
+    assert (found["circuits"], found["shots"], found["uploads"]) == (384, 7680, None)
+    assert found["duration"] == pytest.approx(15.36)
+    assert found["bounds_with_statistics"]["low"] < found["bounds"]["low"] < 0.985 < found["bounds"]["high"]
+
+    proposal, circuits = found["proposal"], sample_circuits(Experiment.from_file("better.yaml"))
+    assert 0.9 * 7680 < proposal["shots"] == len(circuits) * circuits.shots <= 7680
+    assert proposal["stderr"]["high"] < found["stderr"]["low"]
+    assert not proposal["warnings"]
+
+
+def test_a_target_precision_is_met(plan):
+    proposed = plan(SMALL, "--precision", "5e-4", noise=NOISE)["proposal"]["experiment"]
+    assert np.mean([e.stderr for e in estimates(proposed, NOISE, 4)]) == pytest.approx(5e-4, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"protocol": "standard", "gate": "CZ"},
+        {"protocol": "cnot-dihedral", "qubits": 1},
+        {"protocol": "simultaneous"},
+    ],
+)
+def test_other_protocols_from_rough_fidelities(plan, keys):
+    rough = ("--reference-fidelity", 0.97, "--gate-fidelity", 0.98)
+    proposal = plan(SMALL | keys | {"sequences": 75}, *rough, "--shots", "2e4")["proposal"]
+    assert 1.8e4 < proposal["shots"] <= 2e4
+    assert 0 < proposal["stderr"]["low"] < proposal["stderr"]["high"] < 0.01
+    assert not proposal["warnings"]
+
+
+def test_assumptions_and_faults_of_the_design_are_told(spinrb):
+    Path("short.yaml").write_text("lengths: [1, 2, 3, 4]\nsequences: 150\nreadout: spins\n", encoding="utf-8")
+    status, out, err = spinrb("plan", "short.yaml")
+    assert status == 0
+    assert "Proposed" in out
+    assert "assumes a fidelity of 0.998" in err
+    assert "barely begun" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--time 1h", "Add --station or --shot-time"),
+        ("--time soon", "is not a time"),
+        ("--shots 0", "not a number above 0"),
+        ("--shots 50", "budget is too small"),
+        ("--precision 1e-9", "out of reach"),
+        ("--shots 1e5 --precision 1e-3", "only one of"),
+        ("--gate-fidelity 99.5", "between 0.5 and 1"),
+        ("--out small.yaml", "exists already"),
+    ],
+)
+def test_mistakes(spinrb, options, message):
+    Path("small.yaml").write_text(json.dumps(SMALL | {"sequences": 150}), encoding="utf-8")
+    status, _, err = spinrb("plan", "small.yaml", "--reference-fidelity", 0.95, *options.split())
+    assert status == 2
+    assert message in err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gate", [0.9, 0.99, 0.999])
+def test_the_predicted_error_is_the_scatter(plan, gate):
+    noise = device(gate, coherent=0.3)
+    predicted = plan(design(gate), noise=noise)["stderr"]["high"]
+    scatter = np.std([e.value for e in estimates(design(gate), noise, 150)], ddof=1)
+    print(f"predicted / scatter = {predicted / scatter:.2f}")
+    assert predicted == pytest.approx(scatter, rel=0.25)
+
+
+@pytest.mark.slow
+def test_fidelities_alone_give_a_range_that_holds_the_scatter(plan):
+    expected = plan(design(0.99), "--gate-fidelity", 0.99, "--reference-fidelity", 0.998)["stderr"]
+    stochastic, coherent = (
+        np.std([e.value for e in estimates(design(0.99), device(0.99, share), 80)], ddof=1)
+        for share in (0, 1)
+    )
+    print(expected, stochastic, coherent)
+    assert expected["low"] < stochastic < coherent < expected["high"] < 2.5 * coherent
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("coherent", [0, 1])
+def test_the_proposal_halves_the_error_of_the_papers_design(plan, coherent):
+    noise = device(0.995, coherent)
+    found = plan(PAPER, noise=noise)
+    assert found["proposal"]["shots"] <= found["shots"]
+    paper, ours = (estimates(keys, noise, 1)[0].stderr for keys in (PAPER, found["proposal"]["experiment"]))
+    print(f"proposed / paper = {ours / paper:.2f}")
+    assert ours <= paper / 2
+
+
+@pytest.mark.slow
+def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch):
+    station, clocks = station_file("default"), []
+    proposal = plan(
+        {"lengths": [1, 8, 30], "sequences": 10}, "--station", station, "--time", "12s", noise=NOISE
+    )["proposal"]
+    start = _clock.Clock.__init__
+    monkeypatch.setattr(
+        _clock.Clock, "__init__", lambda self, *a, **k: clocks.append(self) or start(self, *a, **k)
+    )
+    with initialised_database_at("lab.db"), closing(new_experiment("plan", "sample").conn):
+        run(Experiment(**proposal["experiment"]), station, dry_run=True, progress=False)
+    elapsed = sum(clock.elapsed for clock in clocks)
+    print(f"predicted / clock = {proposal['duration'] / elapsed:.3f}")
+    assert 11 < proposal["duration"] <= 12
+    assert proposal["duration"] == pytest.approx(elapsed, rel=0.1)
