@@ -4,14 +4,16 @@ A file is a list of records: the lengths of a name and of a value, the name, and
 little-endian. Settings come first, then the waveforms, then the steps.
 """
 
+import io
 import math
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...sequencer.pulses._program import Program, Waveform
-from ._tektronix import amplitude, waveform_name
+from ._tektronix import amplitude, check_range, waveform_name
 
 _CHANNEL_DEFAULTS = {
     "ANALOG_DIRECT_OUTPUT": 0,
@@ -51,6 +53,7 @@ _DEFAULTS: dict[str, int | float] = {
 _ZERO_CODE = 8191
 _MARKER_SHIFT = 14
 _FIRST_WAVEFORM = 21  # Lower numbers belong to the predefined waveforms.
+_GROUP = 64
 _INTEGER_FORMAT = 1
 _EXTERNAL_TRIGGER = 1
 _SEQUENCE_MODE = 4
@@ -96,37 +99,66 @@ def _settings(program: Program, labs: Mapping[str, float]) -> bytes:
 
 
 def _waveforms(program: Program, names: list[bytes]) -> Iterator[bytes]:
-    for number, (name, waveform) in enumerate(zip(names, program.waveforms, strict=True), _FIRST_WAVEFORM):
-        yield _record(b"WAVEFORM_NAME_%d" % number, name)
-        yield _record(b"WAVEFORM_TYPE_%d" % number, _short(_INTEGER_FORMAT))
-        yield _record(b"WAVEFORM_LENGTH_%d" % number, _long(len(waveform.volts)))
-        yield _record(b"WAVEFORM_TIMESTAMP_%d" % number, _TIMESTAMP)
-        yield _record(b"WAVEFORM_DATA_%d" % number, _words(waveform))
+    count = len(names)
+    columns = {
+        b"WAVEFORM_NAME": names,
+        b"WAVEFORM_TYPE": [_short(_INTEGER_FORMAT)] * count,
+        b"WAVEFORM_LENGTH": [_long(len(waveform.volts)) for waveform in program.waveforms],
+        b"WAVEFORM_TIMESTAMP": [_TIMESTAMP] * count,
+        b"WAVEFORM_DATA": _samples(program.waveforms),
+    }
+    return _table(columns, range(_FIRST_WAVEFORM, _FIRST_WAVEFORM + count))
 
 
-def _words(waveform: Waveform) -> bytes:
+def _samples(waveforms: Sequence[Waveform]) -> list[bytes]:
+    """Encode each waveform. Most are so short that NumPy's overhead would count, so they go in groups."""
+    encoded = [b""] * len(waveforms)
+    for full_scale in {waveform.full_scale for waveform in waveforms}:
+        alike = [index for index, waveform in enumerate(waveforms) if waveform.full_scale == full_scale]
+        for first in range(0, len(alike), _GROUP):
+            indices = alike[first : first + _GROUP]
+            volts = [waveforms[index].volts for index in indices]
+            markers = [waveforms[index].markers for index in indices]
+            words = io.BytesIO(_words(np.concatenate(volts), np.concatenate(markers), full_scale))
+            for index, samples in zip(indices, volts, strict=True):
+                encoded[index] = words.read(2 * len(samples))
+    return encoded
+
+
+def _words(volts: NDArray[np.float32], markers: NDArray[np.uint8], full_scale: float) -> bytes:
     """Fourteen bits of offset binary for each sample, below its two markers."""
-    codes_per_volt = 2 * _ZERO_CODE / amplitude(waveform.full_scale)
-    codes = np.rint(waveform.volts * np.float32(codes_per_volt))
+    check_range(volts, full_scale)
+    codes_per_volt = 2 * _ZERO_CODE / amplitude(full_scale)
+    codes = np.rint(volts * np.float32(codes_per_volt))
     # Rounding to the nearest code must not carry a sample past the full scale, which may be a gate's limit.
-    largest = math.floor(round(waveform.full_scale * codes_per_volt, 6))
+    largest = math.floor(round(full_scale * codes_per_volt, 6))
     codes.clip(-largest, largest, out=codes)
     codes += _ZERO_CODE
-    return (codes.astype("<u2") | waveform.markers.astype("<u2") << _MARKER_SHIFT).tobytes()
+    return (codes.astype("<u2") | markers.astype("<u2") << _MARKER_SHIFT).tobytes()
 
 
 def _steps(program: Program, names: list[bytes]) -> Iterator[bytes]:
-    last = len(program.steps)
-    channels = [channel.number for channel in program.channels]
-    for step, (row, repeats) in enumerate(
-        zip(program.steps.tolist(), program.repeats.tolist(), strict=True), 1
-    ):
-        yield _record(b"SEQUENCE_WAIT_%d" % step, _short(step == 1))
-        yield _record(b"SEQUENCE_LOOP_%d" % step, _long(repeats))
-        yield _record(b"SEQUENCE_JUMP_%d" % step, _short(0))
-        yield _record(b"SEQUENCE_GOTO_%d" % step, _short(1 if step == last else 0))
-        for channel, index in zip(channels, row, strict=True):
-            yield _record(b"SEQUENCE_WAVEFORM_NAME_CH_%d_%d" % (channel, step), names[index])
+    count = len(program.steps)
+    others = [_short(0)] * (count - 1)
+    columns = {
+        b"SEQUENCE_WAIT": [_short(1), *others],
+        b"SEQUENCE_LOOP": [_long(repeats) for repeats in program.repeats.tolist()],
+        b"SEQUENCE_JUMP": [_short(0)] * count,
+        b"SEQUENCE_GOTO": [*others, _short(1)],
+    }
+    for channel, indices in zip(program.channels, program.steps.T.tolist(), strict=True):
+        columns[b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel.number] = [names[index] for index in indices]
+    return _table(columns, range(1, count + 1))
+
+
+def _table(columns: Mapping[bytes, Sequence[bytes]], numbers: range) -> Iterator[bytes]:
+    """Give each row's records, whose names are those of their columns followed by the row's number."""
+    endings = [b"_%d\0" % number for number in numbers]
+    pieces: list[Iterable[bytes]] = []
+    for stem, values in columns.items():
+        name_lengths = [len(stem) + len(ending) for ending in endings]
+        pieces += map(_lengths, name_lengths, map(len, values)), [stem] * len(endings), endings, values
+    return map(b"".join, zip(*pieces, strict=True))
 
 
 def _record(name: bytes, value: bytes) -> bytes:

@@ -11,7 +11,7 @@ import zipfile
 import numpy as np
 
 from ...sequencer.pulses._program import Program, Waveform
-from ._tektronix import PREFIX, amplitude, waveform_name
+from ._tektronix import PREFIX, amplitude, check_range, waveform_name
 
 # Both dates are fixed so that a program always gives the same bytes.
 _TIMESTAMP = "2020-01-01T00:00:00.000+00:00"
@@ -58,6 +58,7 @@ def _waveform(waveform: Waveform) -> bytes:
         '<OriginalBitDepth>Floating</OriginalBitDepth><Thumbnail /><CreatorProperties name="" />'
         "</ProductSpecific>"
     )
+    check_range(waveform.volts, waveform.full_scale)
     levels = np.clip(waveform.volts * np.float32(2 / amplitude(waveform.full_scale)), -1, 1)
     header = _data_file("awgDataSets", description, product)
     return header + levels.astype("<f4").tobytes() + waveform.markers.tobytes()

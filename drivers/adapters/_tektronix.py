@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...sequencer.pulses._program import Program
 from .._errors import InstrumentError
 from .._roles import Awg, AwgFile
@@ -16,6 +19,7 @@ from ._scpi import ScpiAdapter
 FOLDER = r"\Users\OEM\Documents"
 PREFIX = "spinrb_"
 
+_FLOAT32_ROUNDING = 1e-6
 _STATES = {0: "stopped", 1: "waiting", 2: "running"}
 _OUR_FILES = re.compile(rf'"({PREFIX}[A-Za-z0-9]+\.(?:awg|seqx)),')
 
@@ -31,6 +35,14 @@ def amplitude(full_scale: float) -> float:
     (0.5, 0.247)
     """
     return math.ceil(round(2000 * full_scale, 6)) / 1000
+
+
+def check_range(volts: NDArray[np.float32], full_scale: float) -> None:
+    """Refuse what an AWG would clip, or play as its negative full scale, as it does a NaN."""
+    if not (peak := np.abs(volts).max()) <= full_scale * (1 + _FLOAT32_ROUNDING):
+        raise ValueError(
+            f"A waveform reaches {peak} V, which is not within its full scale of {full_scale} V."
+        )
 
 
 def waveform_name(program: Program, index: int) -> str:

@@ -128,6 +128,12 @@ class TestAwg:
         assert played == pytest.approx(volts, abs=4e-5)
         assert np.abs(played).max() <= 0.30031
 
+    @pytest.mark.parametrize("wrong", [np.nan, -np.inf, 0.5001])
+    def test_a_sample_out_of_range_is_not_encoded(self, awgs, wrong):
+        program = racks.program_of([[(np.resize([0, wrong], 2400), 0)]], channels=racks.CHANNELS[:1])
+        with pytest.raises(ValueError, match="not within its full scale"):
+            awgs.awg.encode(program)
+
     def test_loading_leaves_every_output_off_and_starting_turns_on_only_ours(self, awgs):
         twin = awgs.twins["awg"]
         twin["OUTP2"] = twin["OUTP1"] = True

@@ -1,5 +1,6 @@
 """The adapters through a real VISA library, with real terminators, blocks, time-outs and broken links."""
 
+import itertools
 import threading
 import time
 
@@ -122,3 +123,38 @@ def test_a_pass_may_last_longer_than_any_reply(monkeypatch):
         start = time.perf_counter()
         assert list(LEVELS) == levels(rack)
         assert time.perf_counter() - start > program.duration > 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", ["timeout", "dropped link", "cut reply"])
+@pytest.mark.parametrize("twins", [{}, {"awg": "AWG5208", "source": "E8267D", "digitizer": "ATS9360"}])
+def test_a_fault_at_any_message_gives_the_right_records_or_an_error(twins, fault):
+    labs = {("awg", "SOUR2:VOLT:OFFS"): 0.1, ("awg", "SOUR3:MARK2:VOLT:HIGH"): 1.5}
+    if not twins:
+        labs |= {("digitizer", "TRIG:DEL"): 0.01, ("digitizer", "TRIG:COUN"): 12}
+    with bench(**twins) as rack:
+        for (name, header), value in labs.items():
+            rack.twins[name][header] = value
+        for at in itertools.count(1):
+            # New adapters, so that reading the lab's settings is among the messages every time.
+            fresh = {name: type(old := getattr(rack, name))(old.instrument) for name in rack.twins}
+            vars(rack).update(fresh)
+            expected = [0.1, at / 2000]
+            injected = rack.rack.inject(fault, at=at)
+            try:
+                set_up(rack, staircase(expected))
+                records = take(rack, 2)
+            except InstrumentError:
+                for adapter in fresh.values():
+                    adapter.recover()
+                set_up(rack, staircase(expected))
+                records = take(rack, 2)
+            rack.rack.faults.clear()
+            for adapter in fresh.values():
+                adapter.make_safe()
+            assert records.mean(axis=1) == pytest.approx(expected, abs=2e-4)
+            assert rack.rack.outputs_on == []
+            assert {(name, header): rack.twins[name][header] for name, header in labs} == labs
+            if not injected.fired:
+                break
+    assert at > 50
