@@ -3,7 +3,7 @@
 from contextlib import closing
 
 from devices import changed
-from qcodes.dataset import initialised_database_at, new_experiment
+from qcodes.dataset import initialised_database_at, load_or_create_experiment
 from ruamel.yaml import YAML
 
 from spinrb.acquisition import run
@@ -31,7 +31,7 @@ def write_station(folder, name="default", *, device=None, sample=None, noise=Tru
 def run_dry(folder, experiment, name="default", **changes):
     """Run on a changed station, into a database in the folder, and with no report."""
     station = write_station(folder, name, **changes)
-    with initialised_database_at(folder / "lab.db"), closing(new_experiment("dry", "sample").conn):
+    with initialised_database_at(folder / "lab.db"), closing(load_or_create_experiment("dry", "sample").conn):
         return run(experiment, station, dry_run=True, progress=False)
 
 

@@ -10,7 +10,7 @@ from ...drivers.sim.sample import SampleModel
 from ...drivers.sim.sample._model import GateModel, SourceModel
 from ...sequencer._errors import InputError
 from ...sequencer.files._settings import validate
-from ...sequencer.pulses._calibration import PARITY, Calibration, Point, ReadSettings
+from ...sequencer.pulses._calibration import Calibration, Point, ReadSettings
 from ._pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, virtual_matrix
 
 # A calibration says nothing of noise, so these are those of a good device.
@@ -19,8 +19,10 @@ _EXCHANGE_QUALITY = 100
 _PREPARATION_ERROR = 0.01
 _SIGNAL_TO_NOISE = 8
 # J at the peak of the pulse over J at rest, where the calibration gives no alpha.
-_EXCHANGE_ON_OFF = 200
+_EXCHANGE_ON_OFF = 1000
 _LARGEST_EXPONENT = 100
+# The fraction of its calibrated wait that a preparation or a read needs.
+_DWELL = 0.9
 
 
 def derive_model(calibration: Calibration, origin: str) -> SampleModel:
@@ -94,26 +96,28 @@ def _zones(calibration: Calibration, origin: str) -> dict[str, Any]:
     # Ramps as calibrated do no harm, and ramps ten times as fast do.
     ramp = min(preparation.ramp, readout.ramp) / 15
     signal = 0.1 * (calibration.digitizer.input_range or 0.1)
-    blip = readout.blip_width or readout.duration / 20
+    # Spins whose traces are searched for a blip get one. Otherwise the charge stays out for the whole read.
+    rate = calibration.digitizer.sample_rate
+    blip = calibration.readout_kind == "spins" and (readout.blip_width or (rate and 1 / rate))
+    tunnelling = {"tunnel_out": readout.duration / 6, "tunnel_in": 10 * blip} if blip else {}
 
-    def read(name: str, settings: ReadSettings) -> dict[str, Any]:
+    def read(settings: ReadSettings) -> dict[str, Any]:
         step = signal if settings.one_reads == "high" else -signal
         level = 0.0 if settings.threshold is None else settings.threshold - step / 2
-        zone = {"point": settings.point, "radius": radius, "dwell": 0.9 * readout.settle, "ramp": ramp}
-        tunnelling = {} if name == PARITY else {"tunnel_out": readout.duration / 6, "tunnel_in": 10 * blip}
+        zone = {"point": settings.point, "radius": radius, "dwell": _DWELL * readout.settle, "ramp": ramp}
         return {**zone, **tunnelling, "level": level, "signal": step}
 
-    averaged = readout.duration if calibration.readout_kind == "parity" else blip / 2
+    averaged = blip / 2 if blip else readout.duration
     return {
         "preparation": {
             "point": preparation.point,
             "radius": radius,
-            "dwell": 0.9 * preparation.duration,
+            "dwell": _DWELL * preparation.duration,
             "ramp": ramp,
             "state": preparation.state,
             "error": _PREPARATION_ERROR,
         },
-        "reads": {name: read(name, settings) for name, settings in calibration.reads.items()},
+        "reads": {name: read(settings) for name, settings in calibration.reads.items()},
         "sensor_noise": signal / _SIGNAL_TO_NOISE * math.sqrt(averaged / 1e-6),
     }
 
@@ -127,7 +131,13 @@ def _radius(calibration: Calibration, origin: str) -> float:
     reads = {vector(read.point) for read in calibration.reads.values()}
     if len(reads - {vector({})}) < len(calibration.reads):
         raise _cannot_derive(origin, "a read's point is the operating point or that of another read")
-    points = reads | {vector(calibration.preparation.point), vector({})}
+    preparation, readout = calibration.preparation, calibration.readout
+    if (
+        vector(preparation.point) in reads
+        and _DWELL * preparation.duration < readout.settle + readout.duration
+    ):
+        raise _cannot_derive(origin, "the spins are prepared where they are read, sooner than a read ends")
+    points = reads | {vector(preparation.point), vector({})}
     distances = [math.dist(*pair) for pair in itertools.combinations(points, 2)]
     peak = np.array(vector({calibration.exchange.gate: calibration.exchange.amplitude}))
     for point in points - {vector({})}:

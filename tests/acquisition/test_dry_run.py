@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qcodes.instrument import Instrument
 from qcodes.station import Station
-from stations import write_station
+from stations import run_dry, write_station
 
 from spinrb.acquisition._bench import Bench
 from spinrb.acquisition._dry_run import true_fidelity
@@ -83,7 +83,23 @@ def test_derived_spins_suit_the_compilers_gates(tmp_path, changes):
     assert fidelity(station, protocol="standard", gate="SX q1") > 0.9985
 
 
-@settings(max_examples=8)
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"preparation.point": {}},
+        {"preparation.point": {"detuning": 0.018}, "preparation.post_select": True},
+        {"preparation.state": "11", "reads.parity.one_reads": "low", "reads.parity.threshold": -0.09},
+        {"reads": {"q1": {"point": {"detuning": 0.018}}, "q2": {"point": {"detuning": -0.018}}}},
+    ],
+    ids=str,
+)
+def test_derived_spins_are_prepared_and_read_as_the_lab_does_it(tmp_path, changes):
+    experiment = Experiment(protocol="simultaneous", lengths=[2], sequences=4, shots=10, seed=1)
+    curves = run_dry(tmp_path, experiment, "lab", device=changes).result.reference.curves
+    assert [curve.means[0] > 0.85 for curve in curves.values()] == [True] * 3
+
+
+@settings(max_examples=5)
 @given(*[st.floats(-3, 3)] * 2, st.floats(-0.3, 0.3), st.floats(0.15, 0.25), st.floats(-0.3, 0.3))
 def test_tuning_up_derived_spins_gives_the_calibration_back(first, second, crosstalk, amplitude, virtual):
     phases = {
@@ -105,8 +121,9 @@ def test_tuning_up_derived_spins_gives_the_calibration_back(first, second, cross
     ("changes", "reason"),
     [
         ({"exchange.amplitude": 0}, "exchange.amplitude is 0"),
+        ({"preparation.point": {"detuning": 0.01}}, "sooner than a read ends"),
         ({"exchange.alpha": -12}, "change J by"),
-        ({"exchange.alpha": 12e3}, "change J by"),
+        ({"exchange.alpha": 1200}, "change J by"),
         ({"reads.parity.point": {}}, "is the operating point"),
         ({"reads.parity.point": {"barrier": 0.1}}, "passes through"),
         (

@@ -71,6 +71,7 @@ def wrong_shots(folder, sample, device):
 def test_an_imperfection_harms_until_it_is_corrected(tmp_path, name):
     imperfection, correction = IMPERFECTIONS[name]
     harmed, corrected = (wrong_shots(tmp_path, imperfection, device).mean() for device in ({}, correction))
+    print(f"{name}: {harmed:.1%} wrong, and {corrected:.1%} once corrected")  # noqa: T201
     assert harmed > 0.05
     assert corrected < 0.015
 

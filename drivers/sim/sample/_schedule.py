@@ -84,10 +84,10 @@ def find_schedule(model: SampleModel, blocks: Blocks, order: Indices) -> Schedul
 
 def _scramble_chances(model: SampleModel, zone: ZoneModel, speeds: Floats) -> Floats:
     """Landau and Zener's law, with its constant given as the time of a ramp."""
-    if not zone.ramp:
-        return np.zeros_like(speeds)
     distance = np.linalg.norm(gate_vector(model, zone.point))
-    with np.errstate(divide="ignore", invalid="ignore"):
+    if not zone.ramp or distance <= zone.radius:
+        return np.zeros_like(speeds)
+    with np.errstate(divide="ignore"):
         return np.exp(-distance / (speeds * zone.ramp))
 
 
