@@ -38,16 +38,22 @@ class Cliffords(Group):
         images = (2 * shapes[:, None] + (signs >> places & 1)).reshape(-1, self._bits)
         steps = np.array([self._number(move[images]) for move in moves], np.uint16)
         # Entry (shape, signs): which of the shape's images a later element with these signs negates.
-        self._flips = ((np.bitwise_count(shapes[:, None] & signs) & 1) @ (1 << places)).ravel()
+        self._flips = (
+            ((np.bitwise_count(shapes[:, None] & signs) & 1) @ (1 << places)).astype(np.uint8).ravel()
+        )
         self._products = self._tabulate(steps, levels)
         undoing = (self._products.argmin(axis=1) << self._bits).repeat(len(signs))
         self._inverses = undoing ^ self.multiply(np.arange(self.order), undoing)
         self._words = cheapest_words(steps.astype(np.intp), [block_cost((gate,)) for gate in self._gates])
         self._blocks: dict[int, Block] = {}
 
+    def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        # Short integers halve the time that a long experiment spends moving memory.
+        return rng.integers(self.order, size=shape, dtype=np.uint16)
+
     def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
         own_signs = earlier & self._signs
-        shapes = (later >> self._bits) * len(self._products) + (earlier >> self._bits)
+        shapes = (later >> self._bits) * np.int32(len(self._products)) + (earlier >> self._bits)
         flips = self._flips.take(earlier - own_signs + (later & self._signs))
         return self._products.take(shapes) ^ flips ^ own_signs
 

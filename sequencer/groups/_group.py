@@ -45,18 +45,18 @@ class Group(ABC):
         return found, positions.take(elements)
 
     def compose(self, elements: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        """Multiply runs of these lengths along the first axis, which is time, by halving all at once."""
-        while len(elements) > len(lengths):
-            ends, is_odd = np.cumsum(lengths), lengths % 2 == 1
-            is_paired = np.ones(len(elements), bool)
-            is_paired[ends[is_odd] - 1] = False
-            earlier = np.flatnonzero(is_paired)[::2]
-            is_kept = np.ones(len(elements), bool)
-            is_kept[earlier + 1] = False
-            products = self.multiply(elements[earlier + 1], elements[earlier])
-            elements, lengths = elements[is_kept], (lengths + 1) // 2
-            elements[is_paired[is_kept]] = products
-        return elements
+        """Multiply runs of these lengths along the first axis, which is time, in place.
+
+        Neighbours are multiplied in pairs, then those products in pairs, and so on, in all runs at once.
+        """
+        starts, rows = np.cumsum(lengths) - lengths, np.arange(len(elements))
+        offsets, ahead = rows - starts.repeat(lengths), (starts + lengths).repeat(lengths) - rows
+        for level in range(int(lengths.max() - 1).bit_length()):
+            stride = 1 << level
+            earlier = rows[(offsets & (2 * stride - 1) == 0) & (ahead > stride)]
+            pair = elements.take(earlier + stride, axis=0), elements.take(earlier, axis=0)
+            elements[earlier] = self.multiply(*pair)
+        return elements[starts]
 
     def span(self, generators: np.ndarray) -> np.ndarray:
         """List the subgroup that some elements generate, in order."""

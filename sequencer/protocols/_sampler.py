@@ -100,9 +100,9 @@ def _draw(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The layers, shape (sum of lengths, rounds), and the inverse of each sequence in the order of play."""
     group, members, shape = protocol.group, protocol.layers, (int(lengths.sum()), rounds)
-    layers = steps = group.sample(rng, shape) if members is None else rng.choice(members, shape)
+    layers = group.sample(rng, shape) if members is None else rng.choice(members, shape)
+    steps, is_interleaved = layers.copy(), stages.repeat(lengths) == 1
     if protocol.gate_element is not None:
-        steps, is_interleaved = layers.copy(), stages.repeat(lengths) == 1
         steps[is_interleaved] = group.multiply(protocol.gate_element, layers[is_interleaved])
     return layers, group.inverse(group.compose(steps, lengths).T.ravel())
 
