@@ -1,5 +1,6 @@
 """The experiment file."""
 
+import json
 from collections.abc import Mapping
 from functools import lru_cache, reduce
 from typing import Annotated, Any, Literal, Self
@@ -79,6 +80,11 @@ class Experiment(Settings):
     def replace(self, **changes: Any) -> Self:
         """A copy with some keys changed, checked like a new experiment."""
         return type(self)(**(self.model_dump() | changes))
+
+    def to_yaml(self) -> str:
+        """The text of a file that gives this experiment."""
+        keys = self.model_dump(mode="json", exclude_none=True)
+        return "".join(f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items())
 
     @field_validator("format")
     @classmethod

@@ -32,7 +32,7 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     seed = secrets.randbelow(2**32) if experiment.seed is None else experiment.seed
     experiment = experiment.model_copy(update={"seed": seed, "readout": experiment.readout or "parity"})
     protocol = find_protocol(experiment)
-    _check_size(experiment, protocol)
+    check_size(experiment, protocol)
     rng = np.random.default_rng(seed)
     points = [(stage, m) for stage, listed in enumerate(experiment.stages.values()) for m in listed]
     # Neighbours in a round are the two stages at one length, whose ratio matters most.
@@ -79,7 +79,8 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     )
 
 
-def _check_size(experiment: Experiment, protocol: Protocol) -> None:
+def check_size(experiment: Experiment, protocol: Protocol) -> None:
+    """Refuse an experiment that is too large to draw."""
     lengths = [length for stage in experiment.stages.values() for length in stage]
     variants = len(protocol.probes) * count_variants(experiment, protocol)
     # Beyond three qubits, each qubit doubles the memory that an element takes.

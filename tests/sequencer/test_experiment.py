@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
+from protocols import PROTOCOLS
 
 from spinrb.sequencer import Experiment, InputError, sample_circuits
 
@@ -98,6 +99,12 @@ def test_mistakes_name_the_file_and_the_remedy(read, clean, typed, message):
 
 def test_unquoted_bits_keep_their_leading_zeros(read):
     assert read("start: {00: 0.75, 01: 0.125, 10: 0.125}").start == {"00": 0.75, "01": 0.125, "10": 0.125}
+
+
+@pytest.mark.parametrize("name", PROTOCOLS)
+def test_an_experiment_writes_its_own_file(read, name):
+    experiment = Experiment(seed=1, **PROTOCOLS[name])
+    assert read(experiment.to_yaml()) == experiment
 
 
 def test_python_values():
