@@ -3,6 +3,7 @@
 import re
 import reprlib
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -100,6 +101,7 @@ def _describe(details: ErrorDetails) -> str:
             return f"{field} is {value}. {details['msg'].replace('Input', 'It', 1)}."
 
 
+@lru_cache(maxsize=4096)
 def _plain(word: str) -> str:
     return re.sub(r"[\s_-]+", "_", word.strip().casefold())
 
