@@ -1,6 +1,5 @@
 """Circuits for another control stack, with the counts table that brings their outcomes back."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -46,7 +45,5 @@ def refuse_exported(folder: Path) -> None:
 
 def finish_export(folder: Path, circuits: Circuits, names: Sequence[str]) -> None:
     """Write the experiment with its seed, and the counts table to fill in, with each circuit's name."""
-    keys = circuits.experiment.model_dump(mode="json", exclude_none=True)
-    lines = (f"{key}: {json.dumps(value)}\n" for key, value in keys.items())
-    write_file(folder / "experiment.yaml", "".join(lines))
+    write_file(folder / "experiment.yaml", circuits.experiment.to_yaml())
     write_blank_counts(folder / "counts.csv", circuits, names)
