@@ -108,5 +108,5 @@ class Work:
             identities=identities,
             versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
             gate_fidelity=gate_fidelity,
-            snapshot=rack.station.snapshot(update=False),
+            snapshot=rack.snapshot(),
         )

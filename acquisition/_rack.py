@@ -1,14 +1,16 @@
 """The open instruments of a run, each behind its adapter."""
 
 from collections.abc import Generator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
+from typing import Any
 
 from qcodes.station import Station
 
 from ..drivers._errors import InstrumentError
 from ..drivers._roles import Adapter, Awg, Digitizer, Source
 from ..drivers._station import loaded
+from ..drivers.adapters._scpi import ScpiAdapter
 from ._bench import Bench
 from ._dry_run import simulate
 
@@ -43,6 +45,16 @@ class Rack:
         if faults:
             raise InstrumentError("\n".join(faults))
         return identities
+
+    def snapshot(self) -> dict[str, Any]:
+        """Read the settings of our instruments, and take the rest of the Station as it was last seen."""
+        for adapter in self.adapters:
+            # A driver may ask for an option that is not fitted. The wait for that reply is bounded,
+            # and the error that it leaves in the queue is cleared.
+            with adapter.task("taking a snapshot") if isinstance(adapter, ScpiAdapter) else nullcontext():
+                adapter.instrument.snapshot(update=True)
+            adapter.recover()
+        return self.station.snapshot(update=False)
 
 
 @contextmanager

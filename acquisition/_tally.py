@@ -125,7 +125,7 @@ def _warnings(
             yield (
                 f"There is no signal in the {read} readout: its histogram shows one peak, so there is no "
                 "threshold and no shot was counted. Check that the source is on, the I and Q cables, the "
-                f"readout point and the sensor. The readings are kept: "
+                f"readout point and the sensor, or take more shots. The readings are kept: "
                 f"to count them anyway, analyse with --threshold {read}=VOLTS."
             )
         elif found and found.visibility(at) < found.visibility() - _MISPLACED:

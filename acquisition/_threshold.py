@@ -132,11 +132,11 @@ def _has_dip(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
     between = np.linspace(low, high, 101)
     fitted = peaks.density(between).sum(axis=0)
     valley = between[fitted <= fitted.min()].mean()
-    # Counts in three windows of equal width, so that they can be compared whatever the bins.
-    reach = min(1.5 * max(peaks.widths), (valley - low) / 2, (high - valley) / 2)
+    # Counts in three windows of equal width. Wide ones suit few readings, and narrow ones unequal peaks.
+    reach = min(1.5 * max(peaks.widths), (valley - low) / 2, (high - valley) / 2) * np.array([1, 0.4])
     edges = np.append(centres, 2 * centres[-1] - centres[-2]) - (centres[1] - centres[0]) / 2
     below = np.append(0, heights.cumsum())
-    at = np.array([low, valley, high])
+    at = np.array([[low], [valley], [high]])
     left, dip, right = np.interp(at + reach, edges, below) - np.interp(at - reach, edges, below)
-    top = min(left, right)
-    return bool(top - dip > _DIP_SIGNIFICANCE * math.sqrt(top + dip))
+    top = np.minimum(left, right)
+    return bool((top - dip > _DIP_SIGNIFICANCE * np.sqrt(top + dip)).any())

@@ -104,7 +104,7 @@ def _series(result: Result, stage: str | None) -> Iterator[_Series]:
             yield _Series(
                 curve,
                 -1 if curve.means[0] < 0 else 1,
-                f"{name} {sector}" if len(sectors) > 1 else name,
+                f"{name if result.interleaved else 'sector'} {sector}" if len(sectors) > 1 else name,
                 {"color": colour, "linestyle": "-" if reference else "--"},
                 marker | {"markerfacecolor": colour if reference else "white", "elinewidth": 0.8},
             )

@@ -1,0 +1,166 @@
+import json
+import shutil
+import subprocess
+import sys
+import threading
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+from labs import CIRCUITS, SMALL, assert_right_counts
+from qcodes.dataset import Measurement, new_experiment
+
+from spinrb.acquisition import _batches, _player, load_run, run
+from spinrb.acquisition._acquire import Work
+from spinrb.acquisition.dataset._database import Location, exclusive
+from spinrb.acquisition.dataset._writer import Writer
+from spinrb.analysis import analyze, read_counts
+from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
+from spinrb.sequencer import InputError
+
+
+def spinrb(*arguments, cwd):
+    command = [sys.executable, "-m", "spinrb.cli", *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture
+def several_uploads(monkeypatch):
+    monkeypatch.setattr(Awg5014cAdapter, "limits", replace(Awg5014cAdapter.limits, max_steps=400))
+
+
+@pytest.mark.usefixtures("several_uploads")
+def test_each_shot_goes_to_its_circuit_over_several_uploads_and_batches(lab, monkeypatch):
+    monkeypatch.setattr(_batches, "BATCH_RECORDS", 150)
+    finished = lab.run()
+    assert_right_counts(finished)
+    batches = lab.data().batch
+    assert len(set(batches.sel(shot=0).values)) > 1
+    assert len(set(batches.sel(circuit=0).values)) > 1
+    assert finished.counts.columns["batch"].tolist() == batches.min("shot").values.tolist()
+    assert lab.rack.outputs_on == []
+
+
+@pytest.mark.usefixtures("several_uploads")
+def test_the_next_upload_is_compiled_and_the_last_batch_stored_while_one_plays(lab, monkeypatch):
+    encoded, plays, overlaps = threading.Semaphore(0), threading.Semaphore(0), []
+    encode, play, store = Work._encode, _player.Player.play, Writer.store
+
+    def encoding(*arguments):
+        encoded.release()
+        return encode(*arguments)
+
+    def playing(player, *arguments):
+        if player._loaded is None:
+            overlaps.extend(encoded.acquire(timeout=20) for _ in range(2))
+        plays.release()
+        return play(player, *arguments)
+
+    def storing(writer, *arguments):
+        if writer._batch == 0:
+            overlaps.extend(plays.acquire(timeout=20) for _ in range(2))
+        store(writer, *arguments)
+
+    monkeypatch.setattr(Work, "_encode", encoding)
+    monkeypatch.setattr(_player.Player, "play", playing)
+    monkeypatch.setattr(Writer, "store", storing)
+    lab.run()
+    assert overlaps == [True] * 4
+
+
+def test_the_labs_database_experiment_and_instruments(lab):
+    new_experiment("tune-up", "B2").conn.close()
+    finished = lab.run()
+    dataset = finished.dataset
+    assert (dataset.exp_name, dataset.sample_name, dataset.completed) == ("tune-up", "B2", True)
+    assert dataset.path_to_db == str(lab.database.resolve())
+    dataset.conn.close()
+    assert lab.station.microwaves.frequency() == 11.93e9
+    assert load_run(finished.run_id).result.to_dict() == finished.result.to_dict()
+    assert not list(lab.database.parent.glob("*.csv"))
+    assert not list(lab.database.parent.glob(".*"))
+
+
+def test_the_lab_can_write_in_the_background_after_a_run_that_failed(lab, impatient):
+    lab.rack.inject("overload", times=None)
+    with pytest.raises(RuntimeError, match="overloaded"):
+        lab.run()
+    measurement = Measurement(station=lab.station).register_custom_parameter("x")
+    with measurement.run(write_in_background=True) as saver:
+        saver.add_result(("x", 1))
+    saver.dataset.conn.close()
+
+
+def test_the_same_seed_repeats_a_noisy_run_and_a_drawn_one_is_printed_and_stored(lab, capsys):
+    first = run(SMALL.replace(seed=None))
+    seed = json.loads(lab.data().spinrb_experiment)["seed"]
+    printed = capsys.readouterr()
+    assert f"seed {seed}" in printed.err
+    assert f"{CIRCUITS * SMALL.shots}/{CIRCUITS * SMALL.shots} [" in printed.err
+    assert run(SMALL.replace(seed=seed)).result.to_dict() == first.result.to_dict()
+    assert lab.data(1).reading_parity.equals(lab.data(2).reading_parity)
+
+
+def test_a_folder_is_never_overwritten_nor_taken_twice(lab, tmp_path):
+    for name in ("data.db", "counts.csv", "result.json", "report.html"):
+        (tmp_path / name[:4]).mkdir()
+        (tmp_path / name[:4] / name).write_text("mine")
+        with pytest.raises(InputError, match="already holds data"):
+            lab.run(out=tmp_path / name[:4])
+        assert [file.read_text() for file in (tmp_path / name[:4]).iterdir()] == ["mine"]
+    with pytest.raises(InputError, match="a file, not a folder"):
+        lab.run(out=lab.database)
+    busy = Location(tmp_path / "busy" / "data.db", 1)
+    with exclusive(busy), pytest.raises(InputError, match="another process is playing"):
+        lab.run(out=busy.path.parent)
+    assert not any("OUTP" in message for twin in lab.rack.twins.values() for message in map(str, twin.log))
+
+
+def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, monkeypatch):
+    before = [list(twin.log) for twin in lab.rack.twins.values()]
+    with pytest.raises(InputError, match="sample is for a run with out"):
+        lab.run(sample="A8")
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=1000))
+        with pytest.raises(InputError, match="not enough free space"):
+            lab.run(out=tmp_path / "run")
+    lab.station.device.exchange.amplitude(0.4)
+    with pytest.raises(InputError, match="limit"):
+        lab.run(out=tmp_path / "run")
+    assert [list(twin.log) for twin in lab.rack.twins.values()] == before
+    assert not (tmp_path / "run").exists()
+
+
+def test_a_folder_with_an_odd_name_holds_the_whole_run(lab, tmp_path):
+    folder = tmp_path / "cooldown #3, 50% µW"
+    finished = lab.run(SMALL.replace(lengths=[1, 4, 16], sequences=4), out=folder, sample="A8")
+    plots = [f"{name}.{kind}" for name in ("decays", "readout_parity", "spread") for kind in ("png", "svg")]
+    assert {f.name for f in folder.iterdir()} == {
+        "data.db",
+        "counts.csv",
+        "result.json",
+        "report.html",
+        *plots,
+    }
+    result = json.loads((folder / "result.json").read_text("utf-8"))
+    assert result == finished.result.to_dict() == load_run(folder).result.to_dict()
+    assert analyze(read_counts(folder / "counts.csv")).to_dict()["reference"] == result["reference"]
+    assert "<h1>A8</h1>" in (folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_commands(tmp_path):
+    (tmp_path / "cz.yaml").write_text("lengths: [1, 8, 32]\nsequences: 5\nshots: 10\nseed: 1\n")
+    played = spinrb("run", "cz.yaml", "--seed", 9, "--json", cwd=tmp_path)
+    assert played.returncode == 0, played.stderr
+    result = json.loads(played.stdout)
+    assert result["run"] == {"seed": 9, "shots": 3600, "planned_shots": 3600, "partial": False}
+    (folder,) = (tmp_path / "runs").iterdir()
+    assert folder.name in played.stderr
+    assert json.loads(spinrb("analyze", folder / "data.db", "--json", cwd=tmp_path).stdout) == result
+    (folder / "result.json").unlink()
+    assert json.loads(spinrb("resume", folder, "--json", cwd=tmp_path).stdout) == result
+    assert json.loads((folder / "result.json").read_text("utf-8")) == result
+    again = spinrb("run", "cz.yaml", "--out", folder, cwd=tmp_path)
+    assert (again.returncode, again.stdout) == (2, "")
+    assert "already holds data" in again.stderr

@@ -1,0 +1,152 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from types import SimpleNamespace
+
+import pytest
+from labs import open_lab
+from ruamel.yaml import YAML
+
+from spinrb.acquisition import _player, load_run
+from spinrb.acquisition._safe_state import safe_state
+from spinrb.drivers import InstrumentError
+from spinrb.drivers.sim import Rack, RackModel, serve
+from spinrb.station_configs import station_copy
+
+
+class Switch:
+    """An adapter with one output, and something that happens as it is turned off."""
+
+    def __init__(self, name, on_the_way=lambda: None):
+        self.instrument, self.on, self._on_the_way = SimpleNamespace(name=name), False, on_the_way
+
+    def make_safe(self):
+        if self.on:
+            self._on_the_way()
+        self.on = False
+
+    def recover(self):
+        raise InstrumentError("no link")
+
+
+def drive(switches, then=lambda: None):
+    with safe_state(switches):
+        for switch in switches:
+            switch.on = True
+        then()
+
+
+def send(number):
+    return lambda: signal.raise_signal(number)
+
+
+def fail():
+    raise OSError("the cable is out")
+
+
+@pytest.mark.parametrize(
+    ("number", "kind"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
+)
+@pytest.mark.parametrize("first", [True, False], ids=["second signal", "as the run ends"])
+def test_no_signal_cuts_the_way_out_short(number, kind, first):
+    before = signal.getsignal(number)
+    switches = [Switch("source", send(number)), Switch("awg", send(number))]
+    with pytest.raises(kind):
+        drive(switches, *[send(number)] * first)
+    assert not any(switch.on for switch in switches)
+    assert signal.getsignal(number) == before
+
+
+def test_each_is_tried_even_if_another_fails(caplog):
+    switches = [Switch("source", fail), Switch("awg")]
+    with pytest.raises(InstrumentError, match=r"not confirmed by source \(the cable is out\)"):
+        drive(switches)
+    assert not switches[1].on
+
+    switches[0].on = False
+    with pytest.raises(KeyboardInterrupt):
+        drive(switches, send(signal.SIGINT))
+    assert not switches[1].on
+    assert "check the front panel now" in caplog.text
+
+
+def test_the_labs_own_handler_is_still_called():
+    calls = []
+    before = signal.signal(signal.SIGTERM, lambda *_: calls.append(1))
+    try:
+        drive([Switch("awg")], send(signal.SIGTERM))
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert calls == [1]
+
+
+def test_in_a_thread_other_than_the_main_one():
+    switch, reached = Switch("awg"), []
+    thread = threading.Thread(target=drive, args=([switch], lambda: reached.append(switch.on)))
+    thread.start()
+    thread.join()
+    assert (reached, switch.on) == ([True], False)
+
+
+def test_a_run_begins_safe_and_ends_safe_after_a_bug(tmp_path, monkeypatch):
+    seen, configure = [], _player.Player.configure
+    with open_lab(tmp_path) as lab:
+
+        def configuring(player):
+            seen.append(lab.rack.outputs_on)
+            configure(player)
+
+        def bug(*_):
+            seen.append(lab.rack.outputs_on)
+            raise ZeroDivisionError
+
+        monkeypatch.setattr(_player.Player, "configure", configuring)
+        monkeypatch.setattr(_player.Player, "_take", bug)
+        lab.station.microwaves.on()
+        lab.station.awg.ch1.state(1)
+        with pytest.raises(ZeroDivisionError):
+            lab.run()
+        assert (seen[0], seen[-1], lab.rack.outputs_on) == ([], ["awg", "microwaves"], [])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="sends signals to a process")
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGINT", 130)])
+def test_signals_to_the_command(tmp_path, name, status):
+    yaml = YAML(typ="safe")
+    config, model = map(yaml.load, station_copy("default").values())
+    (tmp_path / "cz.yaml").write_text("lengths: [1]\nsequences: 2\nshots: 20000\n")
+    with Rack(RackModel.model_validate(model | {"real_time": True})) as rack, serve(rack) as addresses:
+        for instrument, address in addresses.items():
+            config["instruments"][instrument] |= {
+                "address": address,
+                "init": {"visalib": "@py", "terminator": "\n"},
+            }
+        yaml.dump(config, tmp_path / "station.yaml")
+        command = [
+            sys.executable,
+            "-m",
+            "spinrb.cli",
+            "run",
+            "cz.yaml",
+            "--station",
+            "station.yaml",
+            "--out",
+            "run",
+        ]
+        with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+            while not rack.clock.playing and process.poll() is None:
+                time.sleep(0.01)
+            assert rack.outputs_on
+            while rack.outputs_on and process.poll() is None:
+                process.send_signal(getattr(signal, name))
+                time.sleep(0.002)
+            message = process.communicate(timeout=60)[1]
+        assert rack.outputs_on == []
+    assert process.returncode == status
+    assert 'spinrb resume "run"' in message
+    assert "Traceback" not in message
+    assert not load_run(tmp_path / "run").complete

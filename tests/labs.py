@@ -1,0 +1,86 @@
+"""A lab for tests of whole runs: a live Station on a simulated rack, and a database of its own."""
+
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from devices import changed
+from qcodes.dataset import connect, initialised_database_at, load_by_id, new_experiment
+from qcodes.station import Station
+from ruamel.yaml import YAML
+from stations import quiet
+
+from spinrb.acquisition import resume, run
+from spinrb.drivers import DotDevice
+from spinrb.drivers._roles import import_class
+from spinrb.drivers.sim import Rack, RackModel, serve
+from spinrb.sequencer import Experiment
+from spinrb.station_configs import station_copy
+
+SMALL = Experiment(lengths=[1, 3], sequences=2, shots=6, seed=5)
+CIRCUITS = 96
+
+
+@dataclass
+class Lab:
+    rack: Rack
+    station: Station
+    database: Path
+
+    def run(self, experiment=SMALL, **options):
+        return run(experiment, self.station, progress=False, **options)
+
+    def resume(self, source=1, **options):
+        return resume(source, self.station, progress=False, **options)
+
+    def data(self, run_id=1):
+        return plain_xarray(self.database, run_id)
+
+
+@contextmanager
+def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample_name="A7"):
+    """The default station, without noise unless asked, and with values replaced at dotted paths."""
+    config, model = map(YAML(typ="safe").load, station_copy("default").values())
+    model["sample"] = changed(model["sample"] if noise else quiet(model["sample"]), sample or {})
+    entries = config["instruments"]
+    with ExitStack() as stack:
+        rack = stack.enter_context(Rack(RackModel.model_validate(model)))
+        addresses = stack.enter_context(serve(rack)) if tcp else {}
+        station = Station(default=False, use_monitor=False)
+        stack.callback(station.close_all_registered_instruments)
+        for name in rack.twins:
+            driver = import_class(entries[name]["type"])
+            if tcp:
+                instrument = driver(name, addresses[name], visalib="@py", terminator="\n")
+            else:
+                instrument = rack.open(name, driver, name)
+            station.add_component(instrument, update_snapshot=False)
+        station.add_component(DotDevice("device", **changed(entries["device"]["init"], device or {})))
+        stack.enter_context(initialised_database_at(folder / "lab.db"))
+        new_experiment("cooldown 3", sample_name).conn.close()
+        yield Lab(rack, station, folder / "lab.db")
+
+
+def plain_xarray(database, run_id=1):
+    """A run as QCoDeS's own reader gives it."""
+    with closing(connect(database)) as connection:
+        return load_by_id(run_id, connection).to_xarray_dataset()
+
+
+def assert_right_counts(finished):
+    """Without noise, each circuit gives the parity that plain matrices predict for it."""
+    sx = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
+    odd = []
+    for blocks in finished.circuits:
+        state = np.array([1, 0, 0, 0j])
+        for name, qubits, angle in (gate for block in blocks for gate in block):
+            one = sx if name == "sx" else np.diag([1, np.exp(1j * angle)])
+            both = np.kron(one, np.eye(2)) if qubits == (0,) else np.kron(np.eye(2), one)
+            state = (np.diag([1, 1, 1, -1]) if name == "cz" else both) @ state
+        odd.append((abs(state[1:3]) ** 2).sum())
+    shots = finished.circuits.shots
+    assert (finished.counts.shots == shots).all()
+    assert 0.25 < np.mean(odd) < 0.75
+    # What is left is the crosstalk of real pulses. Shots that slipped by one circuit would give 0.5.
+    assert np.abs(finished.counts.columns["n_odd"] / shots - odd).mean() < 0.01
