@@ -1,11 +1,12 @@
 """The model file: which twin sits at which address, and the sample that they are wired to."""
 
+import codecs
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 from pyvisa.rname import to_canonical_name
-from ruamel.yaml import YAML
+from ruamel.yaml import YAML, YAMLError
 
 from .sample._model import SampleModel
 from .twins import TWINS
@@ -57,7 +58,7 @@ class RackModel(BaseModel):
     @classmethod
     def _known_format(cls, values: Any) -> Any:
         # This comes first, because a newer file would otherwise be refused for its new keys.
-        if isinstance(values, dict) and values.get("format", FORMAT) != FORMAT:
+        if isinstance(values, dict) and str(values.get("format", FORMAT)).strip() != str(FORMAT):
             raise ValueError(
                 f"this spinrb reads model files of format {FORMAT}, not {values['format']!r}. Upgrade spinrb."
             )
@@ -91,4 +92,16 @@ def read_model(reference: str) -> RackModel:
             f"{reference}@spinrb: there is no model file {path}. Give a path that ends in .yaml, "
             "or the bare name of a shipped model."
         )
-    return RackModel.model_validate(YAML(typ="safe", pure=True).load(path.read_bytes()))
+    data = path.read_bytes()
+    # Keys and numbers are ASCII, so a wrong guess at a code page spoils only comments.
+    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    text = data.decode(encoding, errors="replace").replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        return RackModel.model_validate(YAML(typ="safe", pure=True).load(text))
+    except YAMLError as error:
+        problems = [str(error)]
+    except ValidationError as error:
+        problems = [
+            f"{'.'.join(map(str, each['loc'])) or 'the file'}: {each['msg']}" for each in error.errors()
+        ]
+    raise ValueError(f"{path}: this is not a valid model of a rack: {'; '.join(problems)}.")

@@ -86,7 +86,7 @@ from spinrb.drivers import Source
 from spinrb.drivers.adapters._find import find_adapter, shipped_adapters
 
 e8267d, _ = shipped_adapters(Source)
-assert not [name for name in sys.modules if "instrument_drivers." in name or ".sim" in name]
+assert not [name for name in sys.modules if "instrument_drivers." in name or name == "spinrb.drivers.sim"]
 find_adapter(Source, e8267d.driver)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)

@@ -12,7 +12,7 @@ from qcodes.instrument_drivers.rohde_schwarz import RohdeSchwarzSGS100A
 from qcodes.station import Station
 from racks import ADAPTERS, bench, rack_model, set_up, staircase, take
 
-from spinrb.drivers.sim import Rack, RackModel, _clock, model_path, rack_of
+from spinrb.drivers.sim import Rack, RackModel, _clock, model_path, rack_of, read_model
 
 ADDRESSES = {
     name: f"TCPIP0::192.0.2.{n}::inst0::INSTR" for n, name in enumerate(("awg", "mw", "digitizer"), 1)
@@ -79,6 +79,19 @@ def test_a_wrong_model_is_refused(name, change, words):
     values["instruments"][name] |= change
     with pytest.raises(ValidationError, match=words):
         RackModel.model_validate(values)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_model_file_is_read_however_it_was_saved(tmp_path, encoding):
+    path = tmp_path / "rack.YML"
+    path.write_text(f"# 20 µs\r\n{json.dumps(model_values() | {'format': '1'})}", encoding=encoding)
+    assert read_model(str(path)) == RackModel.model_validate(model_values())
+    path.write_text("sample: [", encoding=encoding)
+    with pytest.raises(ValueError, match=r"rack\.YML: this is not a valid model"):
+        read_model(str(path))
+    path.write_text(json.dumps(model_values() | {"realtime": True}), encoding=encoding)
+    with pytest.raises(ValueError, match="rack: realtime: Extra inputs"):
+        read_model(str(path))
 
 
 def test_a_newer_model_is_refused_for_its_format_and_not_for_its_keys():
