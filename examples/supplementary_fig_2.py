@@ -93,7 +93,8 @@ def main() -> None:
     figure = Figure(figsize=(10, 4.5), layout="constrained")
     for protocol, axes in zip(EXPERIMENTS, figure.subplots(1, 2), strict=True):
         print(f"| {protocol} | printed |", " | ".join(f"{value:.2f}" for value in PRINTED[protocol]), "| |")
-        plot_decays(benchmark("caption", protocol, arguments.devices), axes).set_title(protocol)
+        plot_decays(benchmark("caption", protocol, arguments.devices), axes)
+        axes.text(0.97, 0.97, protocol, transform=axes.transAxes, ha="right", va="top")
         benchmark("text", protocol, arguments.devices)
     if arguments.plot:
         figure.savefig(arguments.plot, dpi=200)

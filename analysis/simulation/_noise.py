@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 
 from ...sequencer.files._settings import Settings
+from ...sequencer.files._versioned import Versioned
 from ...sequencer.groups._gates import read_matrix
 from ...sequencer.protocols._fields import is_matrix, matrix_text, qubit_names
 
@@ -90,8 +91,8 @@ class Error(Settings):
 class ReadoutErrors(Settings):
     """The probabilities of a wrong bit. For a parity readout, 0 is even and 1 is odd."""
 
-    zero_as_one: PerQubit = Field({})
-    one_as_zero: PerQubit = Field({})
+    zero_as_one: PerQubit = Field(default={})
+    one_as_zero: PerQubit = Field(default={})
 
 
 def _as_list(written: Any) -> Any:
@@ -105,7 +106,7 @@ def _as_list(written: Any) -> Any:
 Errors = Annotated[tuple[Error, ...], BeforeValidator(_as_list), Field(max_length=100)]
 
 
-class Noise(Settings):
+class Noise(Versioned):
     """The errors of a simulated device. Each list is applied in order, after what it is named for.
 
     Attributes:
@@ -125,14 +126,13 @@ class Noise(Settings):
     {'all': 0.02}
     """
 
-    format: int = 1
     layer: Errors = ()
     local: Errors = ()
     gate: Errors = ()
     sx: Errors = ()
     rz: Errors = ()
     cz: Errors = ()
-    preparation: PerQubit = Field({})
+    preparation: PerQubit = Field(default={})
     readout: ReadoutErrors = ReadoutErrors()
     leaked: Literal["detected", "ones"] = "detected"
     seed: int = Field(0, ge=0)
@@ -142,13 +142,6 @@ class Noise(Settings):
         super().__init__(**values)
 
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, version: int) -> int:
-        if version != 1:
-            raise ValueError(f"this spinrb reads format 1, not {version}. Upgrade spinrb.")
-        return version
 
     @field_validator("readout", mode="before")
     @classmethod

@@ -18,8 +18,9 @@ def decompose(unitary: np.ndarray, first: int = 0) -> Block:
     if half == 1:
         return compile_rotation(unitary, first)
     after, angles, before = cossin(unitary, p=half, q=half, separate=True)
+    first_gates, last_gates = (_either(*np.asarray(pair), first=first) for pair in (before, after))
     middle = _rotations("Y", 2 * np.asarray(angles), first, first + 1)
-    return merge_rotations(_either(*before, first=first) + middle + _either(*after, first=first))
+    return merge_rotations(first_gates + middle + last_gates)
 
 
 def _either(if_zero: np.ndarray, if_one: np.ndarray, *, first: int) -> Block:

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ..files._settings import Settings, match
+from ..files._settings import match
+from ..files._versioned import Versioned
 from ..groups._gates import Gate, read_gates
 from ..groups._generate import read_generators
 from . import _fields
@@ -26,7 +27,7 @@ _QUBIT_COUNTS = {
 _Count = Annotated[int, BeforeValidator(_fields.whole_number)]
 
 
-class Experiment(Settings):
+class Experiment(Versioned):
     """What to measure. Every key has a default, and the defaults are 2-for-1 benchmarking of a CZ.
 
     Attributes:
@@ -50,7 +51,6 @@ class Experiment(Settings):
     {'reference': (1, 10, 100)}
     """
 
-    format: int = 1
     protocol: Literal["two-for-one", "simultaneous", "standard", "cnot-dihedral", "custom"] = "two-for-one"
     qubits: Annotated[tuple[str, ...], BeforeValidator(_fields.qubit_names)] = ("q1", "q2")
     gate: Any = Field(None, validate_default=True)
@@ -85,13 +85,6 @@ class Experiment(Settings):
         """The text of a file that gives this experiment."""
         keys = self.model_dump(mode="json", exclude_none=True)
         return "".join(f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items())
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, version: int) -> int:
-        if version != 1:
-            raise ValueError(f"this spinrb reads format 1, not {version}. Upgrade spinrb.")
-        return version
 
     @field_validator("protocol", mode="before")
     @classmethod

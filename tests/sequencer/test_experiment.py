@@ -89,7 +89,7 @@ def test_ordinary_encodings_mean_the_same(read, encoding):
         ("two-for-one", "custom", "needs generators"),
         ("seed: 7", "start: {00: 0.5, 11: 0.4}", "add up to 1"),
         ("seed: 7", "start: [02]", "not a state"),
-        ("seed: 7", "format: 2", "Upgrade spinrb"),
+        ("seed: 7", "colour: blue\nformat: 2", "Upgrade spinrb"),
     ],
 )
 def test_mistakes_name_the_file_and_the_remedy(read, clean, typed, message):
