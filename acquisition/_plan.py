@@ -1,6 +1,5 @@
 """What an experiment will take and give, and a better one."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import timedelta
@@ -11,8 +10,9 @@ from ..analysis.planning._design import count_circuits, count_shots, propose
 from ..analysis.planning._precision import Precision, expected_precision
 from ..analysis.simulation._noise import Noise
 from ..sequencer._errors import InputError
+from ..sequencer.protocols._catalogue import find_protocol
 from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import sample_circuits
+from ..sequencer.protocols._sampler import check_size, sample_circuits
 from ._bench import Bench
 from ._workload import workload
 from .dataset._layout import bytes_per_shot
@@ -107,6 +107,7 @@ class Planner:
 
     def effort(self, experiment: Experiment) -> Effort:
         """Compile the experiment for the station, if there is one, and add up what it takes."""
+        check_size(experiment, find_protocol(experiment))
         circuits, shots = count_circuits(experiment), count_shots(experiment)
         if self.bench is None:
             return Effort(circuits, shots, duration=self.shot_time and self.shot_time * shots)
@@ -115,9 +116,3 @@ class Planner:
         load, scale = workload(self.bench, self.bench.prepare(part)), experiment.sequences / rounds
         data_bytes = shots * bytes_per_shot(self.bench.calibration, trace_points=0)
         return Effort(circuits, shots, round(load.uploads * scale), load.duration * scale, data_bytes)
-
-
-def experiment_file(experiment: Experiment) -> str:
-    """Give the text of an experiment's file."""
-    keys = experiment.model_dump(mode="json", exclude_none=True)
-    return "".join(f"{key}: {json.dumps(value)}\n" for key, value in keys.items())

@@ -20,61 +20,63 @@ class Scores:
 
     def __init__(self, rows: Rows, *, ground_state: bool = False) -> None:
         self.rows = rows
-        cell = np.unique(rows.stage * (rows.length.max() + 1) + rows.length, return_inverse=True)[1]
-        _, first, self._sequence = np.unique(
-            cell * len(rows.sequence.names) + rows.sequence.codes, return_index=True, return_inverse=True
-        )
-        self._lengths = rows.length[first]
-        self.sampling = Sampling(cell[first])
-
-        combinations, self._keys = distinct_keys(rows.keys, len(cell))
+        combinations, keys = distinct_keys(rows.keys, len(rows.stage))
         scores = [rows.protocol.score(*combination) for combination in combinations]
-        self._weights = np.array([score.weights[:, : rows.outcomes.shape[1]] for score in scores])
         self._measured = np.array([score.measured for score in scores])
-        self._stratum = np.array([score.stratum for score in scores])
+        self._weights = np.array([score.weights[:, : rows.outcomes.shape[1]] for score in scores])
+        self._characters = self._weights[:, :, 0]
         if ground_state and not rows.protocol.offset:
             outcomes = rows.outcomes.shape[1]
             self._weights = self._weights[:, :, :1] * (outcomes * (np.arange(outcomes) == 0) - 1)
-        self._ground_state = ground_state
+
+        # Sorted once, so that each stage, length, sequence and kind of variant is a run of rows.
+        cell = rows.stage * (rows.length.max() + 1) + rows.length
+        sequence = np.searchsorted(np.unique(cell), cell) * len(rows.sequence.names) + rows.sequence.codes
+        kind = sequence * rows.protocol.strata + np.array([score.stratum for score in scores])[keys]
+        self._order = order = np.argsort(kind)
+        first, self._sequence = _runs(sequence[order])
+        self._kind, self._keys, self._stage = kind[order], keys[order], rows.stage[order]
+        self._outcomes, self._shots = rows.outcomes[order].astype(float), rows.shots[order].astype(float)
+        self._lengths = rows.length[order[first]]
+        self.sampling = Sampling(_runs(cell[order[first]])[0])
 
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:
-        """Give the signal of each sector that some rows of a stage measure.
+        """Give the signal of each sector that a stage measures, from all rows or ``among`` some.
 
         It is ``None`` where the variants that were played cannot isolate the sector.
         """
-        rows = self.rows
-        played = (rows.stage == stage) & (rows.shots > 0) & (True if among is None else among)
+        protocol = self.rows.protocol
+        wanted = True if among is None else among[self._order]
+        played = np.flatnonzero((self._stage == stage) & (self._shots > 0) & wanted)
         signals = {}
-        for k, sector in enumerate(rows.protocol.sectors):
-            if (chosen := np.flatnonzero(played & self._measured[self._keys, k])).size:
+        for k, sector in enumerate(protocol.sectors):
+            if (chosen := played[self._measured[self._keys[played], k]]).size:
                 signals[sector.label] = (
-                    self._fraction(chosen, rows.outcomes[:, 0])
-                    if rows.protocol.offset
+                    self._fraction(chosen, self._outcomes[chosen, 0])
+                    if protocol.offset
                     else self._weighted(chosen, k)
                 )
-        if rows.leaked is not None and played.any():
-            signals[LEAKAGE] = self._fraction(np.flatnonzero(played), rows.shots - rows.leaked)
+        if self.rows.leaked is not None and played.size:
+            signals[LEAKAGE] = self._fraction(played, self._outcomes[played].sum(axis=1))
         return signals
 
-    def _fraction(self, chosen: Ints, successes: Ints) -> Signal:
-        sequences, which = np.unique(self._sequence[chosen], return_inverse=True)
-        shots = np.bincount(which, self.rows.shots[chosen])
-        return self._signal(sequences, np.bincount(which, successes[chosen]) / shots, shots, lowest=0)
+    def _fraction(self, chosen: Ints, successes: Floats) -> Signal:
+        first, which = _runs(self._sequence[chosen])
+        shots = np.add.reduceat(self._shots[chosen], first)
+        return self._signal(
+            self._sequence[chosen[first]], np.bincount(which, successes) / shots, shots, lowest=0
+        )
 
     def _weighted(self, chosen: Ints, sector: int) -> Signal | None:
         """Average over shots within each kind of variant, and then over the kinds, each counting alike."""
-        keys, strata = self._keys[chosen], self.rows.protocol.strata
-        kinds, first, kind = np.unique(
-            self._sequence[chosen] * strata + self._stratum[keys], return_index=True, return_inverse=True
-        )
-        shots = np.bincount(kind, self.rows.shots[chosen])
-        totals = np.einsum("ro,ro->r", self._weights[keys, sector], self.rows.outcomes[chosen])
-        scores = np.bincount(kind, totals) / shots
-        character = self._weights[keys[first], sector, 0]
-        if self._ground_state:
-            character = character / (self.rows.outcomes.shape[1] - 1)
-        sequences, which = np.unique(kinds // strata, return_inverse=True)
-        played = np.bincount(which)
+        keys = self._keys[chosen]
+        first, kind = _runs(self._kind[chosen])
+        shots = np.bincount(kind, self._shots[chosen])
+        weights, outcomes = self._weights[:, sector].take(keys, axis=0), self._outcomes.take(chosen, axis=0)
+        scores = np.bincount(kind, np.einsum("ro,ro->r", weights, outcomes)) / shots
+        character = self._characters[keys[first], sector]
+        starts, which = _runs(self._sequence[chosen[first]])
+        sequences, played = self._sequence[chosen[first[starts]]], np.bincount(which)
 
         offsets = self._offsets(scores, character, which, self._lengths[sequences])
         if offsets is None:
@@ -91,7 +93,7 @@ class Scores:
         weighed = np.abs(character) > 1e-9
         readings = np.divide(scores, character, out=np.zeros_like(scores), where=weighed)
         # A regression over the whole stage: reading = offset + character × (a slope for each length).
-        point = np.unique(lengths, return_inverse=True)[1][which]
+        point = _runs(lengths)[1][which]
         lean = np.bincount(point, character) / np.maximum(np.bincount(point, character**2), 1e-12)
         contrast = weighed * (1 - character * lean[point])
         if contrast @ contrast < 1e-6:
@@ -108,5 +110,13 @@ class Scores:
         return offsets
 
     def _signal(self, sequences: Ints, values: Floats, shots: Floats, lowest: float) -> Signal:
-        lengths, point = np.unique(self._lengths[sequences], return_inverse=True)
-        return Signal(lengths, point, sequences, values, shots, lowest, len(self._lengths))
+        first, point = _runs(self._lengths[sequences])
+        return Signal(
+            self._lengths[sequences[first]], point, sequences, values, shots, lowest, len(self._lengths)
+        )
+
+
+def _runs(values: Ints) -> tuple[Ints, Ints]:
+    """Find where each run of equal values starts, and which run each value is in."""
+    is_new = np.concatenate([[True], values[1:] != values[:-1]])
+    return np.flatnonzero(is_new), np.cumsum(is_new) - 1

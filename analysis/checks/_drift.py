@@ -32,7 +32,8 @@ def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
         if not stage.final:
             continue
         batches = np.unique(times[number])
-        quarter = np.searchsorted(batches, rows.batch) * _QUARTERS // len(batches)
+        edges = np.append(batches, np.inf)[-(-np.arange(1, _QUARTERS) * len(batches) // _QUARTERS)]
+        quarter = np.sum(rows.batch >= edges[:, None], axis=0)
         parts = [scores.signals(number, quarter == k) for k in range(_QUARTERS)]
         trends = [_trends(curve, [part.get(label) for part in parts]) for label, curve in stage.final.items()]
         # A fault of one qubit shows best in its own sector, and a common one in their sum.
@@ -67,21 +68,19 @@ def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:
     excess = curve.data.excess[point]
     weights = 1 / (excess + (curve.data.variances[own] - excess) * whole.shots[own] / shots)
 
+    totals = np.maximum(np.bincount(point, weights), 1e-200)
+
     def centred(numbers: Floats) -> Floats:
         """Compare only within a length, so that a misfit of the curve cannot pose as drift."""
-        return (
-            numbers
-            - (np.bincount(point, weights * numbers) / np.maximum(np.bincount(point, weights), 1e-200))[point]
-        )
+        return numbers - (np.bincount(point, weights * numbers) / totals)[point]
 
-    shape = (curve.model(whole.lengths) - curve.model.asymptote)[point]
+    # Centring costs each length one sequence's worth of scatter.
+    inflation = np.sqrt(whole.sizes / np.maximum(whole.sizes - 1, 1))[point]
+    residuals = weights * centred(values) * (curve.model(whole.lengths) - curve.model.asymptote)[point]
     trends = []
     for pattern in _PATTERNS:
-        for slope in (shape, shape * whole.lengths[point]):
-            terms = weights * slope * centred(pattern[quarter]) * centred(values)
-            shares = np.bincount(sequence, terms, minlength=whole.total)
-            # Centring costs each length one sequence's worth of scatter.
-            sizes = np.ones(whole.total)
-            sizes[whole.sequence] = whole.sizes[whole.point]
-            trends.append(Quantity(float(shares.sum()), shares * np.sqrt(sizes / np.maximum(sizes - 1, 1))))
+        of_amplitude = residuals * centred(pattern[quarter])
+        for terms in (of_amplitude, of_amplitude * whole.lengths[point]):
+            shares = np.bincount(sequence, terms * inflation, minlength=whole.total).astype(float)
+            trends.append(Quantity(float(terms.sum()), shares))
     return trends

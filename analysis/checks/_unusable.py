@@ -35,7 +35,7 @@ def explain(fault: Fault, stage: str, sectors: list[str], protocol: Protocol) ->
                 "with that parity mapped onto the readout" if column == "parity" else f"with that {column}"
             )
             return (
-                f"The {column} {' and '.join(probes)} was not measured, so there is no decay in {where}, "
+                f"A {column} was not measured ({', '.join(probes)}), so there is no decay in {where}, "
                 f"nor any value that needs it. Play the same sequences {remedy}."
             )
         case Fault.NOT_ISOLATED:

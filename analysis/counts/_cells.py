@@ -1,6 +1,7 @@
 """Columns of text as people typed them, and the numbers and words in them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -69,7 +70,8 @@ class Cells:
         labels = self.columns[column]
         values = []
         for code, name in enumerate(labels.names):
-            text = name.strip()
+            # Full-width digits and no-break spaces become plain ones, but a label is the user's own.
+            text = (name if column == "sequence" else unicodedata.normalize("NFKC", name)).strip()
             try:
                 values.append(meaning(text))
             except ValueError as error:

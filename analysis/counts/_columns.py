@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from ...sequencer._errors import InputError
@@ -27,6 +28,7 @@ _SPELLINGS = {
 _SPINS = re.compile("n[01]{1,6}")
 
 
+@lru_cache(maxsize=4096)
 def column_name(heading: str) -> str:
     """Spell a heading as the documentation does.
 

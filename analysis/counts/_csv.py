@@ -1,16 +1,18 @@
 """The cells of a CSV file, however it was saved."""
 
 import csv
+import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
-from itertools import count, islice
+from itertools import accumulate, chain, count, islice
+from typing import NoReturn
 
 import numpy as np
 
 from ...sequencer._errors import InputError
 from ...sequencer.files._text import StrPath, read_text
+from ..fitting._quantity import Ints
 from ._cells import Cells, Labels
 from ._columns import FORMS, column_name, is_known
 
@@ -19,7 +21,7 @@ MAX_COUNTS_BYTES = 250_000_000
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 1000
 # Rows are boiled down to codes a few at a time, so that a million of them never exist as strings.
-_CHUNK = 2000
+_CHUNK = 500
 
 
 def read_cells(path: StrPath) -> Cells:
@@ -33,20 +35,24 @@ def read_cells(path: StrPath) -> Cells:
 
     numbers = {name: defaultdict(count().__next__) for name in wanted}
     codes = {name: [np.empty(0, np.int32)] for name in wanted}
-    lines: list[int] = []
-    rows = _rows(islice(_lines(text), start, None), delimiter, header, start, lines, path)
-    while chunk := list(islice(rows, _CHUNK)):
-        columns = list(zip(*chunk, strict=False))
+    lines = [np.empty(0, np.int64)]
+    for columns, where in _Body(header, delimiter, str(path)).chunks(
+        islice(_lines(text), start, None), start
+    ):
+        lines.append(where)
         for name, place in wanted.items():
-            codes[name].append(np.fromiter(map(numbers[name].__getitem__, columns[place]), np.int32))
+            codes[name].append(
+                np.fromiter(map(numbers[name].__getitem__, columns[place]), np.int32, len(where))
+            )
     labels = {
         name: Labels(tuple(numbers[name]), np.concatenate(codes[name], dtype=np.int64)) for name in wanted
     }
-    return Cells(labels, str(path), start, np.array(lines, np.int64))
+    return Cells(labels, str(path), start, np.concatenate(lines))
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (line.group() for line in re.finditer(r".*\n|.+", text))
+    blocks = (block.group() for block in re.finditer(r"(?s:.{1,65536}).*\n?", text))
+    return chain.from_iterable(map(io.StringIO, blocks))
 
 
 def _find_header(text: str, path: StrPath) -> tuple[int, str, list[str]]:
@@ -67,37 +73,69 @@ def _find_header(text: str, path: StrPath) -> tuple[int, str, list[str]]:
     return found
 
 
-def _rows(
-    text: Iterator[str], delimiter: str, header: list[str], start: int, lines: list[int], path: StrPath
-) -> Iterator[list[str]]:
-    """Yield the rows of data, at least as wide as the header, and add the line of each to ``lines``."""
-    while not header[-1]:
-        header = header[:-1]
-    width = len(header)
-    heading = next(place for place, name in enumerate(header) if name != "sequence" and is_known(name))
-    is_heading = cache(lambda cell: column_name(cell) == header[heading])
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-    following = start + 1
-    try:
-        for row in reader:
-            line, end = following, start + reader.line_num
-            if end > line and any(cell.count(delimiter) >= width - 1 for cell in row):
-                raise csv.Error("a quotation mark is not closed")
-            first = row[0].lstrip() if row else ""
-            # Where the first column is free text, a full row that starts with # is data.
-            comment = first.startswith("#") and (heading == 0 or len(row) < width)
-            if not comment and "".join(row[width:]).strip()[:1] not in ("", "#"):
-                raise csv.Error(f"the row has {len(row)} cells and the header {width}")
-            following = end + 1
-            if comment or not (first or "".join(row).strip()):
-                continue
-            if len(row) < width:
-                row += [""] * (width - len(row))
-            if not is_heading(row[heading]):  # files joined end to end repeat their header
-                lines.append(line)
-                yield row
-    except csv.Error as error:
+class _Body:
+    """The rows below a header."""
+
+    def __init__(self, header: list[str], delimiter: str, source: str) -> None:
+        self._delimiter, self._source = delimiter, source
+        self._width = max(place for place, name in enumerate(header) if name) + 1
+        # The first column that never holds free text tells data from comments and repeated headers.
+        self._key, self._heading = next(
+            (place, name) for place, name in enumerate(header) if name != "sequence" and is_known(name)
+        )
+
+    def chunks(self, text: Iterator[str], before: int) -> Iterator[tuple[list[tuple[str, ...]], Ints]]:
+        """Yield the columns of some rows of data, and their lines. ``before`` lines precede the text."""
+        reader = csv.reader(text, delimiter=self._delimiter, skipinitialspace=True)
+        while True:
+            rows, first = [], before + reader.line_num + 1
+            try:
+                rows.extend(islice(reader, _CHUNK))
+            except csv.Error as error:
+                self._refuse(first + sum(map(_height, rows)), str(error))
+            if not rows:
+                return
+            lines = np.arange(first, before + reader.line_num + 1)
+            columns = list(zip(*rows, strict=False))
+            if len(lines) != len(rows) or not self._is_all_data(columns, max(map(len, rows))):
+                starts = accumulate(map(_height, rows), initial=first)
+                kept = {
+                    line: row for line, row in zip(starts, rows, strict=False) if self._is_data(row, line)
+                }
+                padded = (row + [""] * (self._width - len(row)) for row in kept.values())
+                columns, lines = list(zip(*padded, strict=False)), np.array(list(kept), np.int64)
+            if len(lines):
+                yield columns, lines
+
+    def _is_all_data(self, columns: list[tuple[str, ...]], widest: int) -> bool:
+        """Tell from whole columns, which is quick, that no row needs a closer look."""
+        return (
+            self._width <= len(columns) == widest
+            and not any(map(any, columns[self._width :]))
+            and all(
+                "#" not in cell and column_name(cell) not in ("", self._heading)
+                for cell in set(columns[self._key])
+            )
+        )
+
+    def _is_data(self, row: list[str], line: int) -> bool:
+        if any("\n" in cell and cell.count(self._delimiter) >= self._width - 1 for cell in row):
+            self._refuse(line, "a quotation mark is not closed")
+        if not "".join(row).strip():
+            return False
+        # Where the first column is free text, a full row that starts with # is data.
+        if row[0].lstrip().startswith("#") and (self._key == 0 or len(row) < self._width):
+            return False
+        if "".join(row[self._width :]).strip()[:1] not in ("", "#"):
+            self._refuse(line, f"the row has {len(row)} cells and the header {self._width}")
+        return len(row) <= self._key or column_name(row[self._key]) != self._heading
+
+    def _refuse(self, line: int, reason: str) -> NoReturn:
         raise InputError(
-            f"{path}, line {following}: this row cannot be split into its columns: {error}. "
+            f"{self._source}, line {line}: this row cannot be split into its columns: {reason}. "
             "Check the quotes, and that no number or label holds the delimiter."
         ) from None
+
+
+def _height(row: list[str]) -> int:
+    return 1 + "".join(row).count("\n")

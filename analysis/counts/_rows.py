@@ -75,5 +75,9 @@ def distinct_keys(keys: tuple[Labels, ...], rows: int) -> tuple[list[tuple[str, 
     combined = np.zeros(rows, np.int64)
     for labels in keys:
         combined = combined * len(labels.names) + labels.codes
-    _, first, which = np.unique(combined, return_index=True, return_inverse=True)
-    return [tuple(labels.names[labels.codes[row]] for labels in keys) for row in first], which
+    distinct = np.unique(combined)
+    codes = np.unravel_index(distinct, [1, *(len(labels.names) for labels in keys)])[1:]
+    texts = [
+        tuple(labels.names[c[k]] for labels, c in zip(keys, codes, strict=True)) for k in range(len(distinct))
+    ]
+    return texts, np.searchsorted(distinct, combined)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -36,7 +37,7 @@ class Quantity:
     influence: Floats
     bias: tuple[float, float] = (0.0, 0.0)
 
-    @property
+    @cached_property
     def stderr(self) -> float:
         return math.sqrt(self.influence @ self.influence)
 
@@ -69,11 +70,11 @@ class Sampling:
     """How the sequences were drawn, which turns influences into intervals.
 
     Attributes:
-        strata: Shape (sequences,). Sequences of one stage and length share a number. ``None``
-            takes every variance as exactly known, as the plain fit does.
+        starts: The first sequence of each stage and length, whose sequences are adjacent.
+            ``None`` takes every variance as exactly known, as the plain fit does.
     """
 
-    strata: Ints | None
+    starts: Ints | None
 
     def estimate(self, quantity: Quantity, lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
         """Give the confidence interval of a quantity whose truth lies in ``lowest`` … ``highest``."""
@@ -99,16 +100,17 @@ class Sampling:
 
     def _freedom(self, quantity: Quantity) -> float:
         """Count Satterthwaite's degrees of freedom of the variance."""
-        if self.strata is None or quantity.stderr == 0:
+        if self.starts is None or quantity.stderr == 0:
             return math.inf
-        shares = np.bincount(self.strata, (quantity.influence / quantity.stderr) ** 2)
-        return float(1 / np.sum(shares**2 / np.maximum(np.bincount(self.strata) - 1, 1)))
+        shares = np.add.reduceat(quantity.influence**2, self.starts) / quantity.stderr**2
+        sizes = np.diff(self.starts, append=len(quantity.influence))
+        return float(1 / np.sum(shares**2 / np.maximum(sizes - 1, 1)))
 
     def _skewness(self, quantity: Quantity) -> float:
-        if self.strata is None or quantity.stderr == 0:
+        if self.starts is None or quantity.stderr == 0:
             return 0.0
         # The shift is the first term of a series, which one wild sequence would carry too far.
-        return float(np.clip(np.sum((quantity.influence / quantity.stderr) ** 3), -0.5, 0.5))
+        return float(np.clip(quantity.influence**2 @ quantity.influence / quantity.stderr**3, -0.5, 0.5))
 
 
 def _room_for_bias(bias: float, error: float) -> float:

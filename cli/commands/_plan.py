@@ -59,7 +59,7 @@ def plan(
         raise typer.BadParameter(f"{out} exists already. Choose another name.", param_hint="--out")
 
     from ...acquisition._bench import Bench
-    from ...acquisition._plan import Planner, experiment_file
+    from ...acquisition._plan import Planner
     from ...analysis import Noise
     from ...analysis.planning._rough import rough_devices
     from ...sequencer import Experiment
@@ -94,7 +94,7 @@ def plan(
 
     summary = f"As it is:\n{present.summary()}" + (f"\n\nProposed:\n{proposal.summary()}" if proposal else "")
     if proposal and out:
-        write_file(out, experiment_file(proposal.experiment))
+        write_file(out, proposal.experiment.to_yaml())
         summary += f"\n\nWritten to {out}"
     data = {
         "format": 1,

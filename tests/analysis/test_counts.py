@@ -49,6 +49,7 @@ SAVED = {
     "reordered": "\n".join(",".join(row.split(",")[::-1]) for row in CLEAN.split()),
     "quoted": "\n".join('"' + row.replace(",", '","') + '"' for row in CLEAN.split()),
     "decimal point": CLEAN.replace("12", "12.0").replace("17", "1.7e+01"),
+    "full-width digits": CLEAN.replace("12", "１２"),
     "decimal comma": CLEAN.replace(",", ";").replace("12", "12,0"),
     "three decimals": CLEAN.replace("8\n", "8.000\n").replace("17", "17.000").replace("21", "21.000"),
     "repeated header": CLEAN.replace("interleaved", HEADER + "interleaved"),

@@ -134,7 +134,7 @@ def test_interleaved_better_than_reference():
 
 def test_parity_not_measured():
     result = analyzed(parity_table().query("parity != 'IZ'"))
-    only_warning(result, "IZ was not measured")
+    only_warning(result, "parity was not measured (IZ)")
     assert result.reference.decays["01"] is None
 
 

@@ -122,38 +122,43 @@ def test_mistakes(spinrb, options, message):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("gate", [0.9, 0.99, 0.999])
-def test_the_predicted_error_is_the_scatter(plan, gate):
+def test_the_predicted_error_is_the_scatter(plan, gate, record_property):
     noise = device(gate, coherent=0.3)
     predicted = plan(design(gate), noise=noise)["stderr"]["high"]
     scatter = np.std([e.value for e in estimates(design(gate), noise, 150)], ddof=1)
-    print(f"predicted / scatter = {predicted / scatter:.2f}")
+    record_property("predicted / scatter", predicted / scatter)
     assert predicted == pytest.approx(scatter, rel=0.25)
 
 
 @pytest.mark.slow
-def test_fidelities_alone_give_a_range_that_holds_the_scatter(plan):
+def test_fidelities_alone_give_a_range_that_holds_the_scatter(plan, record_property):
     expected = plan(design(0.99), "--gate-fidelity", 0.99, "--reference-fidelity", 0.998)["stderr"]
+    aligned = device(0.99, 1)
+    aligned["layer"][1]["rotation"]["axis"] = aligned["cz"][1]["rotation"]["axis"] = "IZ"
     stochastic, coherent = (
-        np.std([e.value for e in estimates(design(0.99), device(0.99, share), 80)], ddof=1)
-        for share in (0, 1)
+        np.std([e.value for e in estimates(design(0.99), noise, 80)], ddof=1)
+        for noise in (device(0.99, 0), aligned)
     )
-    print(expected, stochastic, coherent)
-    assert expected["low"] < stochastic < coherent < expected["high"] < 2.5 * coherent
+    record_property(
+        "low, stochastic, coherent, high", (expected["low"], stochastic, coherent, expected["high"])
+    )
+    assert expected["low"] < stochastic < 2 * expected["low"]
+    assert expected["high"] / 2 < coherent < expected["high"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("coherent", [0, 1])
-def test_the_proposal_halves_the_error_of_the_papers_design(plan, coherent):
+def test_the_proposal_halves_the_error_of_the_papers_design(plan, coherent, record_property):
     noise = device(0.995, coherent)
     found = plan(PAPER, noise=noise)
     assert found["proposal"]["shots"] <= found["shots"]
     paper, ours = (estimates(keys, noise, 1)[0].stderr for keys in (PAPER, found["proposal"]["experiment"]))
-    print(f"proposed / paper = {ours / paper:.2f}")
+    record_property("proposed / paper", ours / paper)
     assert ours <= paper / 2
 
 
 @pytest.mark.slow
-def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch):
+def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch, record_property):
     station, clocks = station_file("default"), []
     proposal = plan(
         {"lengths": [1, 8, 30], "sequences": 10}, "--station", station, "--time", "12s", noise=NOISE
@@ -165,6 +170,6 @@ def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch):
     with initialised_database_at("lab.db"), closing(new_experiment("plan", "sample").conn):
         run(Experiment(**proposal["experiment"]), station, dry_run=True, progress=False)
     elapsed = sum(clock.elapsed for clock in clocks)
-    print(f"predicted / clock = {proposal['duration'] / elapsed:.3f}")
+    record_property("predicted / clock", proposal["duration"] / elapsed)
     assert 11 < proposal["duration"] <= 12
     assert proposal["duration"] == pytest.approx(elapsed, rel=0.1)
