@@ -33,6 +33,11 @@ def find_model(bench: Bench) -> tuple[RackModel, dict[str, str]]:
     )
     given = _given_model(bench)
     sample = given.sample if given else _derived_model(bench)
+    if list(sample.spins) == list(reversed(bench.calibration.qubits)):
+        raise InputError(
+            f"{bench.origin}: the model of the sample lists its spins in another order, "
+            f"{', '.join(sample.spins)}. Give them in the order of the device's qubits."
+        )
     names = {member.name: f"{member.name}'s twin" for member in bench.members}
     names |= {source.name: _source_name(bench, name, sample, given) for name, source in bench.sources.items()}
     values = {

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...drivers.sim._cables import Tone
-from ...drivers.sim.sample import SampleModel, propagate
+from ...drivers.sim.sample import SampleModel, capacitance_matrix, propagate
 from ...sequencer.pulses._calibration import Calibration
 
 _POINTS_IN_SAMPLE = 16
@@ -20,12 +20,6 @@ def virtual_matrix(calibration: Calibration) -> NDArray[np.float64]:
     """Give the volts on each gate, in rows, for one volt on each virtual gate, in columns."""
     gates = calibration.gates
     return np.array([[{**gates[v].virtual, v: 1.0}.get(real, 0.0) for v in gates] for real in gates])
-
-
-def capacitance_matrix(model: SampleModel) -> NDArray[np.float64]:
-    """Give each gate's potential, in rows, for one volt on each gate, in columns."""
-    gates = model.gates
-    return np.array([[{g: 1.0, **gates[g].feels}.get(real, 0.0) for real in gates] for g in gates])
 
 
 def exchange_volts(calibration: Calibration) -> NDArray[np.float64]:

@@ -4,17 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ...drivers.sim.sample import SampleModel
+from ...drivers.sim.sample import SampleModel, capacitance_matrix
 from ...sequencer._errors import InputError
 from ...sequencer.pulses._calibration import Calibration
-from ._pulses import (
-    capacitance_matrix,
-    crosstalk_phases,
-    cz_phases,
-    drive_area,
-    exchange_volts,
-    power_gain,
-)
+from ._pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, power_gain
 
 _LINE = {"attenuation", "delay", "bias_tee"}
 _MODULATOR = {"delay", "marker_setup", "marker_hold", "iq_gain", "iq_phase", "i_offset", "q_offset"}

@@ -185,6 +185,14 @@ def test_a_wrong_model_file_is_refused(tmp_path, old, new, message):
         fidelity(lab_with_model(tmp_path, lambda text: text.replace(old, new)))
 
 
+def test_spins_in_another_order_than_the_qubits_are_refused(tmp_path):
+    station = lab_with_model(
+        tmp_path, lambda text: text.replace("q1:", "q3:").replace("q2:", "q1:").replace("q3:", "q2:")
+    )
+    with pytest.raises(InputError, match="lists its spins in another order"):
+        fidelity(station)
+
+
 def test_an_adapter_without_a_twin_is_refused(monkeypatch):
     monkeypatch.setattr(Sgs100aAdapter, "twin", None)
     with pytest.raises(InputError, match="microwaves has no simulated twin"):

@@ -56,7 +56,10 @@ def test_without_noise_both_fidelities_exceed_three_nines(tmp_path):
     ("spin", "frequency", "own", "other"), [("q1", 11.993e9, "10", "01"), ("q2", 11.89e9, "01", "10")]
 )
 def test_a_detuned_qubit_lowers_its_own_decay(tmp_path, spin, frequency, own, other):
-    decays = measure(tmp_path, sample={f"spins.{spin}.frequency": frequency + 300e3}).reference.decays
+    # A coherent error differs much from one sequence to the next, so sequences count for more than shots.
+    experiment = Experiment(protocol="simultaneous", lengths=[1, 4, 8, 16], sequences=40, shots=10, seed=1)
+    sample = {f"spins.{spin}.frequency": frequency + 300e3}
+    decays = measure(tmp_path, experiment, sample=sample).reference.decays
     assert decays[own].high < 0.99 < decays[other].low
 
 

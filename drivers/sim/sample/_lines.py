@@ -22,6 +22,11 @@ def gate_vector(model: SampleModel, values: Mapping[str, float]) -> Floats:
     return np.array([values.get(name, 0.0) for name in model.gates])
 
 
+def capacitance_matrix(model: SampleModel) -> Floats:
+    """Give each gate's potential, in rows, for one volt on each gate, in columns."""
+    return np.array([gate_vector(model, {name: 1.0, **gate.feels}) for name, gate in model.gates.items()])
+
+
 class Lines:
     """The potentials and the microwaves at the sample during one pass.
 
@@ -34,9 +39,8 @@ class Lines:
     def __init__(self, model: SampleModel, steps: Steps, tones: Mapping[str, Tone]) -> None:
         gates, sources = model.gates.values(), model.sources.values()
         gains = np.array([10 ** (-gate.attenuation / 20) for gate in gates])
-        feels = [gate_vector(model, {name: 1.0, **gate.feels}) for name, gate in model.gates.items()]
         self._steps = steps
-        self._coupling = np.array(feels) * gains
+        self._coupling = capacitance_matrix(model) * gains
         self._gates = [(Track(steps, g.channel, g.bias_tee), steps.samples(g.delay)) for g in gates]
         self._modulators = {
             name: _Modulator(source, steps, tones.get(name)) for name, source in model.sources.items()
