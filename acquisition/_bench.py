@@ -8,8 +8,8 @@ from typing import Any, Generic, Self, TypeVar
 from qcodes.station import Station
 
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers._station import describe_driver, read_device
-from ..drivers._station_file import read_station
+from ..drivers._station import describe_driver, entries, read_device
+from ..drivers._station_file import is_simulated, read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
@@ -98,6 +98,7 @@ class Bench:
             member("digitizer", Digitizer, calibration.digitizer),
         )
         refuse(problems)
+        refuse(bench._mixed_rack())
         return bench
 
     @property
@@ -128,6 +129,16 @@ class Bench:
         assert table is not None
         assert capture is not None
         return Prepared(table, table.uploads(capture.max_records), capture)
+
+    def _mixed_rack(self) -> Iterator[str]:
+        """Real microwaves beside a simulated AWG would drive the sample, and measure nothing."""
+        described = {m.name: entry for m in self.members if (entry := entries(self.station).get(m.name))}
+        simulated = [name for name, entry in described.items() if is_simulated(entry)]
+        if simulated and (real := [name for name in described if name not in simulated]):
+            yield (
+                f"{self.origin}: the rack is only partly simulated: {', '.join(simulated)} with an @spinrb "
+                f"visalib, and {', '.join(real)} without. Remove every such visalib, and use --dry-run."
+            )
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

@@ -42,6 +42,10 @@ def export_awg(experiment: Experiment, station: StationLike, folder: Path) -> Ci
         name = f"upload_{number:04d}_{file.name}"
         write_file(folder / name, file.data)
         names += [f"{name}#{position}" for position in range(len(upload))]
+    lines = prepared.table.lines
+    channels = {n: {"amplitude": 2 * c.full_scale, "markers": c.markers} for n, c in lines.channels.items()}
+    settings = {"format": 1, "sample_rate": lines.sample_rate, "channels": channels}
+    write_file(folder / "awg.json", json.dumps(settings, indent=2))
     finish_export(folder, circuits, names)
     return circuits
 

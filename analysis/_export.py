@@ -10,7 +10,7 @@ from ..sequencer.protocols._circuits import Circuits
 from .counts._write import write_blank_counts
 
 MAX_FILES = 200_000
-_EXPORTED = ("counts.csv", "experiment.yaml", "pulses.json", "circuit_*.qasm", "upload_*")
+_EXPORTED = ("counts.csv", "experiment.yaml", "pulses.json", "awg.json", "circuit_*.qasm", "upload_*")
 
 
 def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:

@@ -133,7 +133,11 @@ def _load(station: Station, name: str) -> Instrument:
             Instrument.find_instrument(open_as).close()
         if isinstance(error, InputError):
             raise InputError(*(f"{source}{problem}" for problem in error.args)) from None
-        if is_device(entry) or isinstance(error, ImportError | AttributeError | TypeError):
+        if (
+            is_device(entry)
+            or is_simulated(entry)
+            or isinstance(error, ImportError | AttributeError | TypeError)
+        ):
             raise InputError(f"{source}{name} cannot be loaded: {error} Correct its entry.") from error
         raise InstrumentError(
             f"{source}{name} cannot be opened at {entry.get('address', 'its address')}: {error} "

@@ -22,14 +22,20 @@ class Row:
 
 
 def seconds(*works: Callable[[], object], rounds: int = 5) -> list[float]:
-    """The median time of each piece of work. They take turns, so a drifting machine slows all alike."""
+    """The median time of one call of each piece of work.
+
+    They take turns, so that a drifting machine slows all alike. In its turn each is called for at
+    least 0.2 s, as ``timeit`` does, so that a quick one is not timed on caches that another has filled.
+    """
     times: list[list[float]] = [[] for _ in works]
     for _ in range(1 + rounds):
         for work, taken in zip(works, times, strict=True):
             gc.collect()
-            start = time.perf_counter()
-            work()
-            taken.append(time.perf_counter() - start)
+            start, calls = time.perf_counter(), 0
+            while (elapsed := time.perf_counter() - start) < 0.2:
+                work()
+                calls += 1
+            taken.append(elapsed / calls)
     return [median(taken[1:]) for taken in times]  # the first round warms up
 
 

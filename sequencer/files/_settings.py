@@ -2,7 +2,7 @@
 
 import re
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Literal, Self, TypeVar, get_args, get_origin
 
@@ -29,7 +29,7 @@ class Settings(BaseModel):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            refuse(describe_errors(error, type(self).__name__))
+            refuse(describe_errors(error, type(self).__name__, type(self)))
 
     # Pydantic would otherwise call __init__ for nested models too, and lose the path to the field.
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
@@ -68,16 +68,16 @@ def validate(model: type[M], values: Any, source: str) -> M:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        refuse(describe_errors(error, source))
+        refuse(describe_errors(error, source, model))
         raise
 
 
-def describe_errors(error: ValidationError, source: str) -> list[str]:
+def describe_errors(error: ValidationError, source: str, model: Any = None) -> list[str]:
     """Give one sentence for each of pydantic's errors, with the source, field, value and remedy."""
-    return [f"{source}: {_describe(details)}" for details in error.errors()]
+    return [f"{source}: {_describe(details, model)}" for details in error.errors()]
 
 
-def _describe(details: ErrorDetails) -> str:
+def _describe(details: ErrorDetails, model: Any) -> str:
     field = ".".join(str(part) for part in details["loc"]) or "the value"
     value = reprlib.repr(details["input"])
     context = details.get("ctx", {})
@@ -87,7 +87,8 @@ def _describe(details: ErrorDetails) -> str:
         case "missing":
             return f"{field} is missing. Add it."
         case "extra_forbidden":
-            return f"unknown key {field!r}. Correct or remove it."
+            *parents, key = details["loc"]
+            return f"unknown key {field!r}. {suggest(key, _keys_at(model, parents))}"
         case "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
             return f"{field}: unknown value {value}. {suggest(details['input'], choices)}"
@@ -99,6 +100,16 @@ def _describe(details: ErrorDetails) -> str:
             )
         case _:
             return f"{field} is {value}. {details['msg'].replace('Input', 'It', 1)}."
+
+
+def _keys_at(annotation: Any, path: Sequence[int | str]) -> list[str]:
+    """The fields of the model that a path leads to, for models that are not ``Settings``."""
+    if fields := getattr(annotation, "model_fields", None):
+        if not path:
+            return list(fields)
+        return _keys_at(fields[path[0]].annotation, path[1:]) if path[0] in fields else []
+    inner = path[1:] if get_origin(annotation) in (dict, list, tuple) else path
+    return [key for argument in get_args(annotation) for key in _keys_at(argument, inner)]
 
 
 @lru_cache(maxsize=4096)

@@ -19,7 +19,7 @@ _CURLY_QUOTED = re.compile(r"""(?<=[\s\[{,])[“‘]([^"“”‘’\\\n]*)[”�
 def read_yaml(path: StrPath) -> dict[str, Any]:
     """Read one YAML 1.2 mapping, in which ``1e-9`` is a number and ``no`` is text."""
     text = read_text(path, max_bytes=MAX_YAML_BYTES).translate(_TYPOGRAPHY)
-    text = _CURLY_QUOTED.sub(r'"\1"', text).expandtabs(4)
+    text = _CURLY_QUOTED.sub(r'"\1"', text).expandtabs(2)
     try:
         documents = [d for d in YAML(typ="safe", pure=True).load_all(text) if d is not None]
     except MarkedYAMLError as error:

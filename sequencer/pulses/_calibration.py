@@ -11,6 +11,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from .._errors import suggest
 from ..files._settings import Settings
+from ..files._versioned import Versioned
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
 # These bounds only keep the arithmetic finite. What protects the sample is each line's own limit.
@@ -165,13 +166,12 @@ class ReadSettings(Settings):
     one_reads: Literal["high", "low"] = "high"
 
 
-class Calibration(Settings):
+class Calibration(Versioned):
     """All that the compiler and a run need to know of a device with two qubits.
 
     ``reads`` holds either ``parity`` or each qubit's name, in the order in which they are read.
     """
 
-    format: int = 1
     awg: AwgSettings
     digitizer: DigitizerSettings
     sources: dict[Name, SourceSettings] = Field(min_length=1)
@@ -192,13 +192,6 @@ class Calibration(Settings):
     def records(self) -> tuple[str, ...]:
         """The read behind each of a shot's records. With post-selection, the first half precede the gates."""
         return tuple(self.reads) * (2 if self.preparation.post_select else 1)
-
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, version: int) -> int:
-        if version != 1:
-            raise ValueError(f"this spinrb reads format 1, not {version}. Upgrade spinrb.")
-        return version
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:

@@ -44,7 +44,7 @@ class Timeline:
         self._ramp(self._lines.levels(preparation.point), preparation.ramp, stay=preparation.duration)
         if preparation.post_select:
             self._read(trigger_interval)
-            self._wait_for_digitizer(trigger_interval)
+            self._hold(self._until_ready(trigger_interval))
         else:
             self._ramp(self._origin, preparation.ramp)
 
@@ -57,7 +57,9 @@ class Timeline:
             self._level = tuple(-area / (length * repeats) for area in self.area)
             self._hold(samples)
             self._level = self.area = self._origin
-        self._wait_for_digitizer(trigger_interval - self._whole(self._calibration.preparation.duration))
+        # A shot also ends at rest, in case an AWG holds its last sample while it waits.
+        preparation = self._whole(self._calibration.preparation.duration)
+        self._hold(max(self._until_ready(trigger_interval) - preparation, 1))
 
     def play(
         self, schedule: Schedule, samples: int, *, offset: int, time: int, frames: NDArray[np.float64]
@@ -87,14 +89,15 @@ class Timeline:
     def _read(self, trigger_interval: int) -> None:
         readout = self._calibration.readout
         for read in self._calibration.reads.values():
-            self._wait_for_digitizer(trigger_interval)
+            self._hold(self._until_ready(trigger_interval))
             self._ramp(self._lines.levels(read.point), readout.ramp, stay=readout.settle)
             self._last_trigger = self.samples
             self._hold(self._whole(readout.duration + _RECORD_MARGIN), trigger=True)
             self._ramp(self._origin, readout.ramp)
 
-    def _wait_for_digitizer(self, trigger_interval: int) -> None:
-        self._hold(int(max(self._last_trigger + trigger_interval - self.samples, 0)))
+    def _until_ready(self, trigger_interval: int) -> int:
+        """Samples until the digitizer can take another trigger."""
+        return int(max(self._last_trigger + trigger_interval - self.samples, 0))
 
     def _ramp(self, level: Levels, seconds: float, stay: float = 0.0) -> None:
         ramp, hold = self._whole(seconds), self._whole(stay)

@@ -80,3 +80,15 @@ def test_a_station_is_not_copied_over_a_labs_own(spinrb):
     assert spinrb("station", "lab").status == 2
     assert Path("lab.yaml").read_text() == "mine"
     assert "watson" in spinrb("station").out
+
+
+def test_a_mistake_in_the_model_is_the_users(spinrb):
+    spinrb("station", "default")
+    model = Path("default-model.yaml")
+    model.write_text(
+        model.read_text(encoding="utf-8").replace("sensor_noise", "sensor_nosie"), encoding="utf-8"
+    )
+    status, _, err = spinrb("check", "--station", "default.yaml")
+    assert status == 2
+    assert "sensor_nosie" in err
+    assert "Did you mean 'sensor_noise'" in err

@@ -56,10 +56,12 @@ def test_the_awg_files_trigger_once_for_each_row(export):
     assert status == 0
     assert "simulated device" in err
     (file,) = Path("out").glob("*.awg")
-    (_, _, second_markers, *_), _ = parse_awg_file(str(file))
+    (_, _, second_markers, *_), in_file = parse_awg_file(str(file))
     triggers = sum(marker[0] for marker in second_markers[0])
     assert pd.read_csv("out/counts.csv")["circuit"].tolist() == [f"{file.name}#{n}" for n in range(72)]
     assert triggers == 72
+    channels = json.loads(Path("out/awg.json").read_text())["channels"]
+    assert [channels[n]["amplitude"] for n in "1234"] == [in_file[f"ANALOG_AMPLITUDE_{n}"] for n in "1234"]
 
 
 def test_an_export_never_replaces_another(export):

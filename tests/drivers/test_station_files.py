@@ -62,6 +62,7 @@ def test_a_labs_own_station_is_loaded_as_needed_and_left_open():
     ("texts", "message"),
     [
         ((TEXT, RACK), "station1.yaml: the instrument 'awg' is also described in .*station0.yaml"),
+        ((TEXT.replace("init: {visalib: default-model@spinrb}", "", 1),), "only partly simulated"),
         ((RACK,), "station0.yaml: there is no dot device"),
         ((DEVICE,), "awg: the Station has no instrument 'awg'"),
         ((TEXT, DEVICE.replace("  device:", "  other:")), "more than one dot device: device, other"),

@@ -94,6 +94,7 @@ def assert_safe(program, device, awg):
     for gate in device.gates.values():
         at_gate = max(volts.max() for volts in peaks[gate.channel]) * 10 ** (-gate.attenuation / 20)
         assert at_gate <= gate.limit * rounding
+        assert peaks[gate.channel][0][0] == peaks[gate.channel][-1][-1] == 0  # held between passes
     for i, q in zip(peaks[1], peaks[2], strict=True):
         assert np.hypot(i, q).max() <= device.sources["mw"].limit * rounding
     assert 1 <= program.repeats.min() <= program.repeats.max() <= awg.max_repeats
@@ -109,7 +110,9 @@ def test_a_calibration_is_refused_or_safe():
     def check(changes, experiment, awg):
         try:
             device = calibration({"gates.detuning.limit": 0.2} | changes)
-            table = compile_pulses(sample_circuits(experiment), device, awg, trigger_interval=200e-6)
+            table = compile_pulses(
+                sample_circuits(experiment), device, awg, trigger_interval=experiment.seed % 2 * 200e-6
+            )
         except InputError:
             seen["refused"] += 1
             return

@@ -154,8 +154,8 @@ def test_a_bias_tee_passes_what_was_wanted_and_ends_uncharged():
     keep = np.exp(-1 / (tau * RATE))
     for channel in (3, 4):
         arrived = lfilter([keep, -keep], [1, -keep], sent[channel])
-        peak, shot = wanted[channel].max(), slice(len(wanted[channel]))
-        assert arrived[shot] == pytest.approx(wanted[channel], abs=0.003 * peak)
+        peak, shot = wanted[channel].max(), slice(len(wanted[channel]) - 250)  # up to the final rest
+        assert arrived[shot] == pytest.approx(wanted[channel][shot], abs=0.003 * peak)
         assert abs(arrived.sum()) < 1e-3 * wanted[channel].sum()
     uncorrected = lfilter([keep, -keep], [1, -keep], wanted[4])
     assert abs(uncorrected - wanted[4]).max() > 0.05 * wanted[4].max()
