@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
-from itertools import groupby
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,37 +31,31 @@ def play_batches(
 ) -> None:
     """Play and store each batch. ``total`` is the run's shots, those that are stored already included."""
     done = total - sum(map(len, batches))
+    following = dict(pairwise(dict.fromkeys(batch.circuits for batch in batches)))
+    compiler = ThreadPoolExecutor(1, "spinrb-compile")
     # A log file gets a line now and then, and not ten a second.
-    interval = 0.1 if sys.stderr.isatty() else 10
-    with (
-        tqdm(total=total, initial=done, unit="shot", mininterval=interval, disable=not progress) as bar,
-        closing(_with_files(batches, encode)) as queue,
-    ):
-        for batch, file in queue:
+    interval = 0.1 if sys.stderr.isatty() else 3
+    bar = tqdm(total=total, initial=done, unit="shot", mininterval=interval, disable=not progress)
 
-            def show(passes: int, batch: Batch = batch, done: int = done) -> None:
-                bar.update(done + passes * len(batch.circuits) - bar.n)
+    @lru_cache(maxsize=2)
+    def file_for(circuits: range) -> Future[AwgFile]:
+        return compiler.submit(encode, circuits)
 
-            store(batch, player.play(file, len(batch.shots), show))
-            done += len(batch)
+    def playing(circuits: range, passes: int) -> None:
+        # Not before the AWG is loaded: compiling holds the interpreter, and would slow every message.
+        if circuits in following:
+            file_for(following[circuits])
+        bar.update(done + passes * len(circuits) - bar.n)
 
-
-def _with_files(
-    batches: Sequence[Batch], encode: Callable[[range], AwgFile]
-) -> Generator[tuple[Batch, AwgFile]]:
-    """Give each batch with its upload, which was encoded while the one before was played."""
-    uploads = [(circuits, list(group)) for circuits, group in groupby(batches, lambda batch: batch.circuits)]
-    thread = ThreadPoolExecutor(1, "spinrb-compile")
     try:
-        files = (thread.submit(encode, circuits) for circuits, _ in uploads)
-        coming = next(files, None)
-        for _, group in uploads:
-            assert coming is not None
-            file, coming = coming.result(), next(files, None)
-            yield from ((batch, file) for batch in group)
+        for batch in batches:
+            file = file_for(batch.circuits).result()
+            store(batch, player.play(file, len(batch.shots), partial(playing, batch.circuits)))
+            done += len(batch)
     finally:
+        bar.close()
         # The outputs are turned off next, and that must not wait for an upload that nobody wants.
-        thread.shutdown(wait=False, cancel_futures=True)
+        compiler.shutdown(wait=False, cancel_futures=True)
 
 
 @contextmanager

@@ -40,7 +40,7 @@ class Player:
         """Return the records of ``passes`` passes in volts, shape (records, points).
 
         After a fault the whole batch is played again, from the safe state. ``on_pass`` is told how
-        many of the batch's passes are done.
+        many of the batch's passes are done, from 0 when the first is about to begin.
         """
         attempt = 1
         while True:
@@ -79,6 +79,7 @@ class Player:
     def _take(self, program: Program, passes: int, on_pass: Callable[[int], object]) -> NDArray[np.float32]:
         per_pass = program.records
         self._digitizer.arm(per_pass * passes)
+        on_pass(0)
         for done in range(1, passes + 1):
             self._awg.play()
             # Counted after every pass, or a trigger lost in one and an extra one in another would cancel.

@@ -32,7 +32,7 @@ def resume(
 ) -> Run:
     """Play the shots that a run lacks, into the same dataset, and analyse all of it.
 
-    The circuits are the stored ones. A dry run stays a dry run. A run that lacks nothing touches
+    The circuits are the stored ones. A dry run stays a dry run. A finished run touches
     no instrument, and only has its files written again.
 
     Args:
@@ -55,7 +55,8 @@ def resume(
             for shots in stored.shots():
                 np.add.at(played, shots.circuit, 1)
                 batches += 1
-        if (played < header.circuits.shots).any():
+        # A run that has every shot but was never closed may have been killed with its outputs on.
+        if (played < header.circuits.shots).any() or not stored.completed:
             last = header.starts[-1]
             bench = _choose_bench(last, station, calibration)
             options = last.options

@@ -111,6 +111,7 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
                 assert not attempt(folder, 600)[0]
                 break
         assert stored(folder)[0][: len(before)] == before
+        assert not rack.outputs_on
         # Nearly every circuit has one outcome, so shots that went to the wrong one would show.
         assert np.abs(odd_fractions(folder) - expected).mean() < 0.08
         seen["runs"] += 1

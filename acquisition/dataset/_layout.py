@@ -12,6 +12,7 @@ from qcodes.utils import NumpyJSONEncoder
 from ...sequencer._errors import InputError
 from ...sequencer.protocols._circuits import Circuits
 from ...sequencer.pulses._calibration import Calibration
+from .._changes import calibration_changes
 from .._readout import Record, records_of
 
 FORMAT = 1
@@ -113,7 +114,7 @@ class Header:
     def with_start(self, start: Start) -> "Header":
         """Add a start. Under a new calibration the sensor may have moved, so its thresholds are its own."""
         thresholds = self.thresholds
-        if not self.starts or start.calibration != self.calibration:
+        if not self.starts or calibration_changes(self.calibration, start.calibration):
             first = start.first_batch
             if thresholds and thresholds[-1].volts is None:
                 first, thresholds = thresholds[-1].first_batch, thresholds[:-1]

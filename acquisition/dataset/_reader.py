@@ -34,6 +34,7 @@ class Stored(Protocol):
     header: Header
     sample: str
     guid: str
+    completed: bool
 
     def shots(self) -> Iterator[Shots]:
         """Give every shot once, in no promised order."""
@@ -60,7 +61,7 @@ class Rows:
     def __init__(self, dataset: DataSet) -> None:
         self._dataset = dataset
         self.header = Header.from_metadata(dataset.metadata, str(dataset.path_to_db))
-        self.sample, self.guid = dataset.sample_name, dataset.guid
+        self.sample, self.guid, self.completed = dataset.sample_name, dataset.guid, dataset.completed
         self._batches: int | None = None
 
     def shots(self, first_batch: int = 0) -> Iterator[Shots]:
@@ -88,6 +89,7 @@ class _Export:
         self._export = export
         self.header = Header.from_metadata(export.attrs, source)
         self.sample, self.guid = export.attrs["sample_name"], export.attrs["guid"]
+        self.completed = bool(export.attrs["completed_timestamp"])
 
     def shots(self) -> Iterator[Shots]:
         names = [variable("reading", record) for record in records_of(self.header.calibration)]

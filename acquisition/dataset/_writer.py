@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from qcodes.dataset import AtomicConnection, experiments, get_default_experiment_id, new_experiment
 from qcodes.dataset.data_set import DataSet
+from qcodes.dataset.export_config import get_data_export_automatic
 from qcodes.dataset.sqlite.connection import atomic
 
 from .._batches import Batch
@@ -126,7 +127,6 @@ class Writer:
         # QCoDeS spreads an array of one value over the row's shots when it loads them.
         row = axes | {"batch": np.array([self._batch], np.int32), "time": np.array([time.time()])}
         row |= self._variables("reading", readings)
-        self._missing -= len(batch)
         with writing(self._path):
             with atomic(self._connection):
                 rows = list(self._late_bits(readings))
@@ -136,17 +136,20 @@ class Writer:
                 if header.options.traces:
                     rows.append(self._trace_row(axes, traces))
                 self._dataset.add_results(rows)
-                if not self._missing:
-                    self._dataset.mark_completed()
             # The batch is safe now. This also puts it in a copy of the .db file alone, even after a kill.
             if time.monotonic() - self._checkpointed > _CHECKPOINT_SECONDS:
                 self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
                 self._checkpointed = time.monotonic()
         self._batch += 1
+        self._missing -= len(batch)
 
     def close(self) -> None:
-        """Leave the .db file whole, waiting a moment for any reader that is in the way."""
+        """Mark a whole run as completed, and leave the .db file whole. Call it once the outputs are off."""
         with writing(self._path), closing(self._connection):
+            if not self._missing:
+                self._dataset.mark_completed()
+                if get_data_export_automatic() and not self._header.options.own_folder:
+                    self._dataset.export(automatic_export=True)
             self._connection.execute("PRAGMA busy_timeout = 5000")
             self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             if self._header.options.own_folder and not self._missing:
@@ -173,7 +176,7 @@ class Writer:
         *settled, current = self._header.thresholds
         self._unjudged += readings.shape[1]
         by_hand = all(read.threshold is not None for read in calibration.reads.values())
-        due = by_hand or not self._missing or self._unjudged >= self._next_fit
+        due = by_hand or self._missing == readings.shape[1] or self._unjudged >= self._next_fit
         if current.volts is not None or not due:
             return
         self._next_fit = 2 * self._unjudged

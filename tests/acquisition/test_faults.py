@@ -10,7 +10,7 @@ from spinrb.drivers._roles import Adapter
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 
-# Each strikes once the run has its dataset. The first upload is the one that finds the true fidelity.
+# Each strikes once the run has its dataset.
 FAULTS = {
     "timeout": ({"instrument": "dmm", "on": "FETC", "at": 2}, "no valid reply"),
     "dropped link": ({"instrument": "awg", "on": "TRIG.*IMM|TRG", "at": 4}, "no valid reply"),

@@ -27,7 +27,10 @@ def interrupt(start, *, after_batches=1):
         taken.append(passes)
         press = len(taken) > after_batches
         return take(
-            player, program, passes, (lambda _: signal.raise_signal(signal.SIGINT)) if press else on_pass
+            player,
+            program,
+            passes,
+            (lambda done: done and signal.raise_signal(signal.SIGINT)) if press else on_pass,
         )
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:  # noqa: PT012
@@ -117,6 +120,16 @@ def test_a_run_that_the_lab_marked_as_completed(lab):
         load_by_id(1, connection).mark_completed()
     assert not load_run(1).complete
     assert_right_counts(lab.resume())
+
+
+def test_a_kill_after_the_last_batch_leaves_no_output_on_once_resumed(lab, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_writer.Writer, "close", lambda writer: writer._connection.close())
+        lab.run()
+    lab.station.microwaves.on()
+    assert_right_counts(lab.resume())
+    assert lab.rack.outputs_on == []
+    assert lab.data().completed_timestamp != ""
 
 
 def test_a_run_cannot_be_resumed_while_it_plays(lab, monkeypatch):

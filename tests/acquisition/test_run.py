@@ -7,10 +7,11 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+import qcodes
 from labs import CIRCUITS, SMALL, assert_right_counts
 from qcodes.dataset import Measurement, new_experiment
 
-from spinrb.acquisition import _batches, _player, load_run, run
+from spinrb.acquisition import _batches, load_run, run
 from spinrb.acquisition._acquire import Work
 from spinrb.acquisition.dataset._database import Location, exclusive
 from spinrb.acquisition.dataset._writer import Writer
@@ -43,32 +44,38 @@ def test_each_shot_goes_to_its_circuit_over_several_uploads_and_batches(lab, mon
 
 @pytest.mark.usefixtures("several_uploads")
 def test_the_next_upload_is_compiled_and_the_last_batch_stored_while_one_plays(lab, monkeypatch):
-    encoded, plays, overlaps = threading.Semaphore(0), threading.Semaphore(0), []
-    encode, play, store = Work._encode, _player.Player.play, Writer.store
+    encoded, passes, overlaps = threading.Semaphore(0), threading.Semaphore(0), []
+    encode, play, store = Work._encode, Awg5014cAdapter.play, Writer.store
 
     def encoding(*arguments):
         encoded.release()
         return encode(*arguments)
 
-    def playing(player, *arguments):
-        if player._loaded is None:
-            overlaps.extend(encoded.acquire(timeout=20) for _ in range(2))
-        plays.release()
-        return play(player, *arguments)
+    def playing(awg):
+        if not overlaps:
+            overlaps.append(all(encoded.acquire(timeout=20) for _ in range(2)))
+        passes.release()
+        play(awg)
 
     def storing(writer, *arguments):
         if writer._batch == 0:
-            overlaps.extend(plays.acquire(timeout=20) for _ in range(2))
+            overlaps.append(all(passes.acquire(timeout=20) for _ in range(SMALL.shots + 1)))
         store(writer, *arguments)
 
     monkeypatch.setattr(Work, "_encode", encoding)
-    monkeypatch.setattr(_player.Player, "play", playing)
+    monkeypatch.setattr(Awg5014cAdapter, "play", playing)
     monkeypatch.setattr(Writer, "store", storing)
     lab.run()
-    assert overlaps == [True] * 4
+    assert overlaps == [True, True]
 
 
-def test_the_labs_database_experiment_and_instruments(lab):
+def test_the_labs_database_experiment_export_and_instruments(lab, monkeypatch, tmp_path):
+    for key, value in {
+        "export_automatic": True,
+        "export_type": "netcdf",
+        "export_path": str(tmp_path),
+    }.items():
+        monkeypatch.setitem(qcodes.config.dataset, key, value)
     new_experiment("tune-up", "B2").conn.close()
     finished = lab.run()
     dataset = finished.dataset
@@ -77,6 +84,7 @@ def test_the_labs_database_experiment_and_instruments(lab):
     dataset.conn.close()
     assert lab.station.microwaves.frequency() == 11.93e9
     assert load_run(finished.run_id).result.to_dict() == finished.result.to_dict()
+    assert [load_run(export).counts for export in tmp_path.glob("*.nc")] == [finished.counts]
     assert not list(lab.database.parent.glob("*.csv"))
     assert not list(lab.database.parent.glob(".*"))
 
