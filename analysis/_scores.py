@@ -82,8 +82,9 @@ class Scores:
         if offsets is None:
             return None
         values = np.bincount(which, scores - character * offsets[which]) / played
-        precision = played**2 / np.maximum(np.bincount(which, character**2 / shots), 1e-12)
-        return self._signal(sequences, values, np.minimum(precision, np.bincount(which, shots)), lowest=-1)
+        # The mean square, not each one's own: weights that followed the drawn characters would bias the mean.
+        precision = played**2 / np.bincount(which, np.mean(character**2) / shots)
+        return self._signal(sequences, values, precision, lowest=-1)
 
     def _offsets(self, scores: Floats, character: Floats, which: Ints, lengths: Ints) -> Floats | None:
         """Find what each sequence's readings have in common, such as the bias of the readout.

@@ -103,7 +103,7 @@ def _analyze_run(
 
 
 def _claim(folder: Path, counts: "Counts") -> bool:
-    """Tell whether the folder has these very counts. If it has any other data, refuse it."""
+    """Refuse a folder that has other data. Tell whether it has these very counts already."""
     from ...analysis import read_counts
     from ...analysis.report import refuse_taken
     from ...sequencer._errors import InputError
