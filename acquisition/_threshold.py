@@ -40,7 +40,7 @@ class Peaks:
     def visibility(self, threshold: float | None = None) -> float:
         """One less the sensor's two error rates, at the fitted threshold or another.
 
-        A spin that flips before it is read lands in the other peak, and is not counted here.
+        A spin that flips first, or whose blip is missed, lands in the other peak, and is not counted here.
         """
         at = self.threshold if threshold is None else threshold
         low, high = (
@@ -68,9 +68,9 @@ def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None) -> Peaks | Non
         peaks with a dip between them that is no accident of counting.
 
     >>> rng = np.random.default_rng(1)
-    >>> peaks = fit_peaks(rng.normal(rng.integers(2, size=20_000), 0.25))
+    >>> peaks = fit_peaks(rng.normal(rng.integers(2, size=20_000), 0.2))
     >>> round(peaks.threshold, 1), round(peaks.visibility(), 2)
-    (0.5, 0.95)
+    (0.5, 0.99)
     >>> fit_peaks(rng.normal(size=20_000)) is None
     True
     """

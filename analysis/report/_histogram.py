@@ -37,7 +37,7 @@ class Histogram:
         """The threshold and the visibility, in words."""
         if self.threshold is None:
             return "one peak, so no threshold" if self.counts.any() else "no readings"
-        visibility = "one peak" if self.visibility is None else f"visibility {self.visibility:.1%}"
+        visibility = "one peak" if self.visibility is None else f"sensor visibility {self.visibility:.1%}"
         return f"threshold {self.threshold * 1e3:.4g} mV, {visibility}"
 
     def plot(self, ax: Axes | None = None) -> Axes:
