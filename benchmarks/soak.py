@@ -84,10 +84,12 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
     context = multiprocessing.get_context("forkserver" if "forkserver" in methods else "spawn")
     context.set_forkserver_preload(["spinrb.acquisition", "matplotlib.figure", "pyvisa_py", "jinja2"])
 
-    def attempt(folder: Path, seconds: float) -> tuple[bool, float]:
+    def attempt(folder: Path, seconds: float = 600, once_playing: bool = False) -> tuple[bool, float]:
         process = context.Process(target=play, args=(folder, station))
         process.start()
-        begun = time.monotonic()
+        begun, played = time.monotonic(), rack.clock.playing
+        while once_playing and process.is_alive() and rack.clock.playing == played:
+            time.sleep(0.001)
         process.join(seconds)
         killed = process.is_alive()
         process.kill()
@@ -95,12 +97,18 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
         assert killed or process.exitcode == 0, f"the run in {folder} failed"
         return killed, time.monotonic() - begun
 
-    _, whole = attempt(scratch / "undisturbed", 600)
+    _, whole = attempt(scratch / "undisturbed")
+
+    def moment() -> tuple[float, bool]:
+        """Half count from the start and half from the first pass, so most land among the batches."""
+        once_playing = rng.random() < 0.5
+        return rng.uniform(0, (0.1 if once_playing else 0.6) * whole), once_playing
+
     expected = odd_fractions(scratch / "undisturbed")
     seen: Counter[str] = Counter()
     while seen["kills"] < kills:
         folder, before = scratch / f"run{seen['runs']}", []
-        while attempt(folder, rng.uniform(0, 0.6 * whole) if seen["kills"] < kills else 600)[0]:
+        while attempt(folder, *moment() if seen["kills"] < kills else ())[0]:
             hashes, readings, _ = stored(folder)
             assert hashes[: len(before)] == before, "a stored batch was lost or changed"
             assert readings.max() <= 1, "a shot was stored twice"
@@ -108,7 +116,7 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
             seen.update({"kills": 1, "with outputs on": bool(rack.outputs_on)})
             if readings.all():
                 seen["after the last batch"] += 1
-                assert not attempt(folder, 600)[0]
+                assert not attempt(folder)[0]
                 break
         assert stored(folder)[0][: len(before)] == before
         assert not rack.outputs_on
