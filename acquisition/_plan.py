@@ -61,7 +61,7 @@ class Forecast:
         if effort.duration is not None:
             rows["Duration"] = f"{timedelta(seconds=round(effort.duration))} ({effort.duration:,.1f} s)"
         name = "Standard error, " + ("gate" if experiment.gate else "fidelity")
-        rows[name] = "no fidelity is to be expected"
+        rows[name] = "unknown: this design may give no fidelity"
         if precision.stderr:
             digits = decimals(precision.stderr.low)
             rows[name] = " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in precision.stderr))
