@@ -1,8 +1,9 @@
 """How often do the 95 % intervals hold the truth? Prints the table of docs/analysis.md.
 
-    python benchmarks/coverage_study.py [--experiments 500] [--first-seed 0]
+    python benchmarks/coverage_study.py [--experiments 500] [--first-seed 0] [--device N]
 
-Exits with 1 if a figure is outside its target. The targets assume 500 experiments.
+Exits with 1 if a figure is outside its target. With 500 experiments, exact 95 % intervals would
+put one of the 24 coverages outside 92 to 98 % in a few studies of a hundred: look closer with --device.
 """
 
 import argparse
@@ -118,11 +119,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--experiments", type=int, default=500)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--device", type=int, choices=range(1, len(DEVICES) + 1), help="only this row")
     arguments = parser.parse_args()
+    devices = [DEVICES[arguments.device - 1]] if arguments.device else DEVICES
     print("| Noise | Readout | Sequences | F_ref | F_int | Covers F_ref | Covers F_int | Bounds hold | Warned | Plain fit covers F_int | RMS ratio |")  # fmt: skip  # noqa: E501
     print("|---" * 11 + "|")
     found = []
-    for number, device in enumerate(DEVICES):
+    for number, device in enumerate(devices):
         # No two devices share a seed, so that their figures are independent.
         first = arguments.first_seed + number * arguments.experiments
         found.append(study(device, range(first, first + arguments.experiments)))
@@ -130,6 +133,8 @@ def main() -> None:
         fidelities = (f"{f:.4f}" for f in (truth.reference_fidelity, truth.interleaved_fidelity))
         cells = (device.name, design.readout, design.sequences, *fidelities)
         _print_row(cells, found[-1], f"{found[-1].error_ratio:.2f}")
+    if arguments.device:
+        return
     overall = Figures(*np.mean(found, axis=0))
     spins = [f.error_ratio for f, d in zip(found, DEVICES, strict=True) if d.experiment.readout == "spins"]
     _print_row(("all", "", "", "", ""), overall, f"{np.mean(spins):.2f} (spins)")
