@@ -25,7 +25,7 @@ def import_class(path: str) -> type:
         found = resolve_name(f"{module}:{name}")
     except (ImportError, AttributeError, ValueError) as error:
         remedy = (
-            "Install the optional drivers with: pip install 'spinrb[e8267d]'"
+            "Install the optional drivers with: pip install qcodes_contrib_drivers"
             if getattr(error, "name", None) == "qcodes_contrib_drivers"
             else "Name a class as package.module.Class, in a package that is installed."
         )

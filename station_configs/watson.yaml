@@ -1,7 +1,7 @@
 # A simulated station like that of Watson et al. (2018): a source for each qubit,
 # exchange by detuning, and each spin read by spin-selective tunnelling.
 #
-# The E8267D's driver is an extra: pip install "spinrb[e8267d]". Values are SI, and volts are volts at
+# The E8267D's driver is an extra: pip install qcodes_contrib_drivers. Values are SI, and volts are volts at
 # the gate. Amplitudes and phases are those that examples/calibrate_from_model.py derives from the model.
 
 instruments:

@@ -90,7 +90,7 @@ assert not [name for name in sys.modules if "instrument_drivers." in name or nam
 find_adapter(Source, e8267d.driver)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
-    assert done.stderr.strip().endswith("pip install 'spinrb[e8267d]'"), done.stderr
+    assert done.stderr.strip().endswith("pip install qcodes_contrib_drivers"), done.stderr
 
 
 def test_the_examples_in_the_docs_work():
