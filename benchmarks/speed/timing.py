@@ -1,12 +1,20 @@
 """How a piece of work is timed, and how a figure is reported."""
 
 import gc
-import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
+
+# A child inherits its parent's peak memory, so commands are started from a small process of their own.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -52,9 +60,8 @@ def clock(time: float) -> str:
 
 def whole_process(command: Sequence[str]) -> tuple[float, float]:
     """The seconds and the peak bytes of a command, from start to exit. Needs Linux."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{' '.join(command)} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * 1024.0
+    printed = subprocess.run(
+        [sys.executable, "-c", _LAUNCHER, *command], capture_output=True, check=True
+    ).stdout
+    taken, kibibytes = map(float, printed.split())
+    return taken, kibibytes * 1024
