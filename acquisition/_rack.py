@@ -12,7 +12,7 @@ from ..drivers._roles import Adapter, Awg, Digitizer, Source
 from ..drivers._station import loaded
 from ..drivers.adapters._scpi import ScpiAdapter
 from ._bench import Bench
-from ._dry_run import simulate
+from ._dry_run import simulate, station_racks
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,10 @@ def connect(bench: Bench, *, dry_run: bool) -> Generator[Rack]:
             instruments = stack.enter_context(simulate(bench))
             station = Station(device, *instruments.values(), default=False, update_snapshot=False)
         else:
-            instruments = {m.name: stack.enter_context(loaded(bench.station, m.name)) for m in bench.members}
+            with station_racks(bench):
+                instruments = {
+                    m.name: stack.enter_context(loaded(bench.station, m.name)) for m in bench.members
+                }
             station = bench.station
         yield Rack(
             bench.awg.adapter(instruments[bench.awg.name]),

@@ -61,9 +61,15 @@ def is_device(entry: Mapping[str, Any]) -> bool:
     return str(entry.get("type")).endswith("DotDevice")
 
 
+def simulated_rack(entry: Mapping[str, Any]) -> str | None:
+    """The ``X`` of an entry's ``visalib: X@spinrb``, or None if it selects no simulated rack."""
+    visalib = str((entry.get("init") or {}).get("visalib"))
+    return visalib.removesuffix(_SIMULATED) if visalib.endswith(_SIMULATED) else None
+
+
 def is_simulated(entry: Mapping[str, Any]) -> bool:
     """Whether an instrument's entry selects a simulated rack."""
-    return str((entry.get("init") or {}).get("visalib")).endswith(_SIMULATED)
+    return simulated_rack(entry) is not None
 
 
 def _read_entries(path: Path) -> dict[str, Any]:

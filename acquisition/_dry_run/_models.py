@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from pyvisa.rname import to_canonical_name
 
 from ...drivers._station import entries, live
-from ...drivers._station_file import is_simulated
+from ...drivers._station_file import simulated_rack
 from ...drivers.sim import RackModel, model_path, rack_of
 from ...drivers.sim.sample import SampleModel
 from ...sequencer._errors import InputError, refuse, suggest
@@ -48,19 +48,23 @@ def find_model(bench: Bench) -> tuple[RackModel, dict[str, str]]:
     return validate(RackModel, values, bench.origin), names
 
 
+def read_model_file(reference: str) -> RackModel:
+    """Read a model as every file of a user's is read, with readers that the simulator may not import."""
+    try:
+        path = model_path(reference)
+    except FileNotFoundError as error:
+        raise InputError(str(error)) from None
+    return validate(RackModel, read_yaml(path), str(path))
+
+
 def _given_model(bench: Bench) -> RackModel | None:
     if bench.model_file is not None:
-        return _read_model(bench.model_file)
+        return read_model_file(bench.model_file)
     if (awg := live(bench.station, bench.awg.name)) is not None:
         rack = rack_of(awg)
         return rack.model if rack else None
-    entry = entries(bench.station)[bench.awg.name]
-    return _read_model(entry["init"]["visalib"].removesuffix("@spinrb")) if is_simulated(entry) else None
-
-
-def _read_model(reference: str) -> RackModel:
-    path = model_path(reference)
-    return validate(RackModel, read_yaml(path), str(path))
+    reference = simulated_rack(entries(bench.station)[bench.awg.name])
+    return None if reference is None else read_model_file(reference)
 
 
 def _derived_model(bench: Bench) -> SampleModel:

@@ -6,12 +6,14 @@ from io import StringIO
 from typing import TYPE_CHECKING, Any
 
 from ...drivers._roles import Adapter
-from ...drivers._station import free_name
+from ...drivers._station import entries, free_name, live
+from ...drivers._station_file import simulated_rack
 from ...drivers.sim import Rack as SimulatedRack
 from ...drivers.sim import rack_of
+from ...drivers.sim._rack import RACKS
 from ...drivers.sim.sample import SimulatedSample
 from .._bench import Bench
-from ._models import find_model
+from ._models import find_model, read_model_file
 
 if TYPE_CHECKING:
     from .._rack import Rack
@@ -29,6 +31,21 @@ def simulate(bench: Bench) -> Generator[dict[str, Any]]:
             member.name: open_twin(rack, names[member.name], member.adapter, member.name)
             for member in bench.members
         }
+
+
+@contextmanager
+def station_racks(bench: Bench) -> Generator[None]:
+    """Have ready the racks that the Station's own entries select, so that PyVISA need read no model file."""
+    unopened = [member.name for member in bench.members if live(bench.station, member.name) is None]
+    references = {simulated_rack(entries(bench.station)[name]) for name in unopened}
+    racks = {each: SimulatedRack(read_model_file(each)) for each in references if each and each not in RACKS}
+    RACKS.update(racks)
+    try:
+        yield
+    finally:
+        # An open instrument keeps its rack. One that is opened after the last has closed gets a new one.
+        for reference in racks:
+            del RACKS[reference]
 
 
 def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str) -> Any:

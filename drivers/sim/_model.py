@@ -80,18 +80,20 @@ class RackModel(BaseModel):
 def model_path(reference: str) -> Path:
     """Find the ``X`` of ``X@spinrb``: a path if it has a YAML suffix, and otherwise a shipped model."""
     if Path(reference).suffix.lower() in (".yaml", ".yml"):
-        return Path(reference).expanduser()
-    return Path(__file__).parents[2] / "station_configs" / f"{reference}.yaml"
+        path = Path(reference).expanduser()
+    else:
+        path = Path(__file__).parents[2] / "station_configs" / f"{reference}.yaml"
+    if not path.is_file():
+        raise FileNotFoundError(
+            f"{reference}: there is no model file {path}. Give a path that ends in .yaml, "
+            "or the bare name of a shipped model."
+        )
+    return path
 
 
 def read_model(reference: str) -> RackModel:
-    """Read the model of ``X@spinrb``. PyVISA comes here without going through the rest of spinrb."""
+    """Read the model of ``X@spinrb``. PyVISA comes here when plain QCoDeS opens an instrument."""
     path = model_path(reference)
-    if not path.is_file():
-        raise FileNotFoundError(
-            f"{reference}@spinrb: there is no model file {path}. Give a path that ends in .yaml, "
-            "or the bare name of a shipped model."
-        )
     data = path.read_bytes()
     # Keys and numbers are ASCII, so a wrong guess at a code page spoils only comments.
     encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"

@@ -60,7 +60,7 @@ def test_an_address_may_be_short_but_not_wrong(visalib):
 
 
 def test_a_bare_name_is_a_shipped_model_and_a_missing_one_is_named():
-    assert model_path("models/x").parts[-3:] == ("station_configs", "models", "x.yaml")
+    assert model_path("default-model").parts[-2:] == ("station_configs", "default-model.yaml")
     with pytest.raises(FileNotFoundError, match="there is no model file"):
         RohdeSchwarzSGS100A("no_model", ADDRESSES["mw"], visalib="nothing@spinrb")
 
