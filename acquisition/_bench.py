@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from os import PathLike
 from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers._station import describe_driver, entries, read_device
+from ..drivers._station import address_of, describe_driver, entries, file_of, read_device
 from ..drivers._station_file import is_simulated, read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
@@ -98,7 +99,7 @@ class Bench:
             member("digitizer", Digitizer, calibration.digitizer),
         )
         refuse(problems)
-        refuse(bench._mixed_rack())
+        refuse([*bench._mixed_rack(), *bench._shared_addresses()])
         return bench
 
     @property
@@ -139,6 +140,16 @@ class Bench:
                 f"{self.origin}: the rack is only partly simulated: {', '.join(simulated)} with an @spinrb "
                 f"visalib, and {', '.join(real)} without. Remove every such visalib, and use --dry-run."
             )
+
+    def _shared_addresses(self) -> Iterator[str]:
+        """Two sources of one model would pass every read-back, and the one would get the other's power."""
+        addresses = {source.name: address_of(self.station, source.name) for source in self.sources.values()}
+        for one, other in combinations(addresses, 2):
+            if addresses[one] and addresses[one] == addresses[other]:
+                yield (
+                    f"{file_of(self.station, other) or self.origin}: {one} and {other} have one address, "
+                    f"{addresses[one]}. Give each source its own."
+                )
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

@@ -8,6 +8,7 @@ from io import StringIO
 from itertools import count
 from typing import Any, NamedTuple
 
+from pyvisa.rname import to_canonical_name
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
@@ -35,6 +36,15 @@ def live(station: Station, name: str) -> Instrument | None:
     """The instrument, if the Station holds it and it is open."""
     component = station.components.get(name, station.components.get(_instrument_name(station, name)))
     return component if isinstance(component, Instrument) and Instrument.is_valid(component) else None
+
+
+def address_of(station: Station, name: str) -> str | None:
+    """An instrument's VISA address in its full form, if it has one."""
+    address = getattr(live(station, name), "address", None) or entries(station).get(name, {}).get("address")
+    try:
+        return to_canonical_name(str(address))
+    except ValueError:
+        return None
 
 
 class DeviceEntry(NamedTuple):

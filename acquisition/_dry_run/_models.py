@@ -3,9 +3,7 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from pyvisa.rname import to_canonical_name
-
-from ...drivers._station import entries, live
+from ...drivers._station import address_of, entries, live
 from ...drivers._station_file import simulated_rack
 from ...drivers.sim import RackModel, model_path, rack_of
 from ...drivers.sim.sample import SampleModel
@@ -79,20 +77,12 @@ def _derived_model(bench: Bench) -> SampleModel:
 def _source_name(bench: Bench, name: str, sample: SampleModel, given: RackModel | None) -> str:
     """Find a source in the model by its address, or by its name in the calibration or the Station."""
     instrument = bench.sources[name].name
-    opened = live(bench.station, instrument)
-    address = getattr(opened, "address", None) or entries(bench.station).get(instrument, {}).get("address")
+    address = address_of(bench.station, instrument)
     twins = given.instruments if given else {}
-    at_address = [key for key, twin in twins.items() if twin.address and twin.address == _canonical(address)]
+    at_address = [key for key, twin in twins.items() if address and twin.address == address]
     for candidate in (*at_address, name, instrument):
         if candidate in sample.sources:
             return candidate
     raise InputError(
         f"{bench.origin}: the model of the sample has no source {name!r}. {suggest(name, sample.sources)}"
     )
-
-
-def _canonical(address: object) -> str | None:
-    try:
-        return to_canonical_name(str(address))
-    except ValueError:
-        return None
