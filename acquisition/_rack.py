@@ -11,6 +11,7 @@ from ..drivers._errors import InstrumentError
 from ..drivers._roles import Adapter, Awg, Digitizer, Source
 from ..drivers._station import loaded
 from ..drivers.adapters._scpi import ScpiAdapter
+from ..sequencer._errors import refuse
 from ._bench import Bench
 from ._dry_run import simulate, station_racks
 
@@ -36,6 +37,7 @@ class Rack:
 
     def identify(self) -> dict[str, str]:
         """Each instrument's identity, by its name. One error lists all that are not what they should be."""
+        refuse(problem for adapter in self.adapters for problem in adapter.problems())
         identities, faults = {}, []
         for adapter in self.adapters:
             try:

@@ -5,6 +5,7 @@ confirmed it, never waits without a time-out, and reports every fault as an ``In
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, ClassVar
@@ -56,6 +57,10 @@ class Adapter(ABC):
     def driver_class(cls) -> type:
         """Import the driver."""
         return import_class(cls.driver)
+
+    def problems(self) -> Iterable[str]:
+        """Say what the lab must change in its instance of the driver before a run. Nothing is sent."""
+        return ()
 
     @abstractmethod
     def identify(self) -> str:

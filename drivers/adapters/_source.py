@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
+from .._rescaled import rescaled
 from .._roles import Source
 from .._transfer import transfer_time
 from ._scpi import ScpiAdapter
@@ -20,6 +21,9 @@ class ScpiSource(ScpiAdapter, Source):
     @classmethod
     def transfer_time(cls) -> float:
         return transfer_time(messages=13 + 2 * len(cls.modulation))
+
+    def problems(self) -> Iterable[str]:
+        return rescaled(self.instrument, "frequency", "power")
 
     def configure(self, frequency: float, power: float) -> None:
         source = self.instrument

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...sequencer.pulses._program import Program
 from .._errors import InstrumentError
+from .._rescaled import rescaled
 from .._roles import Awg, AwgFile
 from ._scpi import ScpiAdapter
 
@@ -80,6 +81,10 @@ class TektronixAwg(ScpiAdapter, Awg):
     @abstractmethod
     def step_count(self, program: Program) -> int:
         """Ask for the length of the loaded sequence."""
+
+    def problems(self) -> Iterable[str]:
+        # Any of them counts, since an .awg file also carries the levels that the lab has set.
+        return rescaled(self.instrument)
 
     def load(self, file: AwgFile) -> None:
         self._loaded = None

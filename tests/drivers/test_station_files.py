@@ -6,8 +6,9 @@ from qcodes.station import Station
 
 from spinrb.acquisition._bench import Bench
 from spinrb.acquisition._rack import connect
+from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import InputError
-from spinrb.station_configs import station_file
+from spinrb.station_configs import station_copy, station_file
 
 TEXT = station_file("default").read_text(encoding="utf-8")
 RACK, DEVICE = TEXT.split("  device:\n")
@@ -86,3 +87,50 @@ def test_a_mistake_is_named_and_leaves_nothing_open(describe, texts, message):
     with pytest.raises(InputError, match=message):
         describe(*texts)
     assert not Instrument.exist("device")
+
+
+def test_two_sources_cannot_have_one_address(describe):
+    text = station_file("watson").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match=r"station0\.yaml: source1 and source2 have one address"):
+        describe(text.replace("TCPIP0::192.0.2.13::inst0::INSTR", "TCPIP::192.0.2.12::INSTR"))
+
+
+@pytest.mark.parametrize(
+    ("station", "instrument", "parameter", "option"),
+    [
+        ("default", "microwaves", "power", "offset"),
+        ("default", "microwaves", "frequency", "scale"),
+        ("default", "awg", "ch2.DC_out", "scale"),
+        ("watson", "awg", "ch3.awg_amplitude", "scale"),
+    ],
+)
+def test_a_parameter_that_would_send_another_value_is_refused(
+    describe, station, instrument, parameter, option
+):
+    text, line = station_file(station).read_text(encoding="utf-8"), f"\n  {instrument}:\n"
+    rescaled = describe(text.replace(line, f"{line}    parameters: {{{parameter}: {{{option}: 2}}}}\n"))
+    with (
+        connect(rescaled, dry_run=False) as rack,
+        pytest.raises(InputError, match=f"{parameter} has a scale"),
+    ):
+        rack.identify()
+    remedy = f"{line}    add_parameters: {{ours: {{source: {parameter}, {option}: 2}}}}\n"
+    with connect(describe(text.replace(line, remedy)), dry_run=False) as rack:
+        assert instrument in rack.identify()
+
+
+def test_a_simulated_racks_model_is_read_as_any_other_file_and_anew_each_time(describe, tmp_path):
+    station, model = station_copy("default").values()
+    path = tmp_path / "default-model.yaml"
+    for seed, encoding in enumerate(["utf-16-le", "utf-32"], start=1):
+        typed = model.replace("seed: 0", f"seed: {seed}").replace("-2e6", "\N{MINUS SIGN}2e6")
+        path.write_text(typed.replace("\n  ", "\n\t"), encoding=encoding)
+        with connect(describe(station), dry_run=False) as rack:
+            (simulated,) = {rack_of(adapter.instrument) for adapter in rack.adapters}
+        assert (simulated.model.sample.seed, simulated.model.sample.spins["q1"].stark["barrier"]) == (
+            seed,
+            -2e6,
+        )
+    path.unlink()
+    with pytest.raises(InputError, match="there is no model file"), connect(describe(station), dry_run=False):
+        pass
