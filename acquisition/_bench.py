@@ -75,10 +75,11 @@ class Bench:
     digitizer: Member[Digitizer]
 
     @classmethod
-    def describe(cls, station: StationLike = None) -> Self:
-        """Read the calibration and find the adapters. Only the device is loaded, which has no address."""
+    def describe(cls, station: StationLike = None, calibration: Calibration | None = None) -> Self:
+        """Find the adapters for a calibration, by default the device's. Only the device is loaded."""
         station = as_station(station)
-        name, origin, calibration, model_file = read_device(station)
+        name, origin, present, model_file = read_device(station)
+        calibration = calibration or present
         problems: list[str] = []
 
         def member(field: str, role: type[A], connection: Connection) -> Any:

@@ -1,7 +1,7 @@
 """Finishing a run that was interrupted."""
 
 import logging
-from dataclasses import replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -72,14 +72,11 @@ def resume(
 
 
 def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
-    if station is not None:
-        stored = now = Bench.describe(station)
-    else:
-        stored = Bench.describe(stored_station(last))
-        now = _as_the_files_are(last) or stored
-    changes = calibration_changes(last.calibration, now.calibration)
-    if not changes or choice == "stored":
-        return replace(stored, calibration=last.calibration)
+    if choice == "stored":
+        return _as_before(last, station)
+    now = _as_the_files_are(last, choice) if station is None else Bench.describe(station)
+    if now is None or not (changes := calibration_changes(last.calibration, now.calibration)):
+        return _as_before(last, station)
     listing = "".join(f"\n  {change}" for change in changes)
     if not same_records(last.calibration, now.calibration):
         raise InputError(
@@ -95,12 +92,28 @@ def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
     return now
 
 
-def _as_the_files_are(last: Start) -> Bench | None:
+def _as_before(last: Start, station: StationLike) -> Bench:
+    return Bench.describe(stored_station(last) if station is None else station, last.calibration)
+
+
+def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
     """The files are not needed. But a lab that has retuned or lowered a limit in them must be asked."""
-    if not last.options.station_files:
-        return None
-    try:
-        return Bench.describe(last.options.station_files)
-    except InputError as error:
-        _log.warning("The stored calibration is played, as the Station files cannot be compared: %s", error)
-        return None
+    files = last.options.station_files
+    missing = [file for file in files if not Path(file).exists()]
+    if files and not missing:
+        try:
+            return Bench.describe(files)
+        except InputError as error:
+            error.add_note("Correct the Station files, or go on as before with --calibration stored.")
+            raise
+    if choice == "new":
+        raise InputError(
+            "The run has no Station files to read, so there is no new calibration. "
+            "Give the Station: resume(path, station), or --station."
+        )
+    if missing:
+        _log.warning(
+            "The stored calibration is played, as the Station files cannot be compared: %s is gone.",
+            missing[0],
+        )
+    return None
