@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..drivers._errors import InstrumentError
 from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
 from ._acquire import Work
@@ -13,8 +15,9 @@ from ._bench import Bench, StationLike
 from ._changes import calibration_changes, same_records
 from ._description import station_files, stored_station
 from ._finished import Run, find_run
-from .dataset._database import exclusive
-from .dataset._layout import Start
+from ._turn_off import turn_off
+from .dataset._database import Location, exclusive
+from .dataset._layout import Header, Start
 from .dataset._reader import open_run
 
 _log = logging.getLogger(__name__)
@@ -33,7 +36,8 @@ def resume(
     """Play the shots that a run lacks, into the same dataset, and analyse all of it.
 
     The circuits are the stored ones. A dry run stays a dry run. A finished run touches
-    no instrument, and only has its files written again.
+    no instrument, and only has its files written again. If the rest cannot be played, the outputs,
+    which a kill leaves on, are still turned off.
 
     Args:
         source: A run's folder or database, or its id in the database that QCoDeS is set to.
@@ -57,18 +61,42 @@ def resume(
                 batches += 1
         # A run that has every shot but was never closed may have been killed with its outputs on.
         if (played < header.circuits.shots).any() or not stored.completed:
-            last = header.starts[-1]
-            bench = _choose_bench(last, station, calibration)
-            options = last.options
-            if station is not None:
-                options = options.model_copy(update={"station_files": station_files(bench)})
-            work = Work(bench, bench.prepare(header.circuits), played, batches, options)
-            work.check_space(location.path)
-            work.acquire(lambda start: (location, header.with_start(start)), progress=progress)
+            _play_the_rest(location, header, played, batches, station, calibration, progress=progress)
         finished = Run(location)
         if header.options.own_folder:
             finished.write(location.path.parent)
     return finished
+
+
+def _play_the_rest(
+    location: Location,
+    header: Header,
+    played: NDArray[np.int64],
+    batches: int,
+    station: StationLike,
+    choice: Choice,
+    *,
+    progress: bool,
+) -> None:
+    last, begun = header.starts[-1], False
+
+    def record(start: Start) -> tuple[Location, Header]:
+        nonlocal begun
+        begun = True
+        return location, header.with_start(start)
+
+    try:
+        bench = _choose_bench(last, station, choice)
+        options = last.options
+        if station is not None:
+            options = options.model_copy(update={"station_files": station_files(bench)})
+        work = Work(bench, bench.prepare(header.circuits), played, batches, options)
+        work.check_space(location.path)
+        work.acquire(record, progress=progress)
+    except (InputError, InstrumentError) as error:
+        if not begun and not last.options.dry_run:
+            error.add_note(turn_off(lambda: _as_before(last, station)))
+        raise
 
 
 def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:

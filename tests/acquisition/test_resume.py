@@ -1,19 +1,23 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from labs import CIRCUITS, SMALL, assert_right_counts, plain_xarray
 from qcodes.dataset import connect, load_by_id
+from ruamel.yaml import YAML
 from stations import write_station
 
 from spinrb.acquisition import _player, load_run, resume, run
 from spinrb.acquisition.dataset import _writer
+from spinrb.drivers import InstrumentError
 from spinrb.sequencer import InputError
 
 pytestmark = pytest.mark.usefixtures("small_batches")
@@ -90,6 +94,35 @@ def test_a_changed_station_file_asks_which_calibration(tmp_path, lab, choice, pl
     assert finished.complete
 
 
+def test_the_stored_calibration_is_not_played_for_want_of_a_readable_new_one(tmp_path, lab):
+    station = write_station(tmp_path, noise=False)
+    interrupt(lambda: run(SMALL, station, dry_run=True))
+    write_station(tmp_path, noise=False, device={"sources.microwaves.power_limit": "5 dBm"})
+    with pytest.raises(InputError, match=r"(?s)power_limit is '5 dBm'.*--calibration stored"):
+        resume(1)
+    station.unlink()
+    with pytest.raises(InputError, match="there is no new calibration"):
+        resume(1, calibration="new")
+    station.write_text("instruments: [")
+    assert_right_counts(resume(1, calibration="stored"))
+
+
+def test_the_stored_calibration_is_played_on_the_instruments_that_it_names(tmp_path, lab):
+    station = write_station(tmp_path, noise=False)
+    interrupt(lambda: run(SMALL, station, dry_run=True))
+    config = YAML().load(station)
+    device = config["instruments"]["device"]["init"]
+    config["instruments"]["spare"] = config["instruments"]["microwaves"] | {
+        "address": "TCPIP::192.0.2.9::INSTR"
+    }
+    device["sources"] = {"spare": device["sources"]["microwaves"] | {"instrument": "spare"}}
+    for qubit in device["qubits"].values():
+        qubit["source"] = "spare"
+    YAML().dump(config, station)
+    assert_right_counts(resume(1, station, calibration="stored"))
+    assert list(json.loads(lab.data().spinrb_starts)[1]["station"]) == ["awg", "microwaves", "dmm", "device"]
+
+
 def test_each_calibration_keeps_its_own_threshold(lab):
     threshold = lab.station.device.reads.parity.threshold
     threshold(0.025)
@@ -130,6 +163,48 @@ def test_a_kill_after_the_last_batch_leaves_no_output_on_once_resumed(lab, monke
     assert_right_counts(lab.resume())
     assert lab.rack.outputs_on == []
     assert lab.data().completed_timestamp != ""
+
+
+@pytest.mark.parametrize("obstacle", ["calibration has changed", "free space", "no valid reply"])
+def test_a_resume_that_cannot_begin_turns_off_what_a_kill_left_on(lab, monkeypatch, obstacle):
+    interrupt(lab.run)
+    lab.station.microwaves.on()
+    lab.station.awg.ch3.state(1)
+    if obstacle == "calibration has changed":
+        lab.station.device.exchange.amplitude(0.2)
+    elif obstacle == "free space":
+        monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=0))
+    else:
+        lab.rack.inject("timeout", "dmm", times=None)
+    with pytest.raises((InputError, InstrumentError), match=obstacle) as caught:
+        lab.resume()
+    assert lab.rack.outputs_on == []
+    assert caught.value.__notes__ == ["The microwaves and the AWG's outputs are off."]
+
+
+def test_a_resume_that_cannot_turn_an_output_off_says_so(lab, tmp_path):
+    interrupt(lab.run)
+    lab.station.microwaves.on()
+    lab.station.awg.ch3.state(1)
+    for station in (None, tmp_path / "missing.yaml"):
+        with pytest.raises(InputError) as caught:
+            resume(1, station)
+        assert "its outputs are still on" in caught.value.__notes__[0]
+    lab.rack.inject("dropped link", "microwaves", times=None)
+    with pytest.raises(InstrumentError) as caught:
+        lab.resume()
+    assert "its outputs are still on. Check the front panel of microwaves." in caught.value.__notes__[0]
+    assert lab.rack.outputs_on == ["microwaves"]
+
+
+def test_a_dry_run_that_is_refused_touches_no_instrument(lab):
+    interrupt(lambda: lab.run(dry_run=True))
+    lab.station.microwaves.on()
+    lab.station.device.exchange.amplitude(0.2)
+    with pytest.raises(InputError, match="calibration has changed") as caught:
+        lab.resume()
+    assert not hasattr(caught.value, "__notes__")
+    assert lab.rack.outputs_on == ["microwaves"]
 
 
 def test_a_run_cannot_be_resumed_while_it_plays(lab, monkeypatch):

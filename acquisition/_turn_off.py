@@ -1,0 +1,35 @@
+"""The safe state for a resume that cannot begin, since a run that was killed has left its outputs on."""
+
+from collections.abc import Callable
+
+from ..drivers._errors import InstrumentError
+from ..drivers._roles import Adapter
+from ..drivers._station import loaded
+from ..sequencer._errors import InputError
+from ._bench import Bench, Member
+from ._dry_run import station_racks
+from ._safe_state import make_safe
+
+
+def turn_off(describe: Callable[[], Bench]) -> str:
+    """Turn off each source and the AWG that can be reached, and say in a sentence how things stand."""
+    try:
+        bench = describe()
+        with station_racks(bench):
+            left = [m.name for m in (*bench.sources.values(), bench.awg) if not _turned_off(bench, m)]
+    except InputError:
+        left = ["each source and the AWG"]
+    if left:
+        return f"If the run was killed, its outputs are still on. Check the front panel of {', '.join(left)}."
+    return "The microwaves and the AWG's outputs are off."
+
+
+def _turned_off(bench: Bench, member: Member[Adapter]) -> bool:
+    try:
+        with loaded(bench.station, member.name) as instrument:
+            adapter = member.adapter(instrument)
+            adapter.identify()
+            make_safe([adapter])
+    except (InputError, InstrumentError):
+        return False
+    return True
