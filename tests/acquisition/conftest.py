@@ -1,8 +1,18 @@
+import signal
+
 import pytest
 from labs import open_lab
 
 from spinrb.acquisition import _batches
 from spinrb.drivers._roles import Adapter
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture
