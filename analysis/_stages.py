@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from ..sequencer.protocols._experiment import STAGES
 from ..sequencer.protocols._protocol import Protocol
 from ._scores import LEAKAGE, Scores
-from .checks._signal import changes, ended_early, stands_out, still_measured
+from .checks._signal import changes, ended_early, grows, stands_out, still_measured
 from .checks._unusable import Fault, explain
 from .fitting._fit import Fit, FittedCurve, fit_signals
 from .fitting._plain import fit_plainly
@@ -63,10 +63,11 @@ def fit_stages(scores: Scores, asymptote: float | None) -> list[FittedStage]:
             elif level is None:
                 floating.append(stage)
             else:
-                usable.append(label)
                 transient = protocol.transient * (label in mixed)
                 fit = fit_signals([stage.signals[label]], asymptote=level, transient=transient)
                 _accept(stage, label, fit.curves[0], final=label not in mixed)
+                if not grows(fit.curves[0]):
+                    usable.append(label)
         for block in blocks:
             _fit_jointly(stage, block, usable, protocol)
     _fit_with_asymptote(floating, labels[0])
@@ -111,6 +112,9 @@ def _screen(found: Mapping[str, Signal | None], label: str, level: float | None)
 
 
 def _accept(stage: FittedStage, label: str, curve: FittedCurve, *, final: bool) -> None:
+    if grows(curve):
+        stage.faults[Fault.GROWS].append(label)
+        return
     if ended_early([curve]):
         stage.faults[Fault.ENDED].append(label)
         if not still_measured([curve]):
@@ -129,6 +133,9 @@ def _fit_jointly(stage: FittedStage, block: tuple[int, ...], usable: list[str], 
     fit = fit_signals(
         [stage.signals[label] for label in labels], one_decay=True, transient=protocol.transient
     )
+    if grows(fit.curves[0]):
+        stage.faults[Fault.GROWS] += labels
+        return
     if ended_early(fit.curves) and not still_measured(fit.curves):
         stage.faults[Fault.ENDED] = labels
         return

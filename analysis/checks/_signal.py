@@ -26,6 +26,11 @@ def changes(signal: Signal) -> bool:
     return bool(np.max(steps**2 / (1 / early[:-1] + 1 / late)) > _SIGNAL**2)
 
 
+def grows(curve: FittedCurve) -> bool:
+    """Tell whether a decay is clearly above 1. No channel does that, and it must not pass for perfect."""
+    return curve.decay.value - 1 > _SIGNAL * curve.decay.stderr
+
+
 def ended_early(curves: Sequence[FittedCurve]) -> bool:
     """Tell whether a decay had sunk into the noise by the second length that its fit used."""
     visibility, left = 0.0, 0.0

@@ -16,6 +16,7 @@ class Fault(Enum):
     FLAT = auto()
     FEW_LENGTHS = auto()
     ENDED = auto()
+    GROWS = auto()
 
 
 def explain(fault: Fault, stage: str, sectors: list[str], protocol: Protocol) -> str:
@@ -67,4 +68,10 @@ def explain(fault: Fault, stage: str, sectors: list[str], protocol: Protocol) ->
             return (
                 f"The decay was over before the second length in {where}, so its rate is not resolved. "
                 "Add shorter lengths."
+            )
+        case Fault.GROWS:
+            return (
+                f"The curve moves away from its asymptote in {where}, so it is no decay and gives no "
+                "fidelity. Check that each row has its own length, and look for drift or coherent errors"
+                + (", or a wrong asymptote." if protocol.offset else ".")
             )

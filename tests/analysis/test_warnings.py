@@ -67,6 +67,30 @@ def test_barely_begun():
     assert near(result.reference.fidelity, 0.999925)
 
 
+@pytest.mark.parametrize("method", ["robust", "paper"])
+def test_a_growing_signal_does_not_pass_for_a_perfect_gate(method):
+    result = analyzed(parity_table(interleaved=1.01, amplitude=0.4), method=method)
+    only_warning(result, "moves away from its asymptote in the interleaved")
+    assert result.interleaved.fidelity is result.gate.bounds is None
+    assert near(result.reference.decays["10"], 0.99)
+
+
+def test_a_growth_that_shows_only_in_all_sectors_together():
+    result = analyzed(parity_table(interleaved=1.0015, amplitude=0.4))
+    assert all(result.interleaved.decays.values())
+    assert result.interleaved.fidelity is None
+    assert "moves away from its asymptote" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("curve", "asymptote"), [(None, 0.99), (lambda f, m: 0.95 - 0.5 * (m / 200) ** 2, None)]
+)
+def test_a_falling_survival_does_not_pass_for_perfect(curve, asymptote):
+    result = analyzed(survival_table(curve=curve), asymptote=asymptote)
+    only_warning(result, "moves away from its asymptote")
+    assert result.reference.fidelity is result.gate.estimate is None
+
+
 def test_not_one_exponential():
     def fast_start(table):
         return np.where(table["stage"] == "reference", 0.8 + 0.25 * 0.7 ** table["length"], 1)
