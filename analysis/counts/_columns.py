@@ -9,7 +9,7 @@ from typing import Any
 from ...sequencer._errors import InputError
 from ...sequencer.files._settings import validate
 from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._experiment import Experiment
+from ...sequencer.protocols._experiment import STAGES, Experiment
 from ...sequencer.protocols._protocol import Protocol
 
 COUNTS_FORMAT = 1
@@ -42,6 +42,11 @@ def column_name(heading: str) -> str:
 def is_known(name: str) -> bool:
     """Tell whether a column has a meaning for some protocol."""
     return name in _SPELLINGS.values() or bool(_SPINS.fullmatch(name))
+
+
+def stage_number(text: str) -> int | None:
+    """Read a stage's name, or its first three letters."""
+    return next((k for k, name in enumerate(STAGES) if text.casefold() in (name, name[:3])), None)
 
 
 def count_columns(protocol: Protocol) -> tuple[str, ...]:

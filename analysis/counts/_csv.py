@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, count, islice
 from typing import NoReturn
 
@@ -14,12 +14,13 @@ from ...sequencer._errors import InputError
 from ...sequencer.files._text import StrPath, read_text
 from ..fitting._quantity import Ints
 from ._cells import Cells, Labels
-from ._columns import FORMS, column_name, is_known
+from ._columns import FORMS, column_name, is_known, stage_number
 
 MAX_COUNTS_BYTES = 250_000_000
 
 _DELIMITERS = ",;\t| "
 _HEADER_WITHIN = 1000
+_FEWEST_COLUMNS = 5
 # Rows are boiled down to codes a few at a time, so that a million of them never exist as strings.
 _CHUNK = 500
 
@@ -28,10 +29,11 @@ def read_cells(path: StrPath) -> Cells:
     """Find the header, and split the rows below it. Columns that mean nothing to us are dropped."""
     text = read_text(path, max_bytes=MAX_COUNTS_BYTES)
     start, delimiter, header = _find_header(text, path)
-    wanted = {name: place for place, name in enumerate(header) if is_known(name)}
+    wanted = _places(header)
     for name in wanted:
         if header.count(name) > 1:
             raise InputError(f"{path}, line {start}: the column {name!r} is given twice. Keep one.")
+    _refuse_data_above(islice(_lines(text), start - 1), delimiter, wanted, path)
 
     numbers = {name: defaultdict(count().__next__) for name in wanted}
     codes = {name: [np.empty(0, np.int32)] for name in wanted}
@@ -68,16 +70,36 @@ def _find_header(text: str, path: StrPath) -> tuple[int, str, list[str]]:
             score = len(set(filter(is_known, header))) + (not line.startswith("#")) / 2
             if score > best:
                 best, found = score, (number, delimiter, header)
+        if best > _FEWEST_COLUMNS and not line.startswith("#") and found and found[0] == number:
+            break  # a later header with more columns is another table's, and must not hide this one
     if found is None:
         raise InputError(f"{path}: no header of a counts table was found. {FORMS}")
     return found
+
+
+def _places(header: Iterable[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(header) if is_known(name)}
+
+
+def _refuse_data_above(lines: Iterator[str], delimiter: str, places: dict[str, int], path: StrPath) -> None:
+    """Keep rows that were sorted or pasted above the header from passing for a title."""
+    if not {"stage", "length"} <= places.keys():
+        return
+    for number, line in enumerate(lines, start=1):
+        row = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
+        if line.lstrip().startswith("#") or len(row) <= max(places["stage"], places["length"]):
+            continue
+        if stage_number(row[places["stage"]].strip()) is not None and row[places["length"]][:1].isdigit():
+            raise InputError(
+                f"{path}, line {number}: a row of counts is above the header. Move the header up."
+            )
 
 
 class _Body:
     """The rows below a header."""
 
     def __init__(self, header: list[str], delimiter: str, source: str) -> None:
-        self._delimiter, self._source = delimiter, source
+        self._delimiter, self._source, self._places = delimiter, source, _places(header)
         self._width = max(place for place, name in enumerate(header) if name) + 1
         # The first column that never holds free text tells data from comments and repeated headers.
         self._key, self._heading = next(
@@ -124,11 +146,21 @@ class _Body:
         if not "".join(row).strip():
             return False
         # Where the first column is free text, a full row that starts with # is data.
-        if row[0].lstrip().startswith("#") and (self._key == 0 or len(row) < self._width):
+        is_comment = row[0].lstrip().startswith("#") and (self._key == 0 or len(row) < self._width)
+        if is_comment or (len(row) > self._key and column_name(row[self._key]) == self._heading):
+            self._refuse_other_header(row, line)
             return False
         if "".join(row[self._width :]).strip()[:1] not in ("", "#"):
             self._refuse(line, f"the row has {len(row)} cells and the header {self._width}")
-        return len(row) <= self._key or column_name(row[self._key]) != self._heading
+        return True
+
+    def _refuse_other_header(self, row: list[str], line: int) -> None:
+        places = _places(map(column_name, row))
+        if len(places) >= _FEWEST_COLUMNS and places != self._places:
+            raise InputError(
+                f"{self._source}, line {line}: this header differs from the first. Give tables the same "
+                "columns, in the same order, before you join them."
+            )
 
     def _refuse(self, line: int, reason: str) -> NoReturn:
         raise InputError(

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
-from ...sequencer._errors import InputError, refuse, suggest
+from ...sequencer._errors import InputError, suggest
 from ...sequencer.protocols._catalogue import read_protocol
 from ...sequencer.protocols._experiment import STAGES
 from ...sequencer.protocols._protocol import Protocol
 from ..fitting._quantity import Floats, Ints
-from ._cells import Cells, Labels, number
+from ._cells import Cells, number
 from ._columns import (
     BATCH,
     COUNTS_FORMAT,
@@ -21,6 +21,7 @@ from ._columns import (
     SEQUENCE_KEYS,
     count_columns,
     infer_protocol,
+    stage_number,
 )
 from ._rows import Rows, distinct_keys
 
@@ -44,6 +45,13 @@ def parse(cells: Cells) -> Rows:
         bool(stage.any()),
     )
     _require(cells, (*protocol.columns, *count_columns(protocol)))
+    if (
+        stated is None
+        and "basis" in cells.columns
+        and not protocol.offset
+        and "basis" not in protocol.columns
+    ):
+        cells.parse("basis", _z_basis)
     if not len(stage):
         raise InputError(
             f"{cells.source}: there are no rows below the header. Check that the file is complete."
@@ -79,7 +87,8 @@ def parse(cells: Cells) -> Rows:
 def _require(cells: Cells, names: tuple[str, ...]) -> None:
     if missing := [name for name in names if name not in cells.columns]:
         line = "" if cells.header is None else f", line {cells.header}"
-        refuse([f"{cells.source}{line}: the header has no column {', '.join(map(repr, missing))}. {FORMS}"])
+        names_missing = ", ".join(map(repr, missing))
+        raise InputError(f"{cells.source}{line}: the header has no column {names_missing}. {FORMS}")
 
 
 def _labels(cells: Cells, column: str) -> list[str]:
@@ -92,15 +101,21 @@ def _format(text: str) -> None:
 
 
 def _stage(text: str) -> int:
-    for position, name in enumerate(STAGES):
-        if text.casefold() in (name, name[:3]):
-            return position
-    raise ValueError(suggest(text, STAGES))
+    if (position := stage_number(text)) is None:
+        raise ValueError(suggest(text, STAGES))
+    return position
+
+
+def _z_basis(text: str) -> None:
+    if re.fullmatch("[XYZ]*[XY][XYZ]*", text.upper()):
+        raise ValueError(f"The columns do not tell which protocol reads that basis. Restore {PROTOCOL}.")
 
 
 def _sequence(text: str) -> str:
     if not text:
         raise ValueError("Give each random sequence a label, such as its number.")
+    if whole := re.fullmatch(r"([0-9]+)[.,]0", text):
+        return whole[1]  # a column of numbers that was saved as floats
     return re.sub(r"^'(?=['=+@#-])", "", text)  # the mark that keeps a spreadsheet from computing it
 
 
@@ -154,10 +169,23 @@ def _batch(cells: Cells) -> Floats | None:
             raise ValueError("Give every row its place in time, or remove the column.")
         return [part.zfill(30) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
 
-    labels: Labels = cells.columns[BATCH]
+    labels = cells.columns[BATCH]
     values = cells.parse(BATCH, number)
     if not all(value is not None and math.isfinite(value) for value in values):
+        _refuse_local_times(cells)
         places = [tuple(parts) for parts in cells.parse(BATCH, place)]
         ranks = {key: rank for rank, key in enumerate(sorted(set(places)))}
         values = [ranks[key] for key in places]
     return np.array(values, float)[labels.codes]
+
+
+def _refuse_local_times(cells: Cells) -> None:
+    """Dates with the year last sort rightly only within a month, and twelve-hour times hardly at all."""
+    texts = _labels(cells, BATCH)
+    dates = [date.groups() for text in texts if (date := re.match(r"(\d\d?)[./-](\d\d?)[./-](\d{4})", text))]
+    varying = sum(len(set(field)) > 1 for field in zip(*dates, strict=True))
+    if varying > 1 or any(re.search(r":\d\d ?PM$", text) for text in texts):
+        raise InputError(
+            f"{cells.source}: the times in the column batch do not sort as they are written. Write them "
+            "like 2025-05-31 23:00, or as numbers, or remove the column."
+        )

@@ -82,6 +82,10 @@ def test_ways_of_saving(read, way):
         ("pauli", "pauly", "line 3: the header has no column 'pauli'"),
         ("pauli", "length", "line 3: the column 'length' is given twice"),
         (HEADER, "", "no header"),
+        (HEADER, "reference,1,b,II,ZZ,1,1\n" + HEADER, "line 3: a row of counts is above the header"),
+        ("inter", HEADER.replace("n_even,n_odd", "n_odd,n_even") + "inter", "line 6: this header differs"),
+        ("inter", HEADER.replace("\n", ",batch\n") + "inter", "line 6: this header differs"),
+        (CLEAN, "stage,length,sequence,pauli,basis,n0,n1\nref,1,a,I,Y,1,1\n", "line 4: basis is 'Y'"),
         (CLEAN, HEADER, "no rows"),
         (CLEAN, HEADER + "reference,1,a,II,ZZ,,\n", "counts are all empty"),
         (CLEAN, "stage,length,sequence,survived,shots\nreference,1,a,11,10\n", "line 4: more shots survived"),
@@ -164,6 +168,22 @@ def test_batches_may_be_labels(read):
         f"ref,1,0,1,1,b{k}\n" for k in (10, 9, 11)
     )
     assert read(text).columns["batch"].tolist() == [1, 0, 2]
+
+
+def test_local_times_are_put_in_order_or_refused(read):
+    def order(*times):
+        rows = "".join(f"ref,1,0,1,1,{time}\n" for time in times)
+        return read("stage,length,sequence,survived,shots,batch\n" + rows).columns["batch"].tolist()
+
+    assert order("2025-06-01 01:00", "2025-05-31 23:00") == [1, 0]
+    assert order("31.05.2025 1:00", "30.05.2025 23:00") == [1, 0]
+    for times in [("31.05.2025 23:00", "01.06.2025 01:00"), ("11:00 AM", "1:00 PM")]:
+        with pytest.raises(ValueError, match="do not sort"):
+            order(*times)
+
+
+def test_a_sequence_number_saved_as_a_float_names_the_same_sequence(read):
+    assert read(CLEAN.replace(",a,", ",3.0,")) == read(CLEAN.replace(",a,", ",3,"))
 
 
 @pytest.mark.parametrize(
