@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..sequencer._errors import InputError, suggest
+from ..sequencer._errors import InputError, require, suggest
 from ..sequencer.protocols._protocol import Protocol
 from ._fidelity import as_fidelity, correlation, fidelity, judge_gate
 from ._result import Curve, Result, Stage
@@ -52,11 +52,7 @@ def analyze(
     >>> round(result.reference.fidelity.value, 3)
     0.99
     """
-    if not isinstance(counts, Counts):
-        raise InputError(
-            f"analyze needs Counts, not a {type(counts).__name__}. Use read_counts(path) or "
-            "Counts.from_table(table)."
-        )
+    require(counts, Counts, "analyze needs Counts, from read_counts(path) or Counts.from_table(table)")
     if method not in _METHODS:
         raise InputError(f"Unknown method {method!r}. {suggest(method, _METHODS)}")
     rows = counts._rows

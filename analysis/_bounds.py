@@ -1,9 +1,10 @@
 """What a reference and an interleaved fidelity say about the interleaved gate."""
 
 import math
+from numbers import Real
 from typing import NamedTuple
 
-from ..sequencer._errors import InputError
+from ..sequencer._errors import InputError, require
 from ._estimate import Estimate
 
 
@@ -33,6 +34,7 @@ def gate_bounds(reference: float, interleaved: float, qubits: int = 2) -> Bounds
         raise InputError(f"qubits is {qubits!r}. Give a whole number of qubits, from 1 to 100.")
     dimension = 2 ** int(qubits)
     for name, fidelity in (("reference", reference), ("interleaved", interleaved)):
+        require(fidelity, Real, f"use the value of the {name} fidelity")
         if not 1 / (dimension + 1) <= fidelity <= 1:
             raise InputError(
                 f"The {name} fidelity is {fidelity!r}, which no channel has. Give an average "

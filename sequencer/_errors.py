@@ -32,3 +32,9 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise one error that lists every problem, if there is any."""
     if distinct := dict.fromkeys(problems):
         raise InputError(*distinct) from None
+
+
+def require(value: object, kind: type, remedy: str) -> None:
+    """Refuse an argument of another type, such as a file's name in place of what it holds."""
+    if not isinstance(value, kind):
+        raise InputError(f"An argument is of the wrong type, {type(value).__name__}: {remedy}.")

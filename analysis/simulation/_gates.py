@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...sequencer._errors import InputError, suggest
+from ...sequencer._errors import InputError, require, suggest
 from ...sequencer.groups._blocks import native_unitary
 from ...sequencer.groups._paulis import transfer_matrix
 from ...sequencer.protocols._catalogue import find_protocol
@@ -112,6 +112,8 @@ class NoisyGates:
 
 def noisy_gates(experiment: Experiment, noise: Noise) -> NoisyGates:
     """The gates of an experiment under some noise, shared by experiments that differ only in their draws."""
+    require(experiment, Experiment, "use Experiment.from_file(path)")
+    require(noise, Noise, "use Noise.from_file(path)")
     return _build(find_protocol(experiment), experiment.qubits, noise.model_dump_json())
 
 

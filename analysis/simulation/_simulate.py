@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...sequencer._errors import require
 from ...sequencer.protocols._circuits import Circuits
 from ..counts._counts import Counts
 from ._noise import Noise
@@ -14,6 +15,7 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
     Every block is played as its native gates, the recovery gate included. ``predict`` gives the
     fidelities that the counts should show.
     """
+    require(circuits, Circuits, "use sample_circuits(experiment)")
     probabilities = outcome_probabilities(circuits, noise)
     # A stream of its own, so that the shots do not repeat the draws of the sequences.
     rng = np.random.default_rng(np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1]))

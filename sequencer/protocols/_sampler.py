@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, require
 from ..groups._blocks import block_unitary
 from ._bases import measurement, preparation
 from ._block_list import ABSENT, BlockList
@@ -29,6 +29,7 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     >>> len(circuits)  # 2 stages, 2 lengths, 5 sequences, 3 parities and 4 Paulis
     240
     """
+    require(experiment, Experiment, "use Experiment.from_file(path)")
     seed = secrets.randbelow(2**32) if experiment.seed is None else experiment.seed
     experiment = experiment.model_copy(update={"seed": seed, "readout": experiment.readout or "parity"})
     protocol = find_protocol(experiment)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from .._errors import InputError, refuse, suggest
+from .._errors import InputError, refuse, require, suggest
 from ..protocols._circuits import Circuits
 from ..protocols._experiment import Experiment
 from ..protocols._native import NativeGate
@@ -41,6 +41,8 @@ def compile_pulses(
     Raises:
         InputError: With every problem that was found.
     """
+    require(circuits, Circuits, "use sample_circuits(experiment)")
+    require(calibration, Calibration, "use the calibration of the dot device")
     qubits = device_qubits(circuits.experiment.qubits, calibration)
     problems = list(sideband_problems(calibration))
     if circuits.experiment.readout == "spins" and calibration.readout_kind == "parity":
