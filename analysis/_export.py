@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..sequencer._errors import InputError
+from ..sequencer._errors import InputError, require
 from ..sequencer.files._atomic import write_file
 from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._circuits import Circuits
@@ -22,6 +22,7 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
     # Imported here because it brings scipy.linalg, which an analysis should not wait for.
     from ..sequencer.protocols._qasm import qasm_programs
 
+    require(circuits, Circuits, "use sample_circuits(experiment)")
     path = Path(folder)
     if len(circuits) > MAX_FILES:
         raise InputError(
@@ -32,7 +33,8 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
     digits = len(str(len(circuits) - 1))
     files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]
     for file, program in zip(files, qasm_programs(circuits), strict=True):
-        write_file(file, program)
+        # The seed makes these again, and waiting for the disk would take ten times as long.
+        write_file(file, program, durable=False)
     finish_export(path, circuits, [file.name for file in files])
     return files
 

@@ -8,8 +8,11 @@ from .._errors import InputError
 from ._text import StrPath
 
 
-def write_file(path: StrPath, content: str | bytes) -> None:
-    """Replace a file in one step, making its folder if need be. Text is written as UTF-8."""
+def write_file(path: StrPath, content: str | bytes, *, durable: bool = True) -> None:
+    """Replace a file in one step, making its folder if need be. Text is written as UTF-8.
+
+    Unless ``durable``, it does not wait for the disk: a power cut may then spoil the file.
+    """
     target = Path(path)
     temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
     try:
@@ -17,8 +20,9 @@ def write_file(path: StrPath, content: str | bytes) -> None:
         try:
             with temporary.open("wb") as file:
                 file.write(content.encode("utf-8") if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)

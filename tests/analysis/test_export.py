@@ -153,3 +153,10 @@ def test_the_seed_is_kept_and_a_table_is_never_overwritten(tmp_path):
     assert Experiment.from_file(tmp_path / "experiment.yaml") == circuits.experiment
     with pytest.raises(InputError, match="already holds"):
         export_qasm(circuits, tmp_path)
+
+
+def test_only_the_table_and_the_experiment_wait_for_the_disk(tmp_path, monkeypatch):
+    waits = []
+    monkeypatch.setattr("os.fsync", waits.append)
+    assert len(export_qasm(sample_circuits(Experiment(lengths=[1], sequences=1)), tmp_path)) == 24
+    assert len(waits) == 2

@@ -1,0 +1,28 @@
+"""The wrong object, given to a public function, is named along with the right one."""
+
+import pytest
+
+from spinrb.analysis import Estimate, Noise, analyze, export_qasm, gate_bounds, predict, simulate
+from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
+
+EXPERIMENT = Experiment(lengths=[1], sequences=1, seed=0)
+CIRCUITS = sample_circuits(EXPERIMENT)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "remedy"),
+    [
+        (sample_circuits, ["cz.yaml"], "Experiment.from_file"),
+        (compile_pulses, [EXPERIMENT, None], "sample_circuits"),
+        (compile_pulses, [CIRCUITS, {}], "calibration of the dot device"),
+        (export_qasm, [EXPERIMENT, "unused"], "sample_circuits"),
+        (simulate, [EXPERIMENT, Noise()], "sample_circuits"),
+        (simulate, [CIRCUITS, "noise.yaml"], "Noise.from_file"),
+        (predict, [CIRCUITS, Noise()], "Experiment.from_file"),
+        (analyze, ["counts.csv"], "read_counts"),
+        (gate_bounds, [0.98, Estimate(0.87, 0.01, 0.85, 0.89)], "value of the interleaved fidelity"),
+    ],
+)
+def test_the_remedy_is_named(function, arguments, remedy):
+    with pytest.raises(InputError, match=remedy):
+        function(*arguments)
