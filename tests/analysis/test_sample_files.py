@@ -52,12 +52,22 @@ def test_quantinuum(samples, name, decay, published, error):
     assert any("free asymptote says little" in warning for warning in free.warnings)
 
 
-@pytest.mark.parametrize(("asymptote", "published", "error"), [(None, 3.0e-4, 0.3e-4), (0.5, 2.6e-4, 0.2e-4)])
-def test_ibm(samples, asymptote, published, error):
-    """The known values are of an unweighted fit. A weighted one differs by its own error too."""
-    counts = read_counts(samples / "ibmq-athens-interleaved.csv")
-    plain, ours = (
-        analyze(counts, qubits=1, asymptote=asymptote, method=m).gate.estimate for m in ("paper", "robust")
-    )
-    assert 1 - plain.value == pytest.approx(published, abs=error)
-    assert 1 - ours.value == pytest.approx(published, abs=error + ours.stderr * (asymptote is not None))
+def ibm_estimate(samples, **options):
+    return analyze(read_counts(samples / "ibmq-athens-interleaved.csv"), qubits=1, **options).gate.estimate
+
+
+@pytest.mark.parametrize(("asymptote", "known", "error"), [(None, 3.0e-4, 0.3e-4), (0.5, 2.6e-4, 0.2e-4)])
+def test_ibm_unweighted_as_the_known_values_are(samples, asymptote, known, error):
+    estimate = ibm_estimate(samples, asymptote=asymptote, method="paper")
+    assert 1 - estimate.value == pytest.approx(known, abs=error)
+
+
+def test_ibm_default_fit_with_a_free_asymptote(samples):
+    assert 1 - ibm_estimate(samples).value == pytest.approx(3.0e-4, abs=0.3e-4)
+
+
+def test_ibm_default_fit_with_a_fixed_asymptote_only_overlaps_the_known_range(samples):
+    """It gives 2.9e-4, from 2.61e-4 to 3.21e-4, which just misses the centre of the unweighted 2.6(2)e-4."""
+    estimate = ibm_estimate(samples, asymptote=0.5)
+    assert 1 - estimate.high < 2.8e-4
+    assert 1 - estimate.low > 2.4e-4
