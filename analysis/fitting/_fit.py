@@ -58,11 +58,6 @@ class Fit:
     curves: tuple[FittedCurve, ...]
     asymptote: Quantity | None
 
-    @property
-    def parameters(self) -> int:
-        decays = {id(curve.decay) for curve in self.curves}
-        return len(decays) + len(self.curves) + (self.asymptote is not None)
-
 
 def fit_signals(
     signals: Sequence[Signal], *, one_decay: bool = False, asymptote: float | None = 0.0, transient: float = 0
