@@ -72,6 +72,7 @@ class Work:
             # The outputs go off first. Only then do we wait for the last batch to be stored.
             with ExitStack() as afterwards, connect(self.bench, dry_run=self.options.dry_run) as rack:
                 identities = rack.identify()
+                rack.check(table)
                 with safe_state(rack.adapters):
                     player = Player(rack, calibration)
                     location, header = record(self._start(rack, player, identities))

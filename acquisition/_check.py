@@ -73,6 +73,7 @@ def check_files(experiment_file: StrPath | None, station: StationLike, *, dry_ru
     assert prepared is not None
     with connect(bench, dry_run=dry_run) as rack:
         identities = rack.identify()
+        rack.check(prepared.table)
     return Checked(prepared.table, workload(bench, prepared), identities)
 
 

@@ -12,6 +12,7 @@ from ..drivers._roles import Adapter, Awg, Digitizer, Source
 from ..drivers._station import loaded
 from ..drivers.adapters._scpi import ScpiAdapter
 from ..sequencer._errors import refuse
+from ..sequencer.pulses._table import PulseTable
 from ._bench import Bench
 from ._dry_run import simulate, station_racks
 
@@ -37,7 +38,6 @@ class Rack:
 
     def identify(self) -> dict[str, str]:
         """Each instrument's identity, by its name. One error lists all that are not what they should be."""
-        refuse(problem for adapter in self.adapters for problem in adapter.problems())
         identities, faults = {}, []
         for adapter in self.adapters:
             try:
@@ -47,6 +47,13 @@ class Rack:
         if faults:
             raise InstrumentError("\n".join(faults))
         return identities
+
+    def check(self, table: PulseTable) -> None:
+        """Refuse what the lab's own set-up of the drivers would bar or alter. Nothing is sent."""
+        problems = list(self.awg.problems({n: each.full_scale for n, each in table.lines.channels.items()}))
+        for name, source in table.lines.calibration.sources.items():
+            problems += self.sources[name].problems(source.frequency, source.power)
+        refuse(problems)
 
     def snapshot(self) -> dict[str, Any]:
         """Read the settings of our instruments, and take the rest of the Station as it was last seen."""

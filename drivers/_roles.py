@@ -5,7 +5,7 @@ confirmed it, never waits without a time-out, and reports every fault as an ``In
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any, ClassVar
@@ -58,10 +58,6 @@ class Adapter(ABC):
         """Import the driver."""
         return import_class(cls.driver)
 
-    def problems(self) -> Iterable[str]:
-        """Say what the lab must change in its instance of the driver before a run. Nothing is sent."""
-        return ()
-
     @abstractmethod
     def identify(self) -> str:
         """Return the instrument's identity, and raise if it is not the model that the adapter drives."""
@@ -100,6 +96,10 @@ class Awg(Adapter):
     def encode(cls, program: Program) -> AwgFile:
         """Write a program as a file. Touches no instrument, so it may run while another plays."""
 
+    def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
+        """Say why the lab's instance cannot play up to these volts, by channel. Nothing is sent."""
+        return ()
+
     @abstractmethod
     def load(self, file: AwgFile) -> None:
         """Stop, turn the outputs off, upload, and confirm that the loaded sequence is this one."""
@@ -135,6 +135,10 @@ class Source(Adapter):
     def transfer_time(cls) -> float:
         """Estimate the seconds spent on the link to configure and start."""
         return transfer_time(messages=20)
+
+    def problems(self, frequency: float, power: float) -> Iterable[str]:
+        """Say why the lab's instance cannot be configured with these values. Nothing is sent."""
+        return ()
 
     @abstractmethod
     def configure(self, frequency: float, power: float) -> None:

@@ -17,6 +17,7 @@ class Awg5014cAdapter(TektronixAwg):
     driver = "qcodes.instrument_drivers.tektronix.TektronixAWG5014"
     model = "AWG5014"
     twin = "AWG5014C"
+    amplitude_parameter = "amp"
     limits = AwgLimits(
         model="AWG5014C",
         channels=4,

@@ -21,6 +21,7 @@ class Awg5208Adapter(TektronixAwg):
     driver = "qcodes.instrument_drivers.tektronix.TektronixAWG5208"
     model = "AWG5208"
     twin = "AWG5208"
+    amplitude_parameter = "awg_amplitude"
     limits = AwgLimits(
         model="AWG5208",
         channels=8,

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
-from .._rescaled import rescaled
 from .._roles import Source
 from .._transfer import transfer_time
+from ._labs_parameters import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 
@@ -22,8 +22,10 @@ class ScpiSource(ScpiAdapter, Source):
     def transfer_time(cls) -> float:
         return transfer_time(messages=13 + 2 * len(cls.modulation))
 
-    def problems(self) -> Iterable[str]:
-        return rescaled(self.instrument, "frequency", "power")
+    def problems(self, frequency: float, power: float) -> Iterable[str]:
+        yield from rescaled(self.instrument, "frequency", "power")
+        yield from beyond_limits(self.instrument.frequency, frequency)
+        yield from beyond_limits(self.instrument.power, power)
 
     def configure(self, frequency: float, power: float) -> None:
         source = self.instrument

@@ -4,17 +4,17 @@ import math
 import re
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...sequencer.pulses._program import Program
 from .._errors import InstrumentError
-from .._rescaled import rescaled
 from .._roles import Awg, AwgFile
+from ._labs_parameters import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 FOLDER = r"\Users\OEM\Documents"
@@ -52,7 +52,13 @@ def waveform_name(program: Program, index: int) -> str:
 
 
 class TektronixAwg(ScpiAdapter, Awg):
-    """Plays passes of a sequence whose first step waits for a trigger."""
+    """Plays passes of a sequence whose first step waits for a trigger.
+
+    Attributes:
+        amplitude_parameter: The driver's name for a channel's amplitude.
+    """
+
+    amplitude_parameter: ClassVar[str]
 
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
@@ -82,9 +88,12 @@ class TektronixAwg(ScpiAdapter, Awg):
     def step_count(self, program: Program) -> int:
         """Ask for the length of the loaded sequence."""
 
-    def problems(self) -> Iterable[str]:
+    def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
         # Any of them counts, since an .awg file also carries the levels that the lab has set.
-        return rescaled(self.instrument)
+        yield from rescaled(self.instrument)
+        for number, full_scale in full_scales.items():
+            parameter = self.output(number).parameters[self.amplitude_parameter]
+            yield from beyond_limits(parameter, amplitude(full_scale))
 
     def load(self, file: AwgFile) -> None:
         self._loaded = None

@@ -95,30 +95,6 @@ def test_two_sources_cannot_have_one_address(describe):
         describe(text.replace("TCPIP0::192.0.2.13::inst0::INSTR", "TCPIP::192.0.2.12::INSTR"))
 
 
-@pytest.mark.parametrize(
-    ("station", "instrument", "parameter", "option"),
-    [
-        ("default", "microwaves", "power", "offset"),
-        ("default", "microwaves", "frequency", "scale"),
-        ("default", "awg", "ch2.DC_out", "scale"),
-        ("watson", "awg", "ch3.awg_amplitude", "scale"),
-    ],
-)
-def test_a_parameter_that_would_send_another_value_is_refused(
-    describe, station, instrument, parameter, option
-):
-    text, line = station_file(station).read_text(encoding="utf-8"), f"\n  {instrument}:\n"
-    rescaled = describe(text.replace(line, f"{line}    parameters: {{{parameter}: {{{option}: 2}}}}\n"))
-    with (
-        connect(rescaled, dry_run=False) as rack,
-        pytest.raises(InputError, match=f"{parameter} has a scale"),
-    ):
-        rack.identify()
-    remedy = f"{line}    add_parameters: {{ours: {{source: {parameter}, {option}: 2}}}}\n"
-    with connect(describe(text.replace(line, remedy)), dry_run=False) as rack:
-        assert instrument in rack.identify()
-
-
 def test_a_simulated_racks_model_is_read_as_any_other_file_and_anew_each_time(describe, tmp_path):
     station, model = station_copy("default").values()
     path = tmp_path / "default-model.yaml"

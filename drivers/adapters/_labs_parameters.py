@@ -1,10 +1,21 @@
-"""Parameters of a stock driver that a lab has made to send other values than they are given."""
+"""What a lab may have done to the parameters of a stock driver: given them limits, or rescaled them."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from qcodes.instrument import InstrumentBase
-from qcodes.parameters import DelegateParameter, ParameterBase
+from qcodes.parameters import DelegateParameter, Parameter, ParameterBase
+
+
+def beyond_limits(parameter: Parameter, value: float) -> Iterator[str]:
+    """Say so if a parameter would refuse a value."""
+    try:
+        parameter.validate(value)
+    except (TypeError, ValueError):
+        yield (
+            f"{parameter.full_name} would be set to {value:g} {parameter.unit}, which the Station does not "
+            f"allow: {parameter.vals}. Change the calibration, or that parameter's limits."
+        )
 
 
 def _own_parameters(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[str, ParameterBase]]:
