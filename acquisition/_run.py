@@ -50,6 +50,10 @@ def run(
         InputError: A setting is wrong, ``out`` holds data already, or the disk is full.
         InstrumentError: An instrument failed, also when it was tried again.
     """
+    if not isinstance(experiment, Experiment | None):
+        raise InputError(
+            f"experiment is {experiment!r}. Give an Experiment, as from Experiment.from_file(path)."
+        )
     if out is not None:
         refuse_taken(out)
     elif sample is not None:

@@ -1,6 +1,7 @@
 """The dot device as a QCoDeS instrument."""
 
 from collections.abc import Mapping
+from os import PathLike, fspath
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
@@ -11,6 +12,7 @@ from qcodes.validators import Validator
 
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._settings import describe_errors, validate
+from ..sequencer.files._text import StrPath
 from ..sequencer.pulses._calibration import Calibration
 
 
@@ -33,17 +35,19 @@ class DotDevice(Instrument):
         self,
         name: str,
         *,
-        model: str | None = None,
+        model: StrPath | None = None,
         label: str | None = None,
         metadata: Mapping[Any, Any] | None = None,
         **calibration: Any,
     ) -> None:
         checked = validate(Calibration, calibration, name)
+        if not isinstance(model, str | PathLike | None):
+            raise InputError(f"{name}: model is {model!r}. Give the name of a model file, or remove it.")
         for qubit in checked.qubits:
             if qubit in Calibration.model_fields or hasattr(DotDevice, qubit):
                 raise InputError(f"{name}: qubits: the name {qubit!r} is taken. Use one such as 'q1'.")
         super().__init__(name, label=label, metadata=metadata)
-        self.model_file = model
+        self.model_file = None if model is None else fspath(model)
         self._qubits = tuple(checked.qubits)
         _add_settings(self, checked, skip="qubits")
         for qubit, settings in checked.qubits.items():

@@ -107,7 +107,8 @@ def loaded(station: Station, name: str) -> Generator[Instrument]:
 
 
 def free_name(name: str) -> str:
-    """``name``, with a number added if an open instrument has it: QCoDeS allows each name once."""
+    """``name`` as QCoDeS allows it: an identifier, with a number added if an open instrument has it."""
+    name = re.sub(r"\W|^(?=\d)", "_", name)
     candidates = (f"{name}_{number}" if number > 1 else name for number in count(1))
     return next(candidate for candidate in candidates if not Instrument.exist(candidate))
 

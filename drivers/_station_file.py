@@ -1,12 +1,13 @@
 """QCoDeS Station files: read as people save them, merged, and checked where QCoDeS would only log."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from io import StringIO
 from pathlib import Path
 from typing import Any
 
-from qcodes.station import Station
+from qcodes.station import Station, ValidationWarning
 from ruamel.yaml import YAML
 
 from ..sequencer._errors import InputError, refuse, suggest
@@ -35,7 +36,10 @@ class FileStation(Station):
         self.files = dict(files or {})
         text = StringIO()
         YAML().dump(dict(config), text)
-        self.load_config(text.getvalue())
+        with warnings.catch_warnings():
+            # QCoDeS would print its whole schema, even for an instrument that we never load.
+            warnings.simplefilter("ignore", ValidationWarning)
+            self.load_config(text.getvalue())
 
     def load_config_files(self, *filenames: str) -> None:
         """Do nothing. QCoDeS calls this before each instrument, and would load the lab's default file."""

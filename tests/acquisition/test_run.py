@@ -126,6 +126,8 @@ def test_a_folder_is_never_overwritten_nor_taken_twice(lab, tmp_path):
 
 def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, monkeypatch):
     before = [list(twin.log) for twin in lab.rack.twins.values()]
+    with pytest.raises(InputError, match=r"Experiment\.from_file"):
+        lab.run("cz.yaml")
     with pytest.raises(InputError, match="sample is for a run with out"):
         lab.run(sample="A8")
     with monkeypatch.context() as patch:

@@ -64,6 +64,7 @@ def test_a_labs_own_station_is_loaded_as_needed_and_left_open():
     [
         ((TEXT, RACK), "station1.yaml: the instrument 'awg' is also described in .*station0.yaml"),
         ((TEXT.replace("init: {visalib: default-model@spinrb}", "", 1),), "only partly simulated"),
+        ((TEXT + "      model: 5\n",), "station0.yaml: device: model is 5"),
         ((RACK,), "station0.yaml: there is no dot device"),
         ((DEVICE,), "awg: the Station has no instrument 'awg'"),
         ((TEXT, DEVICE.replace("  device:", "  other:")), "more than one dot device: device, other"),
@@ -110,3 +111,13 @@ def test_a_simulated_racks_model_is_read_as_any_other_file_and_anew_each_time(de
     path.unlink()
     with pytest.raises(InputError, match="there is no model file"), connect(describe(station), dry_run=False):
         pass
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_an_instruments_name_need_not_be_an_identifier(describe, dry_run):
+    text = TEXT.replace("  dmm:", "  34465 left-hand:").replace(
+        "instrument: dmm", "instrument: 34465 left-hand"
+    )
+    with connect(describe(text), dry_run=dry_run) as rack:
+        assert "34465A" in rack.identify()["_34465_left_hand"]
