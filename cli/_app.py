@@ -1,5 +1,6 @@
 """The commands, and the exit status for each kind of failure."""
 
+import inspect
 import logging
 import pkgutil
 import sys
@@ -7,7 +8,7 @@ from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
 from io import TextIOWrapper
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -19,16 +20,34 @@ def main() -> None:
     _route_output()
     app = typer.Typer(
         help="Character randomized benchmarking for spin qubits.",
+        callback=_options,
+        context_settings={"help_option_names": ["-h", "--help"]},
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command()(
-            _reporting(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name[1:]))
-        )
+        command = getattr(import_module(f"{commands.__name__}.{module.name}"), module.name[1:])
+        # Left to itself, the list of commands cuts each description to one line.
+        app.command(short_help=inspect.getdoc(command))(_reporting(command))
     app(prog_name="spinrb")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"spinrb {version('spinrb')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:

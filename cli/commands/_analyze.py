@@ -16,7 +16,12 @@ _RUN_MARKS = (b"SQLite format 3\0", b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x0
 
 def analyze(
     file: Annotated[
-        Path, typer.Argument(help="A counts table, a QCoDeS database, its netCDF export, or a run's folder.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A counts table, a QCoDeS database, its netCDF export, "
+            "or the folder of a run, a simulation or an export.",
+        ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write result.json, the plots and report.html here.")
@@ -47,6 +52,8 @@ def analyze(
 ) -> None:
     """Fit counts or a stored run, and print the fidelities and the bounds. Writes files only with --out."""
     options = {"protocol": protocol, "qubits": qubits, "gate": gate, "asymptote": asymptote, "method": method}
+    if not (file / "data.db").exists() and (file / "counts.csv").exists():
+        file /= "counts.csv"  # the folder of a simulation or an export
     if _is_run(file):
         result = _analyze_run(file, run_id, threshold or [], options, out)
     elif file.exists() and (run_id is not None or threshold):

@@ -10,7 +10,7 @@ from .._output import DryRunOption, JsonOption, StationOption, show
 
 def check(
     experiment: Annotated[
-        Path | None, typer.Argument(metavar="[EXPERIMENT]", help="An experiment file. By default 2-for-1.")
+        Path | None, typer.Argument(metavar="EXPERIMENT", help="An experiment file. By default 2-for-1.")
     ] = None,
     station: StationOption = None,
     dry_run: DryRunOption = False,

@@ -18,7 +18,7 @@ class Format(StrEnum):
 
 
 def export(
-    experiment: Annotated[Path, typer.Argument(help="The experiment file.")],
+    experiment: Annotated[Path, typer.Argument(metavar="EXPERIMENT", help="The experiment file.")],
     kind: Annotated[
         Format,
         typer.Option(

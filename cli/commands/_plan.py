@@ -10,20 +10,27 @@ import typer
 from .._output import JsonOption, StationOption, show
 
 _ASSUMED_REFERENCE, _ASSUMED_GATE = 0.998, 0.995
-_SECONDS = {"": 1, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+_SECONDS = {"": 1, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+
+
+def _float(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a plain number. Write it like 0.995 or 1e-4.") from None
 
 
 def _positive(text: str) -> float:
-    if not 0 < (value := float(text)) < math.inf:
+    if not 0 < (value := _float(text)) < math.inf:
         raise typer.BadParameter(f"{text} is not a number above 0.")
     return value
 
 
 def _duration(text: str) -> float:
-    number, unit = re.split(r"\s*(?=[a-z]*$)", text.strip().lower(), maxsplit=1)
-    if unit not in _SECONDS or not number:
-        raise typer.BadParameter(f"{text!r} is not a time. Write it like 90s, 20min or 8h.")
-    return _positive(number) * _SECONDS[unit]
+    match = re.fullmatch(r"([\d.]+(?:e[+-]?\d+)?)\s*(\D*)", text.strip().lower())
+    if not match or match[2] not in _SECONDS:
+        raise typer.BadParameter(f"{text!r} is not a time. Write it like 200us, 2ms, 90s, 20min or 8h.")
+    return _positive(match[1]) * _SECONDS[match[2]]
 
 
 def _number(metavar: str, text: str, parser: Any = _positive) -> Any:
@@ -32,7 +39,7 @@ def _number(metavar: str, text: str, parser: Any = _positive) -> Any:
 
 def plan(
     experiment: Annotated[
-        Path | None, typer.Argument(metavar="[EXPERIMENT]", help="An experiment file. By default 2-for-1.")
+        Path | None, typer.Argument(metavar="EXPERIMENT", help="An experiment file. By default 2-for-1.")
     ] = None,
     station: StationOption = None,
     noise: Annotated[Path | None, typer.Option(metavar="FILE", help="A noise file of the device.")] = None,
@@ -40,7 +47,7 @@ def plan(
         float | None, _number("F", "Without --noise: the gate's rough fidelity.")
     ] = None,
     reference_fidelity: Annotated[float | None, _number("F", "And that of a layer.")] = None,
-    readout_error: Annotated[float | None, _number("P", "And the chance of a wrong bit.", float)] = None,
+    readout_error: Annotated[float | None, _number("P", "And the chance of a wrong bit.", _float)] = None,
     shot_time: Annotated[float | None, _number("T", "Without --station: a shot's time.", _duration)] = None,
     time: Annotated[float | None, _number("T", "Design for this duration, such as 20min.", _duration)] = None,
     shots: Annotated[float | None, _number("N", "Or for this many shots in all.")] = None,

@@ -23,4 +23,6 @@ def resume(
     from ... import acquisition
 
     finished = acquisition.resume(folder, station, run_id=run_id, calibration=calibration)
-    show(finished.summary(), finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)
+    report = folder / "report.html"
+    summary = finished.summary() + (f"\nReport: {report}" if report.exists() else "")
+    show(summary, finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)

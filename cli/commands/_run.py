@@ -12,7 +12,10 @@ from .._output import DryRunOption, JsonOption, StationOption, show
 
 def run(
     experiment: Annotated[
-        Path | None, typer.Argument(help="The experiment file. Without it, 2-for-1 benchmarking of a CZ.")
+        Path | None,
+        typer.Argument(
+            metavar="EXPERIMENT", help="The experiment file. Without it, 2-for-1 benchmarking of a CZ."
+        ),
     ] = None,
     station: StationOption = None,
     dry_run: DryRunOption = False,

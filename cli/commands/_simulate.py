@@ -9,7 +9,7 @@ from .._output import JsonOption, show
 
 
 def simulate(
-    experiment: Annotated[Path, typer.Argument(help="The experiment file.")],
+    experiment: Annotated[Path, typer.Argument(metavar="EXPERIMENT", help="The experiment file.")],
     noise: Annotated[Path, typer.Option(metavar="FILE", help="The noise file.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A folder for the counts and the report.")],
     seed: Annotated[int | None, typer.Option(metavar="N", help="In place of the experiment's seed.")] = None,

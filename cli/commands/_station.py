@@ -7,9 +7,7 @@ import typer
 
 
 def station(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Without one, they are listed.")
-    ] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Without one, they are listed.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put its files.")] = Path(),
 ) -> None:
     """Copy a shipped Station file, with the model of its simulated rack."""

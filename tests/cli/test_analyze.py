@@ -48,3 +48,9 @@ def test_a_table_is_told_from_a_database_by_its_content(spinrb, table):
     status, _, err = spinrb("analyze", "table.db", "--run-id", 1)
     assert status == 2
     assert "for stored runs" in err
+
+
+def test_a_folder_without_a_database_stands_for_its_counts(spinrb, table):
+    Path("filled").mkdir()
+    Path("table.csv").rename("filled/counts.csv")
+    assert json.loads(spinrb("analyze", "filled", "--json").out) == analyzed(table).to_dict()

@@ -10,6 +10,7 @@ from qcodes.dataset import initialised_database_at, new_experiment
 
 from spinrb.acquisition import run
 from spinrb.analysis import Noise, analyze, simulate
+from spinrb.cli.commands._plan import _duration
 from spinrb.drivers.sim import _clock
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.station_configs import station_file
@@ -105,6 +106,9 @@ def test_assumptions_and_faults_of_the_design_are_told(spinrb):
     [
         ("--time 1h", "Add --station or --shot-time"),
         ("--time soon", "is not a time"),
+        ("--time 1h30min", "is not a time"),
+        ("--precision 0,001", "is not a plain number"),
+        ("--readout-error 3%", "is not a plain number"),
         ("--shots 0", "not a number above 0"),
         ("--shots 50", "budget is too small"),
         ("--precision 1e-9", "out of reach"),
@@ -173,3 +177,8 @@ def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch, record_pr
     record_property("predicted / clock", proposal["duration"] / elapsed)
     assert 11 < proposal["duration"] <= 12
     assert proposal["duration"] == pytest.approx(elapsed, rel=0.1)
+
+
+@pytest.mark.parametrize("text", ["200us", "200 µs", "200μs", "0.2ms", "2e-4", "2E-4 s"])
+def test_ways_to_write_a_time(text):
+    assert _duration(text) == pytest.approx(200e-6)
