@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 from spinrb.acquisition._bench import Bench
 from spinrb.acquisition._dry_run._models import find_model
 from spinrb.acquisition._dry_run._tune import tune_up
+from spinrb.sequencer import InputError
 
 
 def rounded(value: object) -> object:
@@ -24,7 +25,11 @@ def rounded(value: object) -> object:
 
 
 if __name__ == "__main__":
-    bench = Bench.describe(sys.argv[1:])
-    rack, _ = find_model(bench)
-    calibration = tune_up(rack.sample, bench.calibration)
+    try:
+        bench = Bench.describe(sys.argv[1:])
+        rack, _ = find_model(bench)
+        calibration = tune_up(rack.sample, bench.calibration)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
     YAML().dump(rounded(calibration.model_dump(exclude_defaults=True)), sys.stdout)
