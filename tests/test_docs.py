@@ -20,7 +20,9 @@ def test_the_errors_page_quotes_messages_that_exist():
         if isinstance(node, ast.Constant) and isinstance(node.value, str)
     )
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/errors.md").read_text(encoding="utf-8"), re.MULTILINE)
-    quotes = [part.strip() for row in rows for quote in re.findall("`(.*?)`", row) for part in quote.split("…")]
+    quotes = [
+        part.strip() for row in rows for quote in re.findall("`(.*?)`", row) for part in quote.split("…")
+    ]
     assert len(quotes) > 100
     assert [quote for quote in quotes if quote not in texts] == []
 

@@ -3,6 +3,7 @@
 import json
 from contextlib import closing
 from pathlib import Path
+from statistics import stdev
 
 import numpy as np
 import pytest
@@ -129,7 +130,7 @@ def test_mistakes(spinrb, options, message):
 def test_the_predicted_error_is_the_scatter(plan, gate, record_property):
     noise = device(gate, coherent=0.3)
     predicted = plan(design(gate), noise=noise)["stderr"]["high"]
-    scatter = np.std([e.value for e in estimates(design(gate), noise, 150)], ddof=1)
+    scatter = stdev(e.value for e in estimates(design(gate), noise, 150))
     record_property("predicted / scatter", predicted / scatter)
     assert predicted == pytest.approx(scatter, rel=0.25)
 
@@ -140,8 +141,7 @@ def test_fidelities_alone_give_a_range_that_holds_the_scatter(plan, record_prope
     aligned = device(0.99, 1)
     aligned["layer"][1]["rotation"]["axis"] = aligned["cz"][1]["rotation"]["axis"] = "IZ"
     stochastic, coherent = (
-        np.std([e.value for e in estimates(design(0.99), noise, 80)], ddof=1)
-        for noise in (device(0.99, 0), aligned)
+        stdev(e.value for e in estimates(design(0.99), noise, 80)) for noise in (device(0.99, 0), aligned)
     )
     record_property(
         "low, stochastic, coherent, high", (expected["low"], stochastic, coherent, expected["high"])
@@ -173,7 +173,7 @@ def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch, record_pr
     )
     with initialised_database_at("lab.db"), closing(new_experiment("plan", "sample").conn):
         run(Experiment(**proposal["experiment"]), station, dry_run=True, progress=False)
-    elapsed = sum(clock.elapsed for clock in clocks)
+    elapsed = float(sum(clock.elapsed for clock in clocks))
     record_property("predicted / clock", proposal["duration"] / elapsed)
     assert 11 < proposal["duration"] <= 12
     assert proposal["duration"] == pytest.approx(elapsed, rel=0.1)
