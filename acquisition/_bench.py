@@ -8,8 +8,9 @@ from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
+from ..drivers._labs_parameters import switched_on
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers._station import address_of, describe_driver, entries, file_of, read_device
+from ..drivers._station import address_of, describe_driver, entries, file_of, live, read_device
 from ..drivers._station_file import is_simulated, read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
@@ -77,8 +78,9 @@ class Bench:
     @classmethod
     def describe(cls, station: StationLike = None, calibration: Calibration | None = None) -> Self:
         """Find the adapters for a calibration, by default the device's. Only the device is loaded."""
-        station = as_station(station)
+        is_given, station = bool(station), as_station(station)
         name, origin, present, model_file = read_device(station)
+        origin = origin if is_given else "The default station"
         calibration = calibration or present
         problems: list[str] = []
 
@@ -100,7 +102,7 @@ class Bench:
             member("digitizer", Digitizer, calibration.digitizer),
         )
         refuse(problems)
-        refuse([*bench._mixed_rack(), *bench._shared_addresses()])
+        refuse([*bench._mixed_rack(), *bench._shared_addresses(), *bench._switched_on()])
         return bench
 
     @property
@@ -151,6 +153,14 @@ class Bench:
                     f"{file_of(self.station, other) or self.origin}: {one} and {other} have one address, "
                     f"{addresses[one]}. Give each source its own."
                 )
+
+    def _switched_on(self) -> Iterator[str]:
+        """QCoDeS sets an entry's initial values as it loads it, before we know who has answered."""
+        for member in self.members:
+            if live(self.station, member.name) is None:
+                entry = entries(self.station)[member.name]
+                for problem in switched_on(member.name, entry, member.adapter.switches):
+                    yield f"{file_of(self.station, member.name) or 'The Station'}: {problem}"
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

@@ -43,12 +43,15 @@ class Adapter(ABC):
         driver: The import path of the QCoDeS driver class that this adapter drives.
         twin: The simulated instrument that stands in for it in a dry run, if there is one.
         patience: Seconds allowed for a plain reply. The time that a task itself needs is added.
+        switches: The driver's parameters that turn an output on, as paths in which ``*`` is any text.
+            A Station file may not give them an ``initial_value`` that does so.
         instrument: The lab's instance of the driver.
     """
 
     driver: ClassVar[str]
     twin: ClassVar[str | None] = None
     patience: ClassVar[float] = 5.0
+    switches: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, instrument: Any) -> None:
         self.instrument = instrument

@@ -76,6 +76,21 @@ def is_simulated(entry: Mapping[str, Any]) -> bool:
     return simulated_rack(entry) is not None
 
 
+def parameter_options(entry: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Give the path and the options of each parameter that an instrument's entry sets up or adds."""
+    for section in ("parameters", "add_parameters"):
+        yield from (entry.get(section) or {}).items()
+    # Newer versions of QCoDeS also take parameters that are nested under the names of their channels.
+    yield from _nested({key: value for key, value in entry.items() if key not in _ENTRY_KEYS})
+
+
+def _nested(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Mapping[str, Any]]]:
+    for name, value in section.items():
+        if isinstance(value, Mapping):
+            yield f"{prefix}{name}", value
+            yield from _nested(value, f"{prefix}{name}.")
+
+
 def _read_entries(path: Path) -> dict[str, Any]:
     content = _respelled(read_yaml(path), ["instruments"], path)
     written = content.get("instruments")
@@ -131,6 +146,11 @@ def _problems(name: str, entry: Any) -> Iterator[str]:
         for key in options:
             if key not in _PARAMETER_KEYS:
                 yield f"{field}: unknown key {key!r}. {suggest(key, _PARAMETER_KEYS)}"
+        match options.get("limits", [0, 1]):
+            case [int() | float() as low, int() | float() as high] if low < high:
+                pass
+            case limits:
+                yield f"{field}.limits is {limits!r}. Write two numbers, the lower first, like [-20, 10]."
 
 
 def _anchor_paths(entry: dict[str, Any], folder: Path) -> None:

@@ -5,6 +5,7 @@ from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from typing import TYPE_CHECKING, Any
 
+from ...drivers._labs_parameters import copy_set_up
 from ...drivers._roles import Adapter
 from ...drivers._station import entries, free_name, live
 from ...drivers._station_file import simulated_rack
@@ -27,10 +28,10 @@ def simulate(bench: Bench) -> Generator[dict[str, Any]]:
     """
     model, names = find_model(bench)
     with SimulatedRack(model) as rack:
-        yield {
-            member.name: open_twin(rack, names[member.name], member.adapter, member.name)
-            for member in bench.members
-        }
+        twins = {m.name: open_twin(rack, names[m.name], m.adapter, m.name) for m in bench.members}
+        for member in (bench.awg, *bench.sources.values()):
+            copy_set_up(bench.station, member.name, twins[member.name])
+        yield twins
 
 
 @contextmanager

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
+from .._labs_parameters import beyond_limits, rescaled
 from .._roles import Source
 from .._transfer import transfer_time
-from ._labs_parameters import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 
@@ -17,6 +17,7 @@ class ScpiSource(ScpiAdapter, Source):
     """
 
     modulation: ClassVar[Mapping[str, Any]]
+    switches = ("status", "output_rf")
 
     @classmethod
     def transfer_time(cls) -> float:

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ...sequencer.pulses._program import Program
 from .._errors import InstrumentError
+from .._labs_parameters import beyond_limits, rescaled
 from .._roles import Awg, AwgFile
-from ._labs_parameters import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 FOLDER = r"\Users\OEM\Documents"
@@ -59,6 +59,7 @@ class TektronixAwg(ScpiAdapter, Awg):
     """
 
     amplitude_parameter: ClassVar[str]
+    switches = ("ch*state",)
 
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)

@@ -1,21 +1,28 @@
-"""Limits, scales and offsets that a lab has put on the parameters of its stock drivers."""
+"""Limits, scales, offsets and initial values that a lab has put on the parameters of its stock drivers."""
 
 import pytest
+from qcodes.validators import Numbers
 
 from spinrb.acquisition._check import check_files
+from spinrb.drivers.sim import Rack
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
 
 
+@pytest.fixture(params=[False, True], ids=["run", "dry run"])
+def dry_run(request):
+    return request.param
+
+
 @pytest.fixture
-def check(tmp_path):
+def check(tmp_path, dry_run):
     def check(station, instrument, addition):
         text, line = station_file(station).read_text(encoding="utf-8"), f"\n  {instrument}:\n"
         (tmp_path / "station.yaml").write_text(
             text.replace(line, f"{line}    {addition}\n"), encoding="utf-8"
         )
         (tmp_path / "cz.yaml").write_text("lengths: [1]\nsequences: 1\nseed: 1\n")
-        return check_files(tmp_path / "cz.yaml", tmp_path / "station.yaml", dry_run=False)
+        return check_files(tmp_path / "cz.yaml", tmp_path / "station.yaml", dry_run=dry_run)
 
     return check
 
@@ -49,8 +56,40 @@ def test_the_labs_own_limits_hold(check, station, instrument, parameter, tight):
     assert check(station, instrument, f"parameters: {{{parameter}: {{limits: [0, 10]}}}}")
 
 
-def test_a_run_is_refused_before_a_setting_is_sent(lab):
-    lab.station.microwaves.power.offset = 10
-    with pytest.raises(InputError, match="power has a scale or an offset"):
-        lab.run()
+@pytest.mark.parametrize("limits", ["10", "[10]", "[10, 0]", "[0, 10 dBm]"])
+def test_limits_are_two_numbers(check, limits):
+    with pytest.raises(InputError, match=r"microwaves.parameters.power.limits is .* Write two numbers"):
+        check("default", "microwaves", f"parameters: {{power: {{limits: {limits}}}}}")
+
+
+@pytest.mark.parametrize(
+    ("attribute", "value", "message"),
+    [("offset", 10, "power has a scale or an offset"), ("vals", Numbers(-50, 0), "would be set to 10 dBm")],
+)
+def test_a_run_is_refused_before_a_setting_is_sent(lab, dry_run, attribute, value, message):
+    setattr(lab.station.microwaves.power, attribute, value)
+    with pytest.raises(InputError, match=message):
+        lab.run(dry_run=dry_run)
     assert lab.rack.twins["microwaves"]["POW"] == -30
+
+
+@pytest.mark.parametrize(
+    ("station", "instrument", "addition"),
+    [
+        ("default", "microwaves", "parameters: {status: {initial_value: on}}"),
+        ("default", "microwaves", "add_parameters: {rf: {source: status, initial_value: true}}"),
+        ("default", "awg", "parameters: {ch3.state: {initial_value: 1}}"),
+        ("default", "awg", "parameters: {ch3_state: {initial_value: 1}}"),
+        ("watson", "awg", "channels: {state: {initial_value: 1}}"),
+        ("watson", "source1", "parameters: {output_rf: {initial_value: 'ON'}}"),
+    ],
+)
+def test_loading_an_instrument_turns_no_output_on(check, monkeypatch, station, instrument, addition):
+    monkeypatch.setattr(Rack, "__init__", lambda *_: pytest.fail("an instrument was opened"))
+    with pytest.raises(InputError, match=rf"station.yaml: {instrument}\.\S+ has the initial_value"):
+        check(station, instrument, addition)
+
+
+def test_other_initial_values_are_the_labs_own_affair(check):
+    addition = "parameters: {status: {initial_value: off}, IQ_state: {initial_value: on}}"
+    assert check("default", "microwaves", addition)
