@@ -41,7 +41,7 @@ class Awg5014cAdapter(TektronixAwg):
     def transfer_time(cls, program: Program, passes: int) -> float:
         channels = len(program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        size = 2 * samples + 195 * len(program.waveforms) + (125 + 62 * channels) * len(program.steps)
+        size = 2 * samples + 191 * len(program.waveforms) + (125 + 58 * channels) * len(program.steps)
         return transfer_time(messages=35 + 5 * channels + 2 * passes, size=size)
 
     def send(self, file: AwgFile) -> None:

@@ -10,7 +10,7 @@ from .._transfer import transfer_time
 from ._seqx_file import sequence_name, write_seqx_file
 from ._tektronix import FOLDER, PREFIX, TektronixAwg, amplitude
 
-_OUR_WAVEFORMS = re.compile(r"rb[A-Za-z0-9]{1,16}_\d+")
+_OUR_WAVEFORMS = re.compile(r"rb[A-Za-z0-9]{1,12}_\d+")
 _CLOCK_SETTLING_SECONDS = 60.0
 _DAC_BITS = 16
 
@@ -47,7 +47,7 @@ class Awg5208Adapter(TektronixAwg):
     def transfer_time(cls, program: Program, passes: int) -> float:
         channels, markers = len(program.channels), sum(channel.markers for channel in program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        size = 5 * samples + 1240 * len(program.waveforms) + (335 + 250 * channels) * len(program.steps)
+        size = 5 * samples + 1228 * len(program.waveforms) + (335 + 246 * channels) * len(program.steps)
         return transfer_time(messages=71 + 13 * channels + 2 * markers + 2 * passes, size=size)
 
     def send(self, file: AwgFile) -> None:

@@ -48,7 +48,7 @@ def check_range(volts: NDArray[np.float32], full_scale: float) -> None:
 
 def waveform_name(program: Program, index: int) -> str:
     """Name a waveform after its program too, so that any step shows which program is loaded."""
-    return f"rb{program.name[:16]}_{index}"
+    return f"rb{program.name[:12]}_{index}"
 
 
 class TektronixAwg(ScpiAdapter, Awg):

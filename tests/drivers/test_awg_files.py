@@ -91,7 +91,7 @@ def test_our_seqx_file_is_that_of_qcodes_but_for_names_and_dates():
 
     def stock_names(text):
         return re.sub(
-            r"rb[0-9a-f]{16}_(\d+)", lambda m: f"wfmch{int(m[1]) % 2 + 1}pos{int(m[1]) // 2 + 1}", text
+            r"rb[0-9a-f]{12}_(\d+)", lambda m: f"wfmch{int(m[1]) % 2 + 1}pos{int(m[1]) // 2 + 1}", text
         )
 
     def split(content):
