@@ -4,10 +4,11 @@ Values are SI. Volts are volts at the gate, from the operating point, and for I 
 source's input. An imperfection is entered as it was measured, and the compiler undoes it.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, field_validator, model_validator
 
 from .._errors import suggest
 from ..files._settings import Settings
@@ -20,6 +21,31 @@ Point = dict[Name, Moderate]
 """Volts on virtual gates. A gate that is left out stays at the operating point."""
 
 PARITY = "parity"
+
+_MAX_LIMIT = 10.0
+_MAX_ANGLE = 4 * math.pi
+
+
+def _not_millivolts(limit: float) -> float:
+    if limit > _MAX_LIMIT:
+        raise ValueError(
+            f"{limit:g} V is over {_MAX_LIMIT:g} V, and would protect nothing. "
+            f"If you mean millivolts, write {limit / 1000:g}."
+        )
+    return limit
+
+
+def _not_degrees(angle: float) -> float:
+    if abs(angle) > _MAX_ANGLE:
+        raise ValueError(
+            f"{angle:g} rad is more than two turns. If you mean degrees, write {math.radians(angle):.7g}. "
+            f"If not, leave out the whole turns: {math.remainder(angle, math.tau):.7g}."
+        )
+    return angle
+
+
+Limit = Annotated[float, AfterValidator(_not_millivolts)]
+Angle = Annotated[float, AfterValidator(_not_degrees)]
 
 
 def _field(default: Any = ..., *, unit: str = "", **constraints: Any) -> Any:
@@ -83,7 +109,7 @@ class GateSettings(Settings):
     """
 
     channel: int = _field(ge=1)
-    limit: float = _field(unit="V", gt=0)
+    limit: Limit = _field(unit="V", gt=0)
     attenuation: float = _field(0.0, unit="dB", ge=0, le=100)
     delay: float = _field(0.0, unit="s", ge=0, le=1e-6)
     bias_tee: float | None = _field(None, unit="s", ge=1e-6)
@@ -102,8 +128,8 @@ class QubitSettings(Settings):
     amplitude: float = _field(unit="V", gt=0, le=1e4)
     duration: float = _field(unit="s", ge=1e-9, le=1e-4)
     taper: float = _field(0.5, ge=0, le=1)
-    cz_phase: Moderate = _field(0.0, unit="rad")
-    crosstalk_phase: Moderate = _field(0.0, unit="rad")
+    cz_phase: Angle = _field(0.0, unit="rad")
+    crosstalk_phase: Angle = _field(0.0, unit="rad")
 
 
 class ExchangeSettings(Settings):

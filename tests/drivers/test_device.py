@@ -36,6 +36,11 @@ def test_a_bad_value_is_refused_and_the_old_one_kept(device, value):
     assert device.q1.duration() == 100e-9
 
 
+def test_a_parameter_refuses_the_wrong_unit_as_a_file_does(device):
+    with pytest.raises(InputError, match="If you mean degrees"):
+        device.q2.crosstalk_phase(-15)
+
+
 def test_a_labs_own_parameter_is_no_part_of_the_calibration(device):
     device.q1.add_parameter("t2", set_cmd=None, initial_value=20e-6)
     assert device.calibration() == calibration()
@@ -52,6 +57,8 @@ def test_an_unquoted_state_keeps_its_zero():
         ({"qubits.q1.source": "lo"}, "q1.source: unknown source 'lo'"),
         ({"reads": {"q1": {"point": {}}}}, r"Give either \['parity'\] or \['q1', 'q2'\]"),
         ({"qubits": {"q1": SETTINGS["qubits"]["q1"], "close": SETTINGS["qubits"]["q2"]}}, "'close' is taken"),
+        ({"gates.barrier.limit": 250}, "gates.barrier.limit: 250 V .* millivolts, write 0.25"),
+        ({"qubits.q1.cz_phase": 90}, "q1.cz_phase: 90 rad .* degrees, write 1.570796. .* 2.035406"),
         ({"format": 2}, "Upgrade spinrb"),
     ],
 )
