@@ -1,12 +1,14 @@
 """YAML files as plain dictionaries."""
 
 import re
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode
 
-from .._errors import InputError
+from .._errors import InputError, refuse
 from ._text import StrPath, read_text
 
 MAX_YAML_BYTES = 2_000_000
@@ -14,10 +16,15 @@ MAX_YAML_BYTES = 2_000_000
 # What a word processor or a web page puts in place of the characters that YAML needs.
 _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u2212": "-", "\u200b": None})
 _CURLY_QUOTED = re.compile(r"""(?<=[\s\[{,])[“‘]([^"“”‘’\\\n]*)[”’](?=\s*(?:[,\]}:#]|$))""", re.MULTILINE)
+_DOTTED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}\.000\b")
+_GROUPED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}\b")
 
 
-def read_yaml(path: StrPath) -> dict[str, Any]:
-    """Read one YAML 1.2 mapping, in which ``1e-9`` is a number and ``no`` is text."""
+def read_yaml(path: StrPath, counts: Collection[str] = ()) -> dict[str, Any]:
+    """Read one YAML 1.2 mapping, in which ``1e-9`` is a number and ``no`` is text.
+
+    The keys in ``counts`` hold whole numbers, in which a separator of thousands would be misread.
+    """
     text = read_text(path, max_bytes=MAX_YAML_BYTES).translate(_TYPOGRAPHY)
     text = _CURLY_QUOTED.sub(r'"\1"', text).expandtabs(2)
     try:
@@ -32,4 +39,23 @@ def read_yaml(path: StrPath) -> dict[str, Any]:
         raise InputError(f"{path}: this is not valid YAML: {error}. Check the file's contents.") from None
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected one set of 'key: value' lines, with a space after each colon.")
+    if counts:
+        refuse(f"{path}, {problem}" for problem in _ambiguous_counts(text, counts))
     return documents[0]
+
+
+def _ambiguous_counts(text: str, counts: Collection[str]) -> Iterator[str]:
+    """Look at the values as they were typed, since ``1.000`` is loaded as 1, and ``2,500`` as two entries."""
+    nodes = YAML(typ="safe", pure=True).compose_all(text)
+    for key, value in next(node for node in nodes if isinstance(node, MappingNode)).value:
+        if str(key.value).strip().casefold() not in counts:
+            continue
+        typed = text[value.start_mark.index : value.end_mark.index]
+        for number, line in enumerate(re.sub("#.*", "", typed).splitlines(), value.start_mark.line + 1):
+            # A list whose entries are all separated alike, as in [1,10,100], is plain.
+            is_spaced = re.search(r"\d, +\d", line)
+            if found := _DOTTED_THOUSANDS.search(line) or (is_spaced and _GROUPED_THOUSANDS.search(line)):
+                yield (
+                    f"line {number}: {key.value}: {found[0]!r} may have a separator of thousands. "
+                    "Write each number in plain digits, with a comma and a space between two."
+                )

@@ -7,8 +7,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ..files._settings import match
+from .._errors import InputError
+from ..files._settings import match, validate
+from ..files._text import StrPath
 from ..files._versioned import Versioned
+from ..files._yaml import read_yaml
 from ..groups._gates import Gate, read_gates
 from ..groups._generate import read_generators
 from . import _fields
@@ -69,6 +72,14 @@ class Experiment(Versioned):
         super().__init__(**values)
 
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
+
+    @classmethod
+    def from_file(cls, path: StrPath) -> Self:
+        """Read and check a YAML file."""
+        values = read_yaml(path, counts=("lengths", "sequences", "paulis", "shots", "seed"))
+        if any(match(key, ["instruments"]) == "instruments" for key in values):
+            raise InputError(f"{path}: this is a Station file, not an experiment. Write --station {path}.")
+        return validate(cls, values, str(path))
 
     @property
     def stages(self) -> dict[str, tuple[int, ...]]:

@@ -18,6 +18,7 @@ from spinrb.station_configs import station_file
         ("run typo.yaml", "typo.yaml: unknown key 'lenghts'. Did you mean 'lengths'?"),
         ("run --station typo.yaml", "there is no 'instruments:' section"),
         ("run --station strong.yaml", "strong.yaml: gates.barrier: a pulse of 0.212 V is beyond its limit"),
+        ("check strong.yaml", "strong.yaml: this is a Station file, not an experiment. Write --station"),
         ("run --seed -1", "seed is -1"),
         ("analyze none.csv", "none.csv: no such file"),
         ("resume nowhere", "nowhere"),

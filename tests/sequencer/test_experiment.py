@@ -82,6 +82,10 @@ def test_ordinary_encodings_mean_the_same(read, encoding):
         ("[II, IX, XI, XX]", "per-shoot", "Did you mean 'per-shot'"),
         ("XX]", "XXX]", "one letter for each"),
         ("30", "1,000", "not a whole number"),
+        ("20", "2.000", "line 7: shots: '2.000' may have a separator of thousands"),
+        ("1000]", "8,500]", "line 4: lengths: '8,500' may have a separator"),
+        ("1000]", "8 500]", "'8 500' may have a separator"),
+        ("[1, 2, 4, 1000]", "\n  - 1\n  - 5.000", "line 6: lengths: '5.000'"),
         ("30", "-3", "sequences is -3"),
         ("30", "true", "not a switch"),
         ("20", "1e12", "shots"),
@@ -95,6 +99,11 @@ def test_ordinary_encodings_mean_the_same(read, encoding):
 def test_mistakes_name_the_file_and_the_remedy(read, clean, typed, message):
     with pytest.raises(InputError, match=rf"(?s)cz\.yaml.*{message}"):
         read(CLEAN.replace(clean, typed))
+
+
+@pytest.mark.parametrize("typed", ["[1,10,100]", "1 10 100", "[1, 10,  # not 1,000\n  100]"])
+def test_entries_that_are_separated_alike_are_not_thousands(read, typed):
+    assert read(f"lengths: {typed}").lengths == (1, 10, 100)
 
 
 def test_unquoted_bits_keep_their_leading_zeros(read):
