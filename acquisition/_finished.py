@@ -1,6 +1,7 @@
 """A stored run, with its counts and its result."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from numbers import Integral
@@ -69,10 +70,13 @@ class Run:
             },
             "readout": self._tally.readout(),
         }
-        truth = self._header.starts[-1].gate_fidelity
-        if truth is not None or self._header.options.dry_run:
-            sections["simulation"] = {"gate_fidelity": truth}
-        return analyze(self.counts, **options).extended(warnings=list(self._warnings()), **sections)
+        if (start := self._header.starts[-1]).simulated:
+            sections["simulation"] = {"gate_fidelity": start.gate_fidelity}
+        result, warnings = analyze(self.counts, **options), tuple(self._warnings())
+        if not self.counts.shots.any():
+            # The run knows why nothing was counted. The analysis could only ask for more shots.
+            result = replace(result, warnings=())
+        return result.extended(warnings=warnings, **sections)
 
     def summary(self) -> str:
         """The result, the readout and the seed, in a few lines."""
@@ -109,7 +113,9 @@ class Run:
         if not self.complete:
             how = "" if self.run_id is None else f" Finish it with: {self._location.resume_command}"
             yield f"This run is partial: it has {self._tally.played:,} of its {self._planned:,} shots.{how}"
-        for before, after in pairwise(self._header.starts):
+        # Of several starts at one batch, only the last has stored anything.
+        starts = {start.first_batch: start for start in self._header.starts}
+        for before, after in pairwise(starts.values()):
             if changes := calibration_changes(before.calibration, after.calibration):
                 yield (
                     f"The calibration was changed during the run, at batch {after.first_batch}: "

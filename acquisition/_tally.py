@@ -125,8 +125,9 @@ def _warnings(
             yield (
                 f"There is no signal in the {read} readout: its histogram shows one peak, so there is no "
                 "threshold and no shot was counted. Check that the source is on, the I and Q cables, the "
-                f"readout point and the sensor, or take more shots. The readings are kept: "
-                f"to count them anyway, analyse with --threshold {read}=VOLTS."
+                "readout point and the sensor, or take more shots. If nearly all shots end in one state, as "
+                f"in standard benchmarking of a good qubit, set reads.{read}.threshold. The readings are "
+                f"kept: to count them anyway, analyse with --threshold {read}=VOLTS."
             )
         elif found and found.visibility(at) < found.visibility() - _MISPLACED:
             yield (

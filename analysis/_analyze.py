@@ -1,5 +1,6 @@
 """From counts to a result."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
@@ -60,9 +61,10 @@ def analyze(
         rows.protocol, bool(rows.stage.any()), protocol=protocol, qubits=qubits, gate=gate
     )
     _check_asymptote(asymptote, chosen)
+    overridden = () if rows.inferred else tuple(_overrides(rows.protocol, chosen))
     scores = Scores(rows := replace(rows, protocol=chosen))
     stages, sampling = fit_stages(scores, asymptote), scores.sampling
-    warnings = tuple(_warnings(scores, stages))
+    warnings = (*overridden, *_warnings(scores, stages))
     if method == "paper":
         stages, sampling = refit_plainly(stages, Scores(rows, ground_state=True), asymptote), Sampling(None)
 
@@ -92,6 +94,19 @@ def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
     if asymptote is not None and not 0 <= asymptote < 1:
         raise InputError(
             f"The asymptote is {asymptote!r}. Give a survival probability below 1, such as 0.25."
+        )
+
+
+def _overrides(stated: Protocol, chosen: Protocol) -> Iterator[str]:
+    before, after = json.loads(stated.description), json.loads(chosen.description)
+    if changes := [
+        f"{key} {after.get(key)} in place of {before.get(key, 'none')}"
+        for key in ("protocol", "qubits", "gate")
+        if before.get(key) != after.get(key)
+    ]:
+        yield (
+            f"The options override what the counts say of themselves: {', '.join(changes)}. "
+            "Leave them out, unless the counts are mislabelled."
         )
 
 

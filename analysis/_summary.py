@@ -17,7 +17,7 @@ def rows(result: "Result") -> list[tuple[str, str, str]]:
     """Give each number's name, value and interval."""
     table = []
     if gate := result.gate:
-        digits = max(decimals(gate.estimate.stderr), 3) if gate.estimate else 3
+        digits = max(decimals(gate.estimate.stderr), 3) if gate.estimate else 5
         table += [
             ("Gate fidelity, bounds", _span(gate.bounds, digits), _span(gate.bounds_with_statistics, digits)),
             _row("Gate fidelity, estimate", gate.estimate),

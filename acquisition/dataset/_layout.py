@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter
 from qcodes.dataset import InterDependencies_, ParamSpec
 from qcodes.utils import NumpyJSONEncoder
 
+from ...drivers._station_file import is_simulated
 from ...sequencer._errors import InputError
 from ...sequencer.protocols._circuits import Circuits
 from ...sequencer.pulses._calibration import Calibration
@@ -61,6 +62,12 @@ class Start(BaseModel):
     versions: dict[str, str]
     gate_fidelity: float | None
     snapshot: dict[str, Any] | None = None
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the spins were simulated ones."""
+        selects_twins = any(map(is_simulated, self.station.values()))
+        return self.options.dry_run or selects_twins or self.gate_fidelity is not None
 
 
 class Thresholds(BaseModel):

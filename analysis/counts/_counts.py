@@ -42,7 +42,7 @@ class Counts:
             raise InputError(
                 f"The table is a {type(table).__name__}. Give a pandas table or a dict of columns."
             )
-        named = [(column_name(str(name)), np.asarray(column)) for name, column in table.items()]
+        named = [(column_name(str(name)), _as_array(name, column)) for name, column in table.items()]
         arrays = {name: column for name, column in named if is_known(name)}
         sizes = {name: column.shape for name, column in arrays.items() if column.ndim}
         if len(set(sizes.values())) != 1 or len(shape := next(iter(sizes.values()))) != 1:
@@ -127,6 +127,13 @@ def read_counts(path: StrPath) -> Counts:
     return Counts(parse(read_cells(path)))
 
 
+def _as_array(name: str, values: ArrayLike) -> np.ndarray:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(f"{name} has rows of different lengths. Give the same number in each.") from None
+
+
 def _as_text(column: np.ndarray) -> Labels:
     if column.dtype == object:
         labels = Labels.of(map(str, column.tolist()))
@@ -137,7 +144,7 @@ def _as_text(column: np.ndarray) -> Labels:
 
 
 def _counted(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
-    array = np.asarray(values)
+    array = _as_array(name, values)
     if array.shape != shape:
         raise InputError(
             f"{name} has the shape {array.shape}, and these circuits need {shape}. Check its axes."

@@ -87,6 +87,7 @@ def test_one_peak_gives_a_warning_and_no_fidelity_and_keeps_the_data(tmp_path):
         finished = lab.run(out=tmp_path / "run")
     result = finished.result.to_dict()
     assert "no signal in the parity readout: its histogram shows one peak" in result["warnings"][0]
+    assert len(result["warnings"]) == 1
     assert result["readout"]["reads"]["parity"] == {"threshold": None, "visibility": None}
     assert result["gate"]["estimate"] is result["reference"]["fidelity"] is None
     assert "No result" in (tmp_path / "run" / "report.html").read_text("utf-8")

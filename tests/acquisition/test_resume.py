@@ -94,6 +94,15 @@ def test_a_changed_station_file_asks_which_calibration(tmp_path, lab, choice, pl
     assert finished.complete
 
 
+def test_a_calibration_that_stored_no_shot_is_not_warned_of(tmp_path, lab):
+    station = write_station(tmp_path, device={"exchange.amplitude": 0.21})
+    interrupt(lambda: run(SMALL, station, dry_run=True), after_batches=0)
+    write_station(tmp_path, device={"exchange.amplitude": 0.2})
+    finished = resume(1, calibration="new")
+    assert finished.complete
+    assert not any("calibration" in warning for warning in finished.result.warnings)
+
+
 def test_the_stored_calibration_is_not_played_for_want_of_a_readable_new_one(tmp_path, lab):
     station = write_station(tmp_path, noise=False)
     interrupt(lambda: run(SMALL, station, dry_run=True))

@@ -18,6 +18,7 @@ from spinrb.acquisition.dataset._writer import Writer
 from spinrb.analysis import analyze, read_counts
 from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
 from spinrb.sequencer import InputError
+from spinrb.station_configs import station_file
 
 
 def spinrb(*arguments, cwd):
@@ -174,3 +175,9 @@ def test_the_commands(tmp_path):
     again = spinrb("run", "cz.yaml", "--out", folder, cwd=tmp_path)
     assert (again.returncode, again.stdout) == (2, "")
     assert "already holds data" in again.stderr
+
+
+def test_simulated_data_say_so_also_without_a_gate(tmp_path):
+    experiment = SMALL.replace(protocol="simultaneous", gate=None)
+    finished = run(experiment, station_file("default"), out=tmp_path / "run", progress=False)
+    assert finished.result.to_dict()["simulation"] == {"gate_fidelity": None}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from spinrb.analysis import Estimate, Noise, analyze, export_qasm, gate_bounds, predict, simulate
+from spinrb.analysis import Counts, Estimate, Noise, analyze, export_qasm, gate_bounds, predict, simulate
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
 
 EXPERIMENT = Experiment(lengths=[1], sequences=1, seed=0)
@@ -20,6 +20,8 @@ CIRCUITS = sample_circuits(EXPERIMENT)
         (simulate, [CIRCUITS, "noise.yaml"], "Noise.from_file"),
         (predict, [CIRCUITS, Noise()], "Experiment.from_file"),
         (analyze, ["counts.csv"], "read_counts"),
+        (Counts.from_circuits, [CIRCUITS, [[1, 2], [3]]], "outcomes has rows of different lengths"),
+        (Counts.from_table, [{"length": [[1, 2], [3]]}], "length has rows of different lengths"),
         (gate_bounds, [0.98, Estimate(0.87, 0.01, 0.85, 0.89)], "value of the interleaved fidelity"),
     ],
 )

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from synthetic import analyzed, near, parity_table, survival_table
 
-from spinrb.analysis import Counts, Estimate, analyze, gate_bounds
+from spinrb.analysis import Counts, Estimate, Noise, analyze, gate_bounds, simulate
+from spinrb.sequencer import Experiment, sample_circuits
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +71,16 @@ def test_a_single_qubit_gate_is_fitted_sector_by_sector():
     result = analyzed(parity_table(interleaved=decays), gate="SX q1")
     assert near(result.interleaved.fidelity, ((1 + 3 * 0.95 + 3 * 0.98 + 9 * 0.931) / 4 + 1) / 5)
     assert not result.warnings
+
+
+@pytest.mark.parametrize(
+    ("options", "change"),
+    [({"gate": "iSWAP"}, "gate iSWAP in place of CZ"), ({"gate": "cphase", "qubits": 2}, None)],
+)
+def test_what_counts_say_of_themselves_is_never_overridden_in_silence(options, change):
+    counts = simulate(sample_circuits(Experiment(lengths=[1, 2, 4], sequences=2, seed=1)), Noise())
+    told = [warning for warning in analyze(counts, **options).warnings if "override" in warning]
+    assert [change in warning for warning in told] == ([True] if change else [])
 
 
 def test_without_an_interleaved_stage():
