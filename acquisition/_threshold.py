@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 
 from ..sequencer._errors import InputError
 
@@ -14,6 +15,8 @@ _OUTLIERS = 5e-4
 _START_FRACTIONS = (0.01, 0.1, 0.5, 0.9, 0.99)
 _MAX_ITERATIONS = 500
 _DIP_SIGNIFICANCE = 3.0
+_FEWEST_IN_A_PEAK = 100
+_MISFIT = 1e-3
 
 _Floats = NDArray[np.float64]
 
@@ -65,7 +68,7 @@ def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None) -> Peaks | Non
 
     Returns:
         The peaks, with their ``threshold`` and ``visibility()``. None unless the readings show two
-        peaks with a dip between them that is no accident of counting.
+        peaks: by a dip that is no accident of counting, or by fitting two like Gaussians far apart.
 
     >>> rng = np.random.default_rng(1)
     >>> peaks = fit_peaks(rng.normal(rng.integers(2, size=20_000), 0.2))
@@ -89,7 +92,8 @@ def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None) -> Peaks | Non
     splits.add(centres[[0, -1]].mean())
     fits = [_maximize_likelihood(centres, heights, split) for split in sorted(splits)]
     peaks = max(fits, key=lambda fit: fit[0])[1]
-    return peaks if peaks and _has_dip(peaks, centres, heights) else None
+    is_pair = peaks and (_has_dip(peaks, centres, heights) or _fits_closely(peaks, centres, heights))
+    return peaks if is_pair else None
 
 
 def bin_readings(readings: NDArray[np.floating[Any]]) -> tuple[_Floats, NDArray[np.intp]]:
@@ -140,3 +144,17 @@ def _has_dip(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
     left, dip, right = np.interp(at + reach, edges, below) - np.interp(at - reach, edges, below)
     top = np.minimum(left, right)
     return bool((top - dip > _DIP_SIGNIFICANCE * np.sqrt(top + dip)).any())
+
+
+def _fits_closely(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+    """A small peak beside a large one may leave no dip. But one sensor gives both about the same width."""
+    (low, high), (narrow, wide) = peaks.means, sorted(peaks.widths)
+    smaller = min(peaks.weights) * heights.sum()
+    if wide > 1.5 * narrow or high - low < 1.75 * (narrow + wide) or smaller < _FEWEST_IN_A_PEAK:
+        return False
+    expected = peaks.density(centres).sum(axis=0) * heights.sum() * (centres[1] - centres[0])
+    # Bins are joined until each group expects about 20 readings, as a test by χ² needs.
+    groups = np.unique(expected.cumsum() // 20, return_inverse=True)[1]
+    groups = groups.clip(max=groups[-1] - 1)
+    found, wanted = np.bincount(groups, heights), np.bincount(groups, expected)
+    return bool(special.chdtrc(len(found) - 6, ((found - wanted) ** 2 / wanted).sum()) > _MISFIT)

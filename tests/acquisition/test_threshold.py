@@ -51,7 +51,13 @@ def test_a_poor_sensor_and_a_small_run_are_still_resolved():
     assert fit_peaks(mixture(200, 0.5, high=(6, 1.0))).threshold == pytest.approx(3, abs=0.5)
 
 
-@pytest.mark.parametrize("size", [30, 1000, 300_000])
+@pytest.mark.parametrize("fraction", [0.04, 0.96])
+def test_a_small_peak_on_the_shoulder_of_a_large_one(fraction):
+    peaks = fit_peaks(mixture(8000, fraction, high=(4.0, 1.0)))
+    assert peaks.threshold == pytest.approx(2, abs=0.2)
+
+
+@pytest.mark.parametrize("size", [30, 1000, 8000, 300_000])
 @pytest.mark.parametrize("shape", ["normal", "gumbel", "exponential", "laplace", "uniform", "lognormal"])
 def test_one_peak_gives_no_threshold(shape, size):
     assert fit_peaks(getattr(np.random.default_rng(2), shape)(size=size)) is None
