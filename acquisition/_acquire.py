@@ -97,9 +97,9 @@ class Work:
     def _start(self, rack: Rack, player: Player, identities: dict[str, str]) -> Start:
         table = self.prepared.table
         player.configure()
-        gate_fidelity = true_fidelity(rack, table)
+        gate_fidelity = true_fidelity(rack.awg, table)
         # A resumed dry run must not draw the noise of its first batches again.
-        reseed(rack, (table.circuits.experiment.seed or 0, self.first_batch))
+        reseed(rack.awg, (table.circuits.experiment.seed or 0, self.first_batch))
         return Start(
             first_batch=self.first_batch,
             time=datetime.now().astimezone().isoformat(timespec="seconds"),

@@ -1,7 +1,6 @@
 """The true fidelity of a compiled gate on the simulated spins."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,23 +17,20 @@ from ...sequencer.pulses._program import Program
 from ...sequencer.pulses._table import PulseTable
 from ._twins import open_twin
 
-if TYPE_CHECKING:
-    from .._rack import Rack
 
-
-def true_fidelity(rack: "Rack", table: PulseTable) -> float | None:
-    """Give the average fidelity of the interleaved gate, or None if there is none or the rack is real.
+def true_fidelity(awg: Awg, table: PulseTable) -> float | None:
+    """Give the average fidelity of the interleaved gate, or None if there is none or the AWG is real.
 
     The gate is played once, by itself, with the sources as they are configured. Its channel is
     averaged over the model's noise, so the value has no statistical error. A qubit that the
     experiment does not use starts in 0 and is traced out.
     """
-    simulated = rack_of(rack.awg.instrument)
+    simulated = rack_of(awg.instrument)
     circuits = table.circuits
     if simulated is None or circuits.gate_block is None or circuits.gate_unitary is None:
         return None
     gate = gate_program(circuits.gate_block, table)
-    playback = _decode(gate.program, type(rack.awg), simulated)
+    playback = _decode(gate.program, type(awg), simulated)
     tones = {name: replace(tone, on=True) for name, tone in simulated.tones().items()}
     start, stop = (round(seconds * playback.sample_rate) for seconds in (gate.start, gate.stop))
     channel = SimulatedSample(simulated.model.sample).channel(playback, tones, start, stop)

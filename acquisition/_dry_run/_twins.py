@@ -3,10 +3,10 @@
 from collections.abc import Generator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...drivers._labs_parameters import copy_set_up
-from ...drivers._roles import Adapter
+from ...drivers._roles import Adapter, Awg
 from ...drivers._station import entries, free_name, live
 from ...drivers._station_file import simulated_rack
 from ...drivers.sim import Rack as SimulatedRack
@@ -15,9 +15,6 @@ from ...drivers.sim._rack import RACKS
 from ...drivers.sim.sample import SimulatedSample
 from .._bench import Bench
 from ._models import find_model, read_model_file
-
-if TYPE_CHECKING:
-    from .._rack import Rack
 
 
 @contextmanager
@@ -56,8 +53,8 @@ def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str)
         return rack.open(twin, adapter.driver_class(), free_name(name))
 
 
-def reseed(rack: "Rack", seed: Sequence[int]) -> None:
+def reseed(awg: Awg, seed: Sequence[int]) -> None:
     """Start a simulated sample's noise anew, from its model's seed and these numbers. A real one has none."""
-    simulated = rack_of(rack.awg.instrument)
+    simulated = rack_of(awg.instrument)
     if simulated is not None and isinstance(simulated.sample, SimulatedSample):
         simulated.sample.reseed(*seed)

@@ -36,7 +36,7 @@ def fidelity(station, **experiment):
     with connect(bench, dry_run=True) as rack:
         for name, source in bench.calibration.sources.items():
             rack.sources[name].configure(source.frequency, source.power)
-        found = true_fidelity(rack, bench.prepare(circuits).table)
+        found = true_fidelity(rack.awg, bench.prepare(circuits).table)
         assert rack_of(rack.awg.instrument).outputs_on == []
     return found
 
