@@ -12,16 +12,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..drivers._errors import InstrumentError
 from ..drivers._roles import AwgFile
 from ..sequencer._errors import InputError
 from ._batches import plan_batches
 from ._bench import Bench, Prepared
 from ._description import describe_station
-from ._dry_run import reseed, true_fidelity
+from ._dry_run import is_simulated_bench, reseed, true_fidelity
 from ._play import play_batches, storing
 from ._player import Player
 from ._rack import Rack, connect
 from ._safe_state import safe_state
+from ._turn_off import turn_off
 from .dataset._database import Location
 from .dataset._layout import Header, Options, Start, bytes_per_shot
 from .dataset._writer import Writer
@@ -88,6 +90,8 @@ class Work:
                 error.add_note(
                     f"The batches so far are stored. Finish the run with: {location.resume_command}"
                 )
+            elif isinstance(error, InstrumentError) and not self.options.dry_run:
+                error.add_note(turn_off(lambda: self.bench))
             raise
         return location
 
@@ -108,6 +112,7 @@ class Work:
             station=describe_station(self.bench),
             identities=identities,
             versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
+            simulated=self.options.dry_run or is_simulated_bench(self.bench),
             gate_fidelity=gate_fidelity,
             snapshot=rack.snapshot(),
         )

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from itertools import combinations
+from numbers import Real
 from os import PathLike
 from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
-from ..drivers._labs_parameters import switched_on
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
 from ..drivers._station import address_of, describe_driver, entries, file_of, live, read_device
-from ..drivers._station_file import is_simulated, read_station
+from ..drivers._station_file import initial_values, is_simulated, read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
@@ -23,6 +24,7 @@ from ..sequencer.pulses._table import PulseTable
 from ..station_configs import station_file
 
 A = TypeVar("A", bound=Adapter, covariant=True)
+_OFF = ("0", "0.0", "off", "false")
 
 StationLike = Station | StrPath | Sequence[StrPath] | None
 """A live Station, one or more Station files, or nothing for the shipped simulated station."""
@@ -102,7 +104,7 @@ class Bench:
             member("digitizer", Digitizer, calibration.digitizer),
         )
         refuse(problems)
-        refuse([*bench._mixed_rack(), *bench._shared_addresses(), *bench._switched_on()])
+        refuse([*bench._mixed_rack(), *bench._shared_addresses(), *bench._unsafe_initial_values()])
         return bench
 
     @property
@@ -154,13 +156,25 @@ class Bench:
                     f"{addresses[one]}. Give each source its own."
                 )
 
-    def _switched_on(self) -> Iterator[str]:
-        """QCoDeS sets an entry's initial values as it loads it, before we know who has answered."""
+    def _unsafe_initial_values(self) -> Iterator[str]:
+        """QCoDeS sets these as it loads an instrument: before we know who answers, or turn anything off."""
+        power_limits = {source.instrument: source.power_limit for source in self.calibration.sources.values()}
         for member in self.members:
-            if live(self.station, member.name) is None:
-                entry = entries(self.station)[member.name]
-                for problem in switched_on(member.name, entry, member.adapter.switches):
-                    yield f"{file_of(self.station, member.name) or 'The Station'}: {problem}"
+            if live(self.station, member.name) is not None:
+                continue
+            file, limit = file_of(self.station, member.name) or "The Station", power_limits.get(member.name)
+            for path, target, value in initial_values(entries(self.station)[member.name]):
+                start = f"{file}: {member.name}.{path} has the initial_value {value!r}"
+                is_switch = any(fnmatchcase(target, switch) for switch in member.adapter.switches)
+                if is_switch and str(value).casefold() not in _OFF:
+                    yield f"{start}, which would put out a signal before anything is checked. Remove it."
+                if (
+                    target == "power"
+                    and limit is not None
+                    and isinstance(value, Real)
+                    and float(value) > limit
+                ):
+                    yield f"{start} dBm, beyond its limit of {limit:g} dBm. Lower it, or remove it."
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

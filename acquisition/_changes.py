@@ -6,14 +6,19 @@ from typing import Any
 from ..sequencer.pulses._calibration import Calibration
 
 
-def calibration_changes(old: Calibration, new: Calibration) -> list[str]:
-    """Name each field that differs, with both values."""
-    before, after = dict(_leaves(old.model_dump())), dict(_leaves(new.model_dump()))
-    changes = [
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Name each value that differs between two nested mappings, by its path."""
+    before, after = dict(_leaves(old)), dict(_leaves(new))
+    return [
         f"{field} from {before.get(field, 'nothing')} to {after.get(field, 'nothing')}"
         for field in before | after
         if before.get(field) != after.get(field)
     ]
+
+
+def calibration_changes(old: Calibration, new: Calibration) -> list[str]:
+    """Name each field that differs, with both values."""
+    changes = differences(old.model_dump(), new.model_dump())
     for field in ("qubits", "reads"):
         was, now = list(getattr(old, field)), list(getattr(new, field))
         if was != now and set(was) == set(now):

@@ -1,5 +1,6 @@
 """The part of a Station that a run uses, in a form from which it can be made again."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..drivers._station import describe_driver, entries
 from ..drivers._station_file import FileStation
 from ..sequencer._errors import InputError
 from ._bench import Bench
+from ._changes import differences
 from .dataset._layout import Start
 
 _DEVICE = "spinrb.drivers.DotDevice"
@@ -27,9 +29,22 @@ def describe_station(bench: Bench) -> dict[str, Any]:
 
 
 def station_files(bench: Bench) -> list[str]:
-    """The files that spinrb read the Station from. A live Station has none."""
-    files = bench.station.files.values() if isinstance(bench.station, FileStation) else ()
+    """The files that describe the device and the instruments. There are none if a script made any of them."""
+    station = bench.station
+    files = list(station.files.values()) if isinstance(station, FileStation) else station.config_file
+    names = {bench.device_name, *(member.name for member in bench.members)}
+    if not names <= entries(station).keys() or not all(Path(file).is_file() for file in files):
+        return []
     return [str(Path(file).resolve()) for file in dict.fromkeys(files)]
+
+
+def entry_changes(start: Start, bench: Bench) -> list[str]:
+    """Name what differs in the entries of the instruments that both use, such as an address or a limit."""
+    now = json.loads(json.dumps(describe_station(bench), default=str))
+    names = [member.name for member in bench.members if member.name in start.station]
+    changes = differences(*({name: each[name] for name in names} for each in (start.station, now)))
+    # The path of a simulated rack's model is absolute only where spinrb has read the file.
+    return [change for change in changes if not (start.simulated and ".init.visalib " in change)]
 
 
 def stored_station(start: Start) -> FileStation:

@@ -12,7 +12,8 @@ from qcodes.dataset import DataSetProtocol, load_from_netcdf
 from qcodes.dataset.data_set import DataSet
 from qcodes.dataset.sqlite.database import get_DB_location
 
-from ..analysis import Counts, Result, analyze
+from ..analysis import Result, analyze
+from ..analysis.counts._counts import from_periods
 from ..analysis.report import write_outputs
 from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._circuits import Circuits
@@ -40,7 +41,7 @@ class Run:
         self._location = location
         self.path, self.run_id = location.path, location.run_id
         self.circuits: Circuits = self._header.circuits
-        self.counts = Counts.from_circuits(self.circuits, self._tally.outcomes, self._tally.first_batch)
+        self.counts = from_periods(self.circuits, self._tally.outcomes, self._tally.first_batch)
         self._planned = len(self.circuits) * self.circuits.shots
         self.complete = self._tally.played == self._planned
 

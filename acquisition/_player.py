@@ -67,8 +67,7 @@ class Player:
             adapter.recover()
 
     def _set_up(self, file: AwgFile) -> None:
-        # For every upload: the sample is not driven while the AWG loads, and a setting that someone
-        # changed on a shared instrument does not last the night.
+        # For every upload, so that the sample is not driven while the AWG loads.
         self.configure()
         self._awg.load(file)
         self._awg.start()
@@ -87,6 +86,9 @@ class Player:
             on_pass(done)
         records = self._digitizer.fetch()
         self._confirm(len(records), per_pass * passes)
+        # Someone else may have used a shared instrument meanwhile.
+        for adapter in self._rack.adapters:
+            adapter.verify()
         if not np.isfinite(records).all():
             raise InstrumentError(
                 f"{self._digitizer.instrument.name}: the sensor's signal overloaded the input. "

@@ -7,13 +7,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._errors import InstrumentError
 from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
+from ..sequencer.pulses._calibration import Calibration
 from ._acquire import Work
 from ._bench import Bench, StationLike
 from ._changes import calibration_changes, same_records
-from ._description import station_files, stored_station
+from ._description import entry_changes, station_files, stored_station
+from ._dry_run import is_simulated_bench
 from ._finished import Run, find_run
 from ._turn_off import turn_off
 from .dataset._database import Location, exclusive
@@ -93,7 +94,7 @@ def _play_the_rest(
         work = Work(bench, bench.prepare(header.circuits), played, batches, options)
         work.check_space(location.path)
         work.acquire(record, progress=progress)
-    except (InputError, InstrumentError) as error:
+    except InputError as error:
         if not begun and not last.options.dry_run:
             error.add_note(turn_off(lambda: _as_before(last, station)))
         raise
@@ -102,10 +103,15 @@ def _play_the_rest(
 def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
     if choice == "stored":
         return _as_before(last, station)
-    now = _as_the_files_are(last, choice) if station is None else Bench.describe(station)
-    if now is None or not (changes := calibration_changes(last.calibration, now.calibration)):
+    now = _as_the_files_are(last, choice) if station is None else _describe(last, station)
+    if now is None:
         return _as_before(last, station)
-    listing = "".join(f"\n  {change}" for change in changes)
+    changes = calibration_changes(last.calibration, now.calibration)
+    # A Station that is given is meant to be used. Files that merely lie there may have changed by accident.
+    others = entry_changes(last, now) if station is None else []
+    if not changes and not others:
+        return _as_before(last, station)
+    listing = "".join(f"\n  {change}" for change in changes + others)
     if not same_records(last.calibration, now.calibration):
         raise InputError(
             f"{now.origin}: the reads or the prepared state have changed, "
@@ -114,14 +120,26 @@ def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
         )
     if choice is None:
         raise InputError(
-            f"{now.origin}: the calibration has changed since the run was started:{listing}\n"
+            f"{now.origin}: the {'calibration' if changes else 'Station'} has changed since the run was "
+            f"started:{listing}\n"
             "Say which to play: --calibration new or --calibration stored (in Python, calibration=…)."
         )
     return now
 
 
 def _as_before(last: Start, station: StationLike) -> Bench:
-    return Bench.describe(stored_station(last) if station is None else station, last.calibration)
+    return _describe(last, stored_station(last) if station is None else station, last.calibration)
+
+
+def _describe(last: Start, station: StationLike, calibration: Calibration | None = None) -> Bench:
+    bench = Bench.describe(station, calibration)
+    if not last.options.dry_run and is_simulated_bench(bench) != last.simulated:
+        was, now = ("simulated", "real") if last.simulated else ("real", "simulated")
+        raise InputError(
+            f"{bench.origin}: the run was begun on {was} instruments, and these are {now}. "
+            "One dataset cannot hold both. Give the Station that it was begun on, or start a new run."
+        )
+    return bench
 
 
 def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
@@ -130,7 +148,7 @@ def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
     missing = [file for file in files if not Path(file).exists()]
     if files and not missing:
         try:
-            return Bench.describe(files)
+            return _describe(last, files)
         except InputError as error:
             error.add_note("Correct the Station files, or go on as before with --calibration stored.")
             raise
@@ -139,9 +157,8 @@ def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
             "The run has no Station files to read, so there is no new calibration. "
             "Give the Station: resume(path, station), or --station."
         )
-    if missing:
-        _log.warning(
-            "The stored calibration is played, as the Station files cannot be compared: %s is gone.",
-            missing[0],
-        )
+    _log.warning(
+        "The stored calibration is played, as the Station files cannot be compared: %s.",
+        f"{missing[0]} is gone" if missing else "the run knows of none",
+    )
     return None

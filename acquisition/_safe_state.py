@@ -15,8 +15,9 @@ from ..drivers._roles import Adapter
 
 _log = logging.getLogger(__name__)
 
-# SIGHUP is a terminal that closes, and SIGBREAK is Ctrl-Break on Windows.
-_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, n)]
+# SIGHUP is a terminal that closes, SIGQUIT is Ctrl-\, and SIGBREAK is Ctrl-Break on Windows.
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _UNWINDING_SECONDS = 1.0
 
 

@@ -17,6 +17,8 @@ from .dataset._reader import Stored
 FIT = "fit"
 _MISPLACED = 0.05
 _FEW_KEPT = 0.2
+_PERIODS = 4
+_MANY_CIRCUITS = 2**16
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Tally:
     """What a run's readings add up to.
 
     Attributes:
-        outcomes: Shots that were counted, shape (circuits, outcomes).
+        outcomes: Shots that were counted, by when in its circuit's time each came: shape (periods,
+            circuits, outcomes).
         first_batch: When each circuit was first played, shape (circuits,).
         played: Shots that are stored, counted or not.
         kept_fraction: Of the shots played, those that passed post-selection. None without it.
@@ -55,13 +58,17 @@ def tally(stored: Stored, thresholds: Mapping[str, float | str]) -> Tally:
     volts = [(entry.volts or fitted | by_hand) | asked for entry in header.thresholds]
 
     readout = experiment.readout or calibration.readout_kind
-    outcomes = np.zeros((len(circuits), 2 if readout == PARITY else 2 ** len(experiment.qubits)), np.int64)
+    # Many circuits take many uploads, and their order then shows a drift by itself.
+    periods = 1 if len(circuits) > _MANY_CIRCUITS else _PERIODS
+    kinds = 2 if readout == PARITY else 2 ** len(experiment.qubits)
+    outcomes = np.zeros((periods, len(circuits), kinds), np.int64)
     first_batch = np.full(len(circuits), np.iinfo(np.int64).max)
     played = batches = 0
     for shots in stored.shots():
         played += len(shots.batch)
         batches = int(shots.batch.max(initial=batches - 1)) + 1
         np.minimum.at(first_batch, shots.circuit, shots.batch.astype(np.int64))
+        period = shots.shot.astype(np.int64) * periods // circuits.shots
         entries = (
             np.searchsorted([entry.first_batch for entry in header.thresholds], shots.batch, "right") - 1
         )
@@ -70,7 +77,7 @@ def tally(stored: Stored, thresholds: Mapping[str, float | str]) -> Tally:
                 bits = to_bits(shots.readings, calibration, known)  # pyright: ignore[reportArgumentType]
                 kept = (entries == entry) & is_prepared(bits, calibration)
                 outcome = to_outcomes(bits, calibration, experiment.qubits, readout)
-                np.add.at(outcomes, (shots.circuit[kept], outcome[kept]), 1)
+                np.add.at(outcomes, (period[kept], shots.circuit[kept], outcome[kept]), 1)
 
     judged = played and all(None not in known.values() for known in volts)
     kept_fraction = int(outcomes.sum()) / played if judged and calibration.preparation.post_select else None

@@ -1,4 +1,4 @@
-"""The safe state for a resume that cannot begin, since a run that was killed has left its outputs on."""
+"""The safe state for a run that cannot begin, since one that was killed may have left its outputs on."""
 
 from collections.abc import Callable
 
@@ -20,7 +20,7 @@ def turn_off(describe: Callable[[], Bench]) -> str:
     except InputError:
         left = ["each source and the AWG"]
     if left:
-        return f"If the run was killed, its outputs are still on. Check the front panel of {', '.join(left)}."
+        return f"If a run was killed, its outputs are still on. Check the front panel of {', '.join(left)}."
     return "The microwaves and the AWG's outputs are off."
 
 

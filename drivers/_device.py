@@ -14,6 +14,7 @@ from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._settings import describe_errors, validate
 from ..sequencer.files._text import StrPath
 from ..sequencer.pulses._calibration import Calibration
+from ._labs_parameters import beyond_limits, parameters_of, rescaled
 
 
 class DotDevice(Instrument):
@@ -55,6 +56,13 @@ class DotDevice(Instrument):
 
     def calibration(self) -> Calibration:
         """Return a checked and frozen copy of the present values."""
+        settings = {path: each for path, each in parameters_of(self) if isinstance(each, _Setting)}
+        refuse(rescaled(self, *settings))
+        # QCoDeS holds a Station file's limits only against values that are set later.
+        numbers = [
+            (each, value) for each in settings.values() if isinstance(value := each.get(), int | float)
+        ]
+        refuse(problem for each, value in numbers for problem in beyond_limits(each, value))
         values = _values(self)
         values["qubits"] = {qubit: values.pop(qubit) for qubit in self._qubits}
         return validate(Calibration, values, self.name)

@@ -43,8 +43,8 @@ class Adapter(ABC):
         driver: The import path of the QCoDeS driver class that this adapter drives.
         twin: The simulated instrument that stands in for it in a dry run, if there is one.
         patience: Seconds allowed for a plain reply. The time that a task itself needs is added.
-        switches: The driver's parameters that turn an output on, as paths in which ``*`` is any text.
-            A Station file may not give them an ``initial_value`` that does so.
+        switches: The driver's parameters that put out a signal unless they are 0 or off, as paths in
+            which ``*`` is any text. A Station file may give them no other ``initial_value``.
         instrument: The lab's instance of the driver.
     """
 
@@ -68,6 +68,9 @@ class Adapter(ABC):
     @abstractmethod
     def recover(self) -> None:
         """After a fault, clear the link or open it anew, and empty the error queue."""
+
+    def verify(self) -> None:  # noqa: B027
+        """After a batch, read back all that was set for it, and raise if anything has changed."""
 
     @abstractmethod
     def make_safe(self) -> None:

@@ -61,7 +61,11 @@ def read_device(station: Station) -> DeviceEntry:
     name = _find_device(station)
     with loaded(station, name) as device:
         assert isinstance(device, DotDevice)
-        return DeviceEntry(name, file_of(station, name) or name, device.calibration(), device.model_file)
+        file = file_of(station, name)
+        try:
+            return DeviceEntry(name, file or name, device.calibration(), device.model_file)
+        except InputError as error:
+            raise InputError(*(f"{file}: {each}" if file else each for each in error.args)) from None
 
 
 def _find_device(station: Station) -> str:
@@ -151,8 +155,8 @@ def _load(station: Station, name: str) -> Instrument:
         ):
             raise InputError(f"{source}{name} cannot be loaded: {error} Correct its entry.") from error
         raise InstrumentError(
-            f"{source}{name} cannot be opened at {entry.get('address', 'its address')}: {error} "
-            "Check that it is on and connected, or use --dry-run."
+            f"{source}{name} cannot be opened at {entry.get('address', 'its address')}: its driver "
+            f"failed with {error!r}. Check that it is on and connected, or use --dry-run."
         ) from error
     _log.info("%s", greeting.getvalue().strip())
     return instrument

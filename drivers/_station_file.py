@@ -79,9 +79,20 @@ def is_simulated(entry: Mapping[str, Any]) -> bool:
 def parameter_options(entry: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
     """Give the path and the options of each parameter that an instrument's entry sets up or adds."""
     for section in ("parameters", "add_parameters"):
-        yield from (entry.get(section) or {}).items()
+        yield from (
+            (path, each) for path, each in (entry.get(section) or {}).items() if isinstance(each, Mapping)
+        )
     # Newer versions of QCoDeS also take parameters that are nested under the names of their channels.
     yield from _nested({key: value for key, value in entry.items() if key not in _ENTRY_KEYS})
+
+
+def initial_values(entry: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    """Give what loading an entry sets: the path as written, the driver's own parameter, and its value."""
+    for path, options in parameter_options(entry):
+        if (value := options.get("initial_value")) is not None:
+            if isinstance(value, int | float) and options.keys() & {"scale", "offset"}:
+                value = value * options.get("scale", 1) + options.get("offset", 0)
+            yield path, str(options.get("source", path)), value
 
 
 def _nested(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Mapping[str, Any]]]:
@@ -138,19 +149,25 @@ def _problems(name: str, entry: Any) -> Iterator[str]:
         if not isinstance(entry.get(section, {}), dict):
             yield f"{name}.{section} is {entry[section]!r}. It should be a set of 'key: value' lines."
             return
-    for parameter, options in entry.get("parameters", {}).items():
-        field = f"{name}.parameters.{parameter}"
-        if not isinstance(options, dict):
-            yield f"{field} is {options!r}. Write {{initial_value: {options}}}."
-            continue
-        for key in options:
-            if key not in _PARAMETER_KEYS:
-                yield f"{field}: unknown key {key!r}. {suggest(key, _PARAMETER_KEYS)}"
-        match options.get("limits", [0, 1]):
-            case [int() | float() as low, int() | float() as high] if low < high:
-                pass
-            case limits:
-                yield f"{field}.limits is {limits!r}. Write two numbers, the lower first, like [-20, 10]."
+    for section, keys in (("parameters", _PARAMETER_KEYS), ("add_parameters", (*_PARAMETER_KEYS, "source"))):
+        for parameter, options in entry.get(section, {}).items():
+            yield from _option_problems(f"{name}.{section}.{parameter}", options, keys)
+
+
+def _option_problems(field: str, options: Any, keys: Sequence[str]) -> Iterator[str]:
+    if not isinstance(options, dict):
+        yield f"{field} is {options!r}. Write {{initial_value: {options}}}."
+        return
+    for key, value in options.items():
+        if key not in keys:
+            yield f"{field}: unknown key {key!r}. {suggest(key, keys)}"
+        elif key in ("scale", "offset") and not isinstance(value, int | float):
+            yield f"{field}.{key} is {value!r}. It should be a number in SI units, like 1.5e-3."
+    match options.get("limits", [0, 1]):
+        case [int() | float() as low, int() | float() as high] if low < high:
+            pass
+        case limits:
+            yield f"{field}.limits is {limits!r}. Write two numbers, the lower first, like [-20, 10]."
 
 
 def _anchor_paths(entry: dict[str, Any], folder: Path) -> None:

@@ -5,16 +5,16 @@ from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from typing import Any
 
-from ...drivers._labs_parameters import copy_set_up
 from ...drivers._roles import Adapter, Awg
 from ...drivers._station import entries, free_name, live
-from ...drivers._station_file import simulated_rack
+from ...drivers._station_file import is_simulated, simulated_rack
 from ...drivers.sim import Rack as SimulatedRack
 from ...drivers.sim import rack_of
 from ...drivers.sim._rack import RACKS
 from ...drivers.sim.sample import SimulatedSample
 from .._bench import Bench
 from ._models import find_model, read_model_file
+from ._set_up import copy_set_up
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def simulate(bench: Bench) -> Generator[dict[str, Any]]:
     with SimulatedRack(model) as rack:
         twins = {m.name: open_twin(rack, names[m.name], m.adapter, m.name) for m in bench.members}
         for member in (bench.awg, *bench.sources.values()):
-            copy_set_up(bench.station, member.name, twins[member.name])
+            copy_set_up(bench, member, twins[member.name])
         yield twins
 
 
@@ -44,6 +44,13 @@ def station_racks(bench: Bench) -> Generator[None]:
         # An open instrument keeps its rack. One that is opened after the last has closed gets a new one.
         for reference in racks:
             del RACKS[reference]
+
+
+def is_simulated_bench(bench: Bench) -> bool:
+    """Whether the Station's own instruments are twins already."""
+    if (awg := live(bench.station, bench.awg.name)) is not None:
+        return rack_of(awg) is not None
+    return is_simulated(entries(bench.station)[bench.awg.name])
 
 
 def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str) -> Any:

@@ -9,7 +9,6 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter
 from qcodes.dataset import InterDependencies_, ParamSpec
 from qcodes.utils import NumpyJSONEncoder
 
-from ...drivers._station_file import is_simulated
 from ...sequencer._errors import InputError
 from ...sequencer.protocols._circuits import Circuits
 from ...sequencer.pulses._calibration import Calibration
@@ -30,7 +29,7 @@ class Options(BaseModel):
 
     Attributes:
         own_folder: Whether the database is the run's own, with its other files beside it.
-        station_files: The files that spinrb read the Station from. A live Station has none.
+        station_files: The Station's files. None if a script made the device or an instrument.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -47,6 +46,7 @@ class Start(BaseModel):
     Attributes:
         first_batch: The number of the first batch that it played.
         station: The Station's entries for the device and the instruments in use.
+        simulated: Whether the instruments were twins in this process, by a dry run or by the Station.
         gate_fidelity: The true value, on simulated spins.
         snapshot: The Station at a resume. That of the first start is the dataset's own.
     """
@@ -60,14 +60,9 @@ class Start(BaseModel):
     station: dict[str, Any]
     identities: dict[str, str]
     versions: dict[str, str]
+    simulated: bool
     gate_fidelity: float | None
     snapshot: dict[str, Any] | None = None
-
-    @property
-    def simulated(self) -> bool:
-        """Whether the spins were simulated ones."""
-        selects_twins = any(map(is_simulated, self.station.values()))
-        return self.options.dry_run or selects_twins or self.gate_fidelity is not None
 
 
 class Thresholds(BaseModel):

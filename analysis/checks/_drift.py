@@ -18,6 +18,8 @@ _PATTERNS = np.array([[-3, -1, 1, 3], [-1, 1, 1, -1]])
 
 def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
     """Compare the quarters of the run, in the size of the signal and in its decay."""
+    if scores.rows.periods is not None and len(np.unique(np.asarray(scores.rows.batch))) < _QUARTERS:
+        scores = Scores(scores.rows.by_period())
     rows = scores.rows
     if rows.batch is None:
         return

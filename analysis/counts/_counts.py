@@ -1,6 +1,6 @@
 """Counts, from a file, a table in memory or the outcomes of circuits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...sequencer._errors import InputError
 from ...sequencer.files._text import StrPath
 from ...sequencer.protocols._circuits import Circuits
+from ...sequencer.protocols._protocol import Protocol
 from ..fitting._quantity import Ints
 from ._cells import Cells, Labels
 from ._columns import column_name, is_known
@@ -71,8 +72,6 @@ class Counts:
         """
         protocol = circuits.protocol
         counts = _counted("outcomes", outcomes, (len(circuits), len(protocol.outcomes)))
-        if protocol.offset:
-            counts = np.stack([counts[:, 0], counts[:, 1:].sum(axis=1)], axis=1)
         keys = circuits.keys()
         rows = Rows(
             protocol=protocol,
@@ -81,7 +80,7 @@ class Counts:
             length=keys["length"].astype(np.int64),
             sequence=_as_text(keys["sequence"]),
             keys=tuple(_as_text(keys[name]) for name in protocol.columns),
-            outcomes=counts,
+            outcomes=_as_stored(counts, protocol),
             leaked=None if leaked is None else _counted("leaked", leaked, (len(circuits),)),
             batch=None if batch is None else _counted("batch", batch, (len(circuits),)).astype(float),
         )
@@ -125,6 +124,19 @@ def read_counts(path: StrPath) -> Counts:
     columns, comments and title rows do not matter. What is wrong raises ``InputError``, with its line.
     """
     return Counts(parse(read_cells(path)))
+
+
+def from_periods(circuits: Circuits, periods: Ints, batch: Ints) -> Counts:
+    """As ``Counts.from_circuits``, with the outcomes split in time: shape (periods, circuits, outcomes)."""
+    rows = Counts.from_circuits(circuits, periods.sum(axis=0), batch)._rows
+    return Counts(replace(rows, periods=_as_stored(periods, circuits.protocol)))
+
+
+def _as_stored(outcomes: Ints, protocol: Protocol) -> Ints:
+    """Standard benchmarking keeps only whether a shot survived."""
+    if not protocol.offset:
+        return outcomes
+    return np.stack([outcomes[..., 0], outcomes[..., 1:].sum(axis=-1)], axis=-1)
 
 
 def _as_array(name: str, values: ArrayLike) -> np.ndarray:

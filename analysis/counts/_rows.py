@@ -1,6 +1,6 @@
 """The checked content of a counts table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,8 @@ class Rows:
         outcomes: Shape (rows, outcomes). In standard benchmarking: survived, and not.
         leaked: Shots that were seen to have leaked, and are not among the outcomes.
         batch: The order in time.
+        periods: The outcomes again, split by when in its own time each row got them: shape (periods,
+            rows, outcomes). Only a run knows this, and no file holds it.
     """
 
     protocol: Protocol
@@ -37,6 +39,7 @@ class Rows:
     outcomes: Ints
     leaked: Ints | None
     batch: Floats | None
+    periods: Ints | None = None
 
     def __post_init__(self) -> None:
         for array in (self.stage, self.length, self.outcomes, self.leaked, self.batch):
@@ -46,6 +49,26 @@ class Rows:
     @cached_property
     def shots(self) -> Ints:
         return self.outcomes.sum(axis=1) + (0 if self.leaked is None else self.leaked)
+
+    def by_period(self) -> "Rows":
+        """Give a row for each period of each row, with the periods in the order in time."""
+        if self.periods is None or self.batch is None:
+            return self
+        times = len(self.periods)
+
+        def tiled(labels: Labels) -> Labels:
+            return Labels(labels.names, np.tile(labels.codes, times))
+
+        return replace(
+            self,
+            stage=np.tile(self.stage, times),
+            length=np.tile(self.length, times),
+            sequence=tiled(self.sequence),
+            keys=tuple(map(tiled, self.keys)),
+            outcomes=np.concatenate(self.periods),
+            batch=(times * self.batch + np.arange(times)[:, None]).ravel(),
+            periods=None,
+        )
 
     def columns(self) -> dict[str, np.ndarray]:
         """Give the columns as a file has them. Labels and batches are integers if they all can be."""

@@ -42,7 +42,7 @@ class Awg5014cAdapter(TektronixAwg):
         channels = len(program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
         size = 2 * samples + 191 * len(program.waveforms) + (125 + 58 * channels) * len(program.steps)
-        return transfer_time(messages=35 + 5 * channels + 2 * passes, size=size)
+        return transfer_time(messages=45 + 9 * channels + 2 * passes, size=size)
 
     def send(self, file: AwgFile) -> None:
         self.instrument.send_awg_file(file.name, keep_settings(file.data, file.program, self._labs_settings))

@@ -48,7 +48,7 @@ class Awg5208Adapter(TektronixAwg):
         channels, markers = len(program.channels), sum(channel.markers for channel in program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
         size = 5 * samples + 1228 * len(program.waveforms) + (335 + 246 * channels) * len(program.steps)
-        return transfer_time(messages=71 + 13 * channels + 2 * markers + 2 * passes, size=size)
+        return transfer_time(messages=81 + 20 * channels + 3 * markers + 2 * passes, size=size)
 
     def send(self, file: AwgFile) -> None:
         self.instrument.sendSEQXFile(file.data, file.name, FOLDER)

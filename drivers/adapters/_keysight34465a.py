@@ -62,6 +62,7 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
         self._labs_settings: dict[str, str] = {}
+        self._settings: dict[str, Any] = {}
 
     @classmethod
     def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
@@ -87,11 +88,11 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
-        return transfer_time(messages=38 + passes, size=_BYTES_PER_READING * records)
+        return transfer_time(messages=48 + passes, size=_BYTES_PER_READING * records)
 
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
         aperture = self.capture(settings, duration).point_duration
-        values = {
+        self._settings = {
             "sense_function": "DC Voltage",
             "autorange": "OFF",
             "range": settings.input_range or _DEFAULT_RANGE,
@@ -111,14 +112,18 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
                 self._labs_settings = self.read_twice(
                     lambda: {header: meter.ask(f"{header}?").strip() for header in _BORROWED}
                 )
-            for name, value in values.items():
+            for name, value in self._settings.items():
                 attrgetter(name)(meter)(value)
             # Thresholds are in volts at the input, and readings are parsed as text.
             for command in ("SENSe:VOLTage:DC:NULL:STATe 0", "CALCulate:SCALe:STATe 0", "FORMat:DATA ASCii"):
                 meter.write(command)
             self.confirm()
-            for name, value in values.items():
-                self.expect(name, attrgetter(name)(meter)(), value, _APERTURE_STEP / 2)
+        self.verify()
+
+    def verify(self) -> None:
+        with self.task("checking the settings"):
+            for name, value in self._settings.items():
+                self.expect(name, attrgetter(name)(self.instrument)(), value, _APERTURE_STEP / 2)
 
     def arm(self, records: int) -> None:
         if not 0 < records < _MEMORY:

@@ -21,7 +21,7 @@ class ScpiSource(ScpiAdapter, Source):
 
     @classmethod
     def transfer_time(cls) -> float:
-        return transfer_time(messages=13 + 2 * len(cls.modulation))
+        return transfer_time(messages=16 + 3 * len(cls.modulation))
 
     def problems(self, frequency: float, power: float) -> Iterable[str]:
         yield from rescaled(self.instrument, "frequency", "power")
@@ -39,10 +39,8 @@ class ScpiSource(ScpiAdapter, Source):
             source.power(power)
             self.confirm()
             self.confirm_off()
-            self.expect("the frequency", source.frequency(), frequency, 0.01)
-            self.expect("the power", source.power(), power, 0.02)
-            for name, value in self.modulation.items():
-                self.expect(name, source.parameters[name](), value)
+            self._frequency, self._power = frequency, power
+            self._confirm_settings()
 
     def start(self) -> None:
         with self.task("turning on"):
@@ -50,8 +48,20 @@ class ScpiSource(ScpiAdapter, Source):
             self.confirm()
             self.expect("the output", self.instrument.status(), True)
 
+    def verify(self) -> None:
+        with self.task("checking the settings"):
+            self._confirm_settings()
+            self.expect("the output", self.instrument.status(), True)
+
     def off_steps(self) -> Iterable[Callable[[], object]]:
         yield lambda: self.instrument.off()
 
     def confirm_off(self) -> None:
         self.expect("the output", self.instrument.status(), False)
+
+    def _confirm_settings(self) -> None:
+        source = self.instrument
+        self.expect("the frequency", source.frequency(), self._frequency, 0.01)
+        self.expect("the power", source.power(), self._power, 0.02)
+        for name, value in self.modulation.items():
+            self.expect(name, source.parameters[name](), value)

@@ -59,7 +59,7 @@ class TektronixAwg(ScpiAdapter, Awg):
     """
 
     amplitude_parameter: ClassVar[str]
-    switches = ("ch*state",)
+    switches = ("ch*state", "ch*offset")
 
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
@@ -133,6 +133,13 @@ class TektronixAwg(ScpiAdapter, Awg):
             if not self._pass_is_over():
                 time.sleep(max(0.0, due - time.monotonic()))
                 self.wait_until("the end of the pass", self._pass_is_over, duration)
+
+    def verify(self) -> None:
+        program = self._file().program
+        with self.task("checking the settings"):
+            self._confirm_sequence(program)
+            self.confirm_settings(program)
+            self._confirm_outputs([channel.number for channel in program.channels])
 
     def off_steps(self) -> Iterable[Callable[[], object]]:
         yield lambda: self.instrument.stop()

@@ -18,7 +18,7 @@ from ._segment import Levels, Segment
 from ._shapes import whole_samples
 from ._shot import Timeline
 from ._table import PulseTable
-from ._wiring import sideband_problems, wiring_problems
+from ._wiring import rewired, sideband_problems, wiring_problems
 
 MAX_TABLE_SAMPLES = 10**10
 _IDEAL_AWG = AwgLimits()
@@ -44,14 +44,14 @@ def compile_pulses(
     require(circuits, Circuits, "use sample_circuits(experiment)")
     require(calibration, Calibration, "use the calibration of the dot device")
     qubits = device_qubits(circuits.experiment.qubits, calibration)
+    if miswired := list(wiring_problems(calibration, limits)):
+        refuse([*miswired, *_problems_once_rewired(circuits, calibration, trigger_interval)])
     problems = list(sideband_problems(calibration))
     if circuits.experiment.readout == "spins" and calibration.readout_kind == "parity":
         problems.append(
             "reads: this device reads only the parity, but the experiment has 'readout: spins'. "
             "Remove that line, or give the device a read for each qubit."
         )
-    if miswired := list(wiring_problems(calibration, limits)):
-        refuse(miswired + problems)
     lines = Lines(calibration, limits)
     compiler = _Compiler(circuits, qubits, lines, whole_samples(trigger_interval, lines.sample_rate))
     steps: list[int] = []
@@ -65,6 +65,18 @@ def compile_pulses(
     table.uploads(max_records=len(table) * len(calibration.records))  # refuses a shot too large to render
     refuse(problems + table_problems(table.segments, lines))
     return table
+
+
+def _problems_once_rewired(circuits: Circuits, calibration: Calibration, interval: float) -> Sequence[str]:
+    """The sample's own limits do not depend on the AWG or its channels, and can be checked on any."""
+    calibration = rewired(calibration)
+    if any(wiring_problems(calibration, _IDEAL_AWG)):
+        return [*sideband_problems(calibration), "The voltages can be checked only once that is mended."]
+    try:
+        compile_pulses(circuits, calibration, _IDEAL_AWG, interval)
+    except InputError as error:
+        return error.args
+    return ()
 
 
 def with_readout(experiment: Experiment, calibration: Calibration) -> Experiment:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import count
 
 from ._calibration import Calibration
 from ._program import AwgLimits
@@ -52,6 +53,18 @@ def wiring_problems(calibration: Calibration, limits: AwgLimits) -> Iterator[str
                 f"gates.{name} has a bias tee, but readout.compensation is 0. Give it a time in which to "
                 "cancel each shot's area, such as that of the preparation and the reads together."
             )
+
+
+def rewired(calibration: Calibration) -> Calibration:
+    """Give each line of a device a channel of its own, and each marker an output of its own."""
+    values, channels = calibration.model_dump(), count(1)
+    values["digitizer"] |= {"trigger_channel": 1, "trigger_marker": 2}
+    for source in values["sources"].values():
+        i, q = next(channels), next(channels)
+        source |= {"i_channel": i, "q_channel": q, "marker_channel": i, "marker": 1}
+    for gate in values["gates"].values():
+        gate["channel"] = next(channels)
+    return Calibration(**values)
 
 
 def sideband_problems(calibration: Calibration) -> Iterator[str]:

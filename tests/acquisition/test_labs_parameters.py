@@ -1,6 +1,7 @@
 """Limits, scales, offsets and initial values that a lab has put on the parameters of its stock drivers."""
 
 import pytest
+from qcodes.parameters import DelegateParameter
 from qcodes.validators import Numbers
 
 from spinrb.acquisition._check import check_files
@@ -32,6 +33,7 @@ def check(tmp_path, dry_run):
     [
         ("default", "microwaves", "power", "offset"),
         ("default", "microwaves", "frequency", "scale"),
+        ("default", "device", "gates.barrier.limit", "scale"),
         ("default", "awg", "ch2.DC_out", "scale"),
         ("watson", "awg", "ch3.awg_amplitude", "scale"),
     ],
@@ -46,14 +48,44 @@ def test_a_parameter_that_would_send_another_value_is_refused(check, station, in
     ("station", "instrument", "parameter", "tight"),
     [
         ("default", "microwaves", "power", 9),
+        ("default", "device", "exchange.amplitude", 0.1),
         ("default", "awg", "ch3.amp", 1),
         ("watson", "awg", "ch1.awg_amplitude", 0.1),
     ],
 )
 def test_the_labs_own_limits_hold(check, station, instrument, parameter, tight):
-    with pytest.raises(InputError, match=f"{parameter.replace('.', '_')} would be set to"):
+    with pytest.raises(InputError, match=f"{parameter.replace('.', '_')} would be set to .* 0 and {tight}"):
         check(station, instrument, f"parameters: {{{parameter}: {{limits: [0, {tight}]}}}}")
     assert check(station, instrument, f"parameters: {{{parameter}: {{limits: [0, 10]}}}}")
+    added = f"add_parameters: {{ours: {{source: {parameter}, scale: 0.001, limits: [0, HIGH]}}}}"
+    with pytest.raises(InputError, match="would be set to"):
+        check(station, instrument, added.replace("HIGH", str(1000 * tight)))
+    assert check(station, instrument, added.replace("HIGH", "10001"))
+
+
+@pytest.mark.parametrize(
+    ("addition", "message"),
+    [
+        ("parameters: {powr: {limits: [0, 5]}}", "powr"),
+        ("add_parameters: {x: 3}", r"add_parameters.x is 3. Write \{initial_value: 3\}"),
+        ("add_parameters: {x: {source: power, limit: [0, 5]}}", "Did you mean 'limits'"),
+        ("add_parameters: {x: {source: power, offset: 3 dB}}", "offset is '3 dB'"),
+    ],
+)
+def test_a_mistyped_limit_is_not_dropped(check, addition, message):
+    with pytest.raises(InputError, match=message):
+        check("default", "microwaves", addition)
+
+
+def test_the_limits_of_a_parameter_that_a_script_added_hold(lab, dry_run):
+    source = lab.station.microwaves
+    ours = source.add_parameter(
+        "ours", DelegateParameter, source=source.power, offset=40, vals=Numbers(-60, -35)
+    )
+    with pytest.raises(InputError, match="power would be set to 10 dBm"):
+        lab.run(dry_run=dry_run)
+    ours.vals = Numbers(-60, -25)
+    assert lab.run(dry_run=dry_run).complete
 
 
 @pytest.mark.parametrize("limits", ["10", "[10]", "[10, 0]", "[0, 10 dBm]"])
@@ -80,11 +112,14 @@ def test_a_run_is_refused_before_a_setting_is_sent(lab, dry_run, attribute, valu
         ("default", "microwaves", "add_parameters: {rf: {source: status, initial_value: true}}"),
         ("default", "awg", "parameters: {ch3.state: {initial_value: 1}}"),
         ("default", "awg", "parameters: {ch3_state: {initial_value: 1}}"),
+        ("default", "awg", "parameters: {ch3.offset: {initial_value: 2.0}}"),
+        ("default", "microwaves", "parameters: {power: {initial_value: 22}}"),
+        ("default", "microwaves", "add_parameters: {mw: {source: power, offset: 40, initial_value: -20}}"),
         ("watson", "awg", "channels: {state: {initial_value: 1}}"),
         ("watson", "source1", "parameters: {output_rf: {initial_value: 'ON'}}"),
     ],
 )
-def test_loading_an_instrument_turns_no_output_on(check, monkeypatch, station, instrument, addition):
+def test_loading_an_instrument_does_not_drive_the_sample(check, monkeypatch, station, instrument, addition):
     monkeypatch.setattr(Rack, "__init__", lambda *_: pytest.fail("an instrument was opened"))
     with pytest.raises(InputError, match=rf"station.yaml: {instrument}\.\S+ has the initial_value"):
         check(station, instrument, addition)

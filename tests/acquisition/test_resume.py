@@ -10,8 +10,9 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from labs import CIRCUITS, SMALL, assert_right_counts, plain_xarray
+from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
 from qcodes.dataset import connect, load_by_id
+from qcodes.station import Station
 from ruamel.yaml import YAML
 from stations import write_station
 
@@ -92,6 +93,55 @@ def test_a_changed_station_file_asks_which_calibration(tmp_path, lab, choice, pl
     assert [start["calibration"]["exchange"]["amplitude"] for start in starts] == [0.21, played]
     assert ("calibration was changed during the run" in finished.result.warnings[0]) == (choice == "new")
     assert finished.complete
+
+
+def test_the_files_of_a_live_station_are_compared_too(tmp_path, lab, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    file = write_station(tmp_path)
+    lab.station.close_all_registered_instruments()
+    station = Station(config_file=file.name, default=False, use_monitor=False)
+    try:
+        interrupt(lambda: run(SMALL, station, dry_run=True))
+    finally:
+        station.close_all_registered_instruments()
+    write_station(tmp_path, device={"gates.barrier.limit": 0.1})
+    with pytest.raises(InputError, match=r"gates.barrier.limit from 0.3 to 0.1\nSay which"):
+        resume(1)
+    write_station(tmp_path)
+    assert resume(1).complete
+
+
+def test_a_limit_that_was_put_on_an_instrument_since_is_not_passed_over(tmp_path, lab):
+    station = write_station(tmp_path)
+    interrupt(lambda: run(SMALL, station))
+    config = YAML().load(station)
+    config["instruments"]["microwaves"]["parameters"] = {"power": {"limits": [-20, 0]}}
+    YAML().dump(config, station)
+    with pytest.raises(InputError, match=r"(?s)Station has changed.*power.limits from nothing to \[-20, 0\]"):
+        resume(1)
+    with pytest.raises(InputError, match="would be set to 10 dBm"):
+        resume(1, calibration="new")
+
+
+@pytest.mark.parametrize("choice", [None, "new", "stored"])
+def test_simulated_and_measured_shots_are_never_mixed(tmp_path, choice):
+    simulated = write_station(tmp_path / "files", noise=False)
+    with open_lab(tmp_path, tcp=True) as lab:  # over a link, spinrb cannot tell a twin from an instrument
+        interrupt(lab.run)
+        with pytest.raises(InputError, match="begun on real instruments, and these are simulated") as caught:
+            resume(1, simulated, calibration=choice)
+        assert "its outputs are still on" in caught.value.__notes__[0]
+        interrupt(lambda: run(SMALL, simulated))
+        with pytest.raises(InputError, match="begun on simulated instruments, and these are real"):
+            lab.resume(2, calibration=choice)
+
+
+def test_a_new_run_that_cannot_begin_turns_off_what_a_kill_left_on(lab):
+    lab.station.microwaves.on()
+    lab.rack.inject("timeout", "dmm", times=None)
+    with pytest.raises(InstrumentError, match="no valid reply"):
+        lab.run()
+    assert lab.rack.outputs_on == []
 
 
 def test_a_calibration_that_stored_no_shot_is_not_warned_of(tmp_path, lab):

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 import qcodes
-from labs import CIRCUITS, SMALL, assert_right_counts
+from labs import CIRCUITS, SMALL, assert_right_counts, open_lab
 from qcodes.dataset import Measurement, new_experiment
 
 from spinrb.acquisition import _batches, load_run, run
@@ -17,6 +17,7 @@ from spinrb.acquisition.dataset._database import Location, exclusive
 from spinrb.acquisition.dataset._writer import Writer
 from spinrb.analysis import analyze, read_counts
 from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
+from spinrb.drivers.adapters._keysight34465a import Keysight34465aAdapter
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
 
@@ -181,3 +182,48 @@ def test_simulated_data_say_so_also_without_a_gate(tmp_path):
     experiment = SMALL.replace(protocol="simultaneous", gate=None)
     finished = run(experiment, station_file("default"), out=tmp_path / "run", progress=False)
     assert finished.result.to_dict()["simulation"] == {"gate_fidelity": None}
+
+
+@pytest.mark.usefixtures("small_batches")
+@pytest.mark.parametrize(
+    ("instrument", "command"),
+    [
+        ("microwaves", "SOUR:POW 20"),
+        ("microwaves", "OUTP:STAT 0"),
+        ("awg", "OUTP3:STAT 0"),
+        ("dmm", "SENS:VOLT:DC:RANG 10"),
+    ],
+)
+def test_a_batch_in_which_someone_else_changed_a_setting_is_played_again(
+    lab, monkeypatch, caplog, instrument, command
+):
+    play, passes = Awg5014cAdapter.play, []
+
+    def playing(awg):
+        passes.append(awg)
+        if len(passes) == 3:
+            lab.station[instrument].write(command)
+        play(awg)
+
+    monkeypatch.setattr(Awg5014cAdapter, "play", playing)
+    assert_right_counts(lab.run())
+    assert len(passes) == SMALL.shots + 2
+    assert "reads back as" in caplog.text
+
+
+@pytest.mark.parametrize("shift", [0, 0.004])
+def test_drift_is_seen_in_a_run_of_one_upload(tmp_path, monkeypatch, shift):
+    fetch = Keysight34465aAdapter.fetch
+
+    def drifting(meter):
+        records = fetch(meter)
+        records[len(records) // 2 :] += shift  # the sensor's level moves halfway through the only batch
+        return records
+
+    monkeypatch.setattr(Keysight34465aAdapter, "fetch", drifting)
+    with open_lab(tmp_path, noise=True, device={"reads.parity.threshold": 0.025}) as lab:
+        finished = lab.run(
+            SMALL.replace(protocol="simultaneous", gate=None, lengths=[1, 4, 16], sequences=16, shots=20)
+        )
+    assert set(finished.counts.columns["batch"]) == {0}
+    assert any("drifted" in warning for warning in finished.result.warnings) == bool(shift)

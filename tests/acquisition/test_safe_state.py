@@ -114,7 +114,7 @@ def test_a_run_begins_safe_and_ends_safe_after_a_bug(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends signals to a process")
-@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGINT", 130)])
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGQUIT", 131), ("SIGINT", 130)])
 def test_signals_to_the_command(tmp_path, name, status):
     yaml = YAML(typ="safe")
     config, model = map(yaml.load, station_copy("default").values())

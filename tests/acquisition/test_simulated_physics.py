@@ -1,9 +1,11 @@
 """What is done to the simulated device or its cables shows in the result."""
 
+from dataclasses import replace
+
 import pytest
 from stations import run_dry
 
-from spinrb.drivers.adapters._sgs100a import Sgs100aAdapter
+from spinrb.drivers.sim import Rack
 from spinrb.sequencer import Experiment
 
 SMALL = Experiment(lengths=[1, 4, 8, 16, 32], sequences=10, shots=20, seed=1)
@@ -67,7 +69,11 @@ def test_a_detuned_qubit_lowers_its_own_decay(tmp_path, spin, frequency, own, ot
 def test_without_a_drive_there_is_a_warning_and_no_fidelity(tmp_path, monkeypatch, fault):
     swapped = {"sources.microwaves.i_channel": 2, "sources.microwaves.q_channel": 1}
     if fault == "source off":
-        monkeypatch.setattr(Sgs100aAdapter, "start", lambda self: None)
+        # A source that says that it is off stops the run with an error. This one only puts nothing out.
+        tones = Rack.tones
+        monkeypatch.setattr(
+            Rack, "tones", lambda rack: {n: replace(t, on=False) for n, t in tones(rack).items()}
+        )
     result = measure(tmp_path, sample=swapped if fault == "swapped I and Q" else {}).to_dict()
     assert any("no signal" in warning.lower() for warning in result["warnings"])
     assert result["reference"]["fidelity"] is None

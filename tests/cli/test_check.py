@@ -56,6 +56,12 @@ def test_every_problem_is_listed_at_once(check):
         assert expected in err
 
 
+def test_wrong_wiring_does_not_hide_a_pulse_beyond_its_limit(check):
+    _, _, err = check(replace=[("channel: 4", "channel: 3"), ("limit: 0.3", "limit: 0.1")])
+    assert "are both channel 3" in err
+    assert "a pulse of 0.212 V is beyond its limit of 0.1 V" in err
+
+
 def test_a_wrong_instrument_at_an_address_is_the_instruments_fault(check):
     status, _, err = check(replace=[("192.0.2.2", "192.0.2.3")])
     assert status == 1

@@ -96,6 +96,8 @@ def test_the_estimate_of_transfers_agrees_with_the_racks_clock(each):
         rack.awg.play()
         rack.digitizer.count()
     rack.digitizer.fetch()
+    for adapter in (rack.awg, rack.mw, rack.digitizer):
+        adapter.verify()
     capture = rack.digitizer.capture(SETTINGS, APERTURE)
     parts = rack.awg.transfer_time(program, 5), rack.mw.transfer_time()
     assert clock.transfer - before == pytest.approx(
