@@ -18,6 +18,7 @@ T = TypeVar("T")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([\s'’_]\d{3})+([.,]\d*)?")
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NO_VALUE = ("", "nan", "na", "n/a", "#n/a")  # as NumPy, R and spreadsheets write it
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class Cells:
         """Read a column of numbers from 0 to ``most``; an empty cell gives ``empty``, or an error."""
 
         def meaning(text: str) -> int:
-            if not text and empty is not None:
+            if text.casefold() in _NO_VALUE and empty is not None:
                 return empty
             if _THREE_DECIMALS.fullmatch(text) and not self._writes_three_decimals(text[-4]):
                 raise ValueError(

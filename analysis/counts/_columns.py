@@ -65,7 +65,8 @@ def infer_protocol(
         probes: The labels in its ``parity`` or ``basis`` column.
         interleaved: Whether it has an interleaved stage.
     """
-    spins = [name for name in columns if _SPINS.fullmatch(name)]
+    columns = _without_strays(set(columns))
+    spins = sorted(name for name in columns if _SPINS.fullmatch(name))
     if not spins and not {"n_even", "n_odd", "parity"} & set(columns):
         name = "standard" if set(SURVIVAL) & set(columns) else "simultaneous"
         return _choose({"protocol": name, "qubits": 2, "readout": "spins"}, interleaved)
@@ -96,6 +97,14 @@ def change_protocol(protocol: Protocol, interleaved: bool, /, **changes: Any) ->
             f"on {protocol.qubits}. Correct the options, or leave them out."
         )
     return changed
+
+
+def _without_strays(columns: set[str]) -> set[str]:
+    """Drop a lab's own columns, such as N1, that only look like those of a form which is not complete."""
+    spins = ({"pauli", *(f"n{k:0{width}b}" for k in range(2**width))} for width in range(6, 0, -1))
+    forms = ({"pauli", "parity", "n_even", "n_odd"}, set[str](SURVIVAL))
+    complete = [form for form in (*spins, *forms) if form <= columns]
+    return complete[0] if complete else columns
 
 
 def _choose(keys: dict[str, Any], interleaved: bool) -> Protocol:

@@ -14,7 +14,7 @@ from ...sequencer._errors import InputError
 from ...sequencer.files._text import StrPath, read_text
 from ..fitting._quantity import Ints
 from ._cells import Cells, Labels
-from ._columns import FORMS, column_name, is_known, stage_number
+from ._columns import FORMS, SEQUENCE_KEYS, column_name, is_known, stage_number
 
 MAX_COUNTS_BYTES = 250_000_000
 
@@ -29,6 +29,7 @@ def read_cells(path: StrPath) -> Cells:
     """Find the header, and split the rows below it. Columns that mean nothing to us are dropped."""
     text = read_text(path, max_bytes=MAX_COUNTS_BYTES)
     start, delimiter, header = _find_header(text, path)
+    header = _with_row_labels(header, next(islice(_lines(text), start, None), ""), delimiter)
     wanted = _places(header)
     for name in wanted:
         if header.count(name) > 1:
@@ -70,11 +71,21 @@ def _find_header(text: str, path: StrPath) -> tuple[int, str, list[str]]:
             score = len(set(filter(is_known, header))) + (not line.startswith("#")) / 2
             if score > best:
                 best, found = score, (number, delimiter, header)
-        if best > _FEWEST_COLUMNS and not line.startswith("#") and found and found[0] == number:
+        is_whole = found and found[0] == number and set(SEQUENCE_KEYS) <= set(found[2])
+        if is_whole and best > _FEWEST_COLUMNS and not line.startswith("#"):
             break  # a later header with more columns is another table's, and must not hide this one
     if found is None:
         raise InputError(f"{path}: no header of a counts table was found. {FORMS}")
     return found
+
+
+def _with_row_labels(header: list[str], line: str, delimiter: str) -> list[str]:
+    """R's write.table starts each row with a label, for which its header has no cell."""
+    row = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+    if "stage" not in header or len(row) != len(header) + 1:
+        return header
+    here, beside = (stage_number(cell.strip()) for cell in row[header.index("stage") :][:2])
+    return ["", *header] if here is None and beside is not None else header
 
 
 def _places(header: Iterable[str]) -> dict[str, int]:

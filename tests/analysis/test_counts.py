@@ -52,6 +52,11 @@ SAVED = {
     "full-width digits": CLEAN.replace("12", "１２"),
     "decimal comma": CLEAN.replace(",", ";").replace("12", "12,0"),
     "three decimals": CLEAN.replace("8\n", "8.000\n").replace("17", "17.000").replace("21", "21.000"),
+    "a title that lists the columns": "Columns: " + HEADER.replace(",", ", ") + CLEAN,
+    "R's row labels": "".join(
+        f'"{k}" ' * (k > 0) + row.replace(",", " ") + "\n" for k, row in enumerate(CLEAN.split())
+    ),
+    "columns of a lab's own": CLEAN.replace("\n", ",3,20\n").replace("3,20", "N1,shots", 1),
     "repeated header": CLEAN.replace("interleaved", HEADER + "interleaved"),
     "a row commented out": CLEAN + "#reference,1,b,II,ZZ,1,1\n",
 }
@@ -67,7 +72,7 @@ def test_ways_of_saving(read, way):
     [
         ("3,17", "-3,17", "line 5: n_even is '-3'"),
         ("3,17", "3,17.5", "line 5: n_odd is '17.5'"),
-        ("3,17", "3,nan", "line 5: n_odd is 'nan'"),
+        ("3,17", "3,nan", "line 5: n_odd is empty"),
         ("3,17", "3,1e400", "line 5: n_odd is '1e400'"),
         ("3,17", '3,"1,000"', "line 5: n_odd is '1,000'. That is ambiguous"),
         ("3,17", "3,", "line 5: n_odd is empty"),
@@ -99,6 +104,16 @@ def test_ways_of_saving(read, way):
 def test_mistakes_name_the_line(read, old, new, message):
     with pytest.raises(ValueError, match=f"counts.csv.*{message}"):
         read("A title\n\n" + CLEAN.replace(old, new))
+
+
+def test_a_standard_table_with_a_column_named_parity(read):
+    clean = "stage,length,sequence,survived,shots\nreference,1,a,9,10\n"
+    assert read(clean.replace("shots", "shots,parity,n0").replace("10", "10,ZZ,1")) == read(clean)
+
+
+@pytest.mark.parametrize("missing", ["NaN", "NA", "#N/A"])
+def test_ways_to_write_a_row_that_was_not_played(read, missing):
+    assert read(CLEAN.replace("3,17", f"{missing},{missing}")) == read(CLEAN.replace("3,17", ","))
 
 
 def test_a_file_beyond_the_limit_is_refused_unread(tmp_path):
