@@ -1,5 +1,6 @@
 """The noise file."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -146,5 +147,12 @@ class Noise(Versioned):
     @field_validator("readout", mode="before")
     @classmethod
     def _symmetric(cls, written: Any) -> Any:
-        is_number = isinstance(written, int | float | str)
-        return dict.fromkeys(ReadoutErrors.model_fields, written) if is_number else written
+        directions = ReadoutErrors.model_fields
+        by_qubit = isinstance(written, Mapping) and not any(
+            "as" in re.split(r"[\s_-]", str(key).lower()) for key in written
+        )
+        return (
+            dict.fromkeys(directions, written)
+            if by_qubit or isinstance(written, int | float | str)
+            else written
+        )

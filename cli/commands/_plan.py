@@ -88,10 +88,12 @@ def plan(
                 "Give your own with --reference-fidelity and --gate-fidelity, or with --noise."
             )
     planner = Planner(devices, bench, shot_time)
+    typer.echo("Simulating the experiment as it is…", err=True)
     present, proposal = planner.forecast(settings), None
     warnings += [
         f"Expect this of the experiment as it is: {warning}" for warning in present.precision.warnings
     ]
+    typer.echo("Simulating other designs. With very good gates or many qubits, this takes minutes…", err=True)
     try:
         proposal = planner.forecast(planner.improve(present, seconds=time, shots=shots, stderr=precision))
     except InputError as error:

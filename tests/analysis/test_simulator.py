@@ -158,3 +158,8 @@ def test_mistakes_in_a_noise_file(tmp_path, text, message):
 def test_an_error_on_several_qubits_follows_a_pulse_on_any_of_them():
     each, listed = (Noise(sx={"dephasing": 0.1, **keys}) for keys in ({}, {"qubits": ["q1", "q2"]}))
     assert predict(Experiment(), listed).to_dict() == predict(Experiment(), each).to_dict()
+
+
+def test_a_readout_error_for_each_qubit():
+    each = {"q1": 0.02, "q2": 0.03}
+    assert Noise(readout=each) == Noise(readout={"Zero as one": each, "one-as-zero": each})
