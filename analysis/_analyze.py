@@ -14,7 +14,14 @@ from ._result import Curve, Result, Stage
 from ._scores import Scores
 from ._stages import FittedStage, fit_stages, refit_plainly
 from .checks._drift import check_drift
-from .checks._fits import check_asymptote, check_leakage, check_order, check_stage
+from .checks._fits import (
+    check_asymptote,
+    check_fixed_asymptote,
+    check_leakage,
+    check_order,
+    check_paulis,
+    check_stage,
+)
 from .counts._columns import change_protocol
 from .counts._counts import Counts
 from .counts._rows import Rows
@@ -64,7 +71,7 @@ def analyze(
     overridden = () if rows.inferred else tuple(_overrides(rows.protocol, chosen))
     scores = Scores(rows := replace(rows, protocol=chosen))
     stages, sampling = fit_stages(scores, asymptote), scores.sampling
-    warnings = (*overridden, *_warnings(scores, stages))
+    warnings = (*overridden, *_warnings(scores, stages), *check_fixed_asymptote(asymptote, rows))
     if method == "paper":
         stages, sampling = refit_plainly(stages, Scores(rows, ground_state=True), asymptote), Sampling(None)
 
@@ -119,8 +126,9 @@ def _warnings(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
             f"The counts are partial: {unplayed:,} of {len(shots):,} rows have no shots. The result rests "
             "on the others. Play the rest for the full precision."
         )
-    for stage in stages:
+    for number, stage in enumerate(stages):
         yield from check_stage(stage, protocol, sampling)
+        yield from check_paulis(stage, scores.lacks_a_variant(number))
         yield from check_leakage(stage, sampling)
     yield from check_asymptote(stages, protocol)
     yield from check_drift(scores, stages)
@@ -133,6 +141,8 @@ def _notes(rows: Rows, qubits: int | None, asymptote: float | None, method: str)
     yield from rows.protocol.notes
     if rows.inferred and rows.protocol.offset and qubits is None:
         yield "The table does not say how many qubits there are: 2 were assumed. Else give --qubits 1."
+    if rows.protocol.offset and rows.leaked is not None:
+        yield "The survival is among the shots that did not leak. The fidelity counts the others as lost."
     if asymptote is not None:
         yield f"The asymptote was fixed at {asymptote:g}, and the intervals take that as exact."
     if method == "paper":
@@ -140,11 +150,10 @@ def _notes(rows: Rows, qubits: int | None, asymptote: float | None, method: str)
 
 
 def _stage(stage: FittedStage, protocol: Protocol, sampling: Sampling) -> Stage:
-    value = fidelity(stage, protocol)
+    value, own = fidelity(stage, protocol), stage.decays(protocol, final=False)
     return Stage(
         decays={
-            label: sampling.estimate(stage.own[label].decay, -1, 1) if label in stage.own else None
-            for label in stage.labels
+            label: sampling.estimate(own[label], -1, 1) if label in own else None for label in stage.labels
         },
         fidelity=value and as_fidelity(value, protocol, sampling),
         asymptote=stage.asymptote and sampling.estimate(stage.asymptote, 0, 1),

@@ -22,7 +22,7 @@ def fidelity(stage: FittedStage, protocol: Protocol, *, any_noise: bool = False)
         any_noise: Allow in full for the second-order term of a shared decay, and not only as far
             as the data show noise that could cause it.
     """
-    decays = {label: curve.decay for label, curve in stage.final.items()}
+    decays = stage.decays(protocol, final=True)
     for block, fit in stage.joint.items():
         decay, share = fit.curves[0].decay, 1 if any_noise else unevenness(fit)
         least, most = second_order(protocol, block, decay.value)

@@ -9,6 +9,8 @@ from .fitting._signal import Signal
 LEAKAGE = "0"
 """The label of the trivial sector, whose signal is the share of shots that have not leaked."""
 
+_NO_LUCK = 10  # a Pauli that is expected this often is not missed by chance
+
 
 class Scores:
     """The rows of a table, sorted into sequences and scored for each sector.
@@ -25,6 +27,9 @@ class Scores:
         self._measured = np.array([score.measured for score in scores])
         self._weights = np.array([score.weights[:, : rows.outcomes.shape[1]] for score in scores])
         self._characters = self._weights[:, :, 0]
+        self._centred = (
+            rows.protocol.entwined if rows.protocol.readout == "spins" and not ground_state else ()
+        )
         if ground_state and not rows.protocol.offset:
             outcomes = rows.outcomes.shape[1]
             self._weights = self._weights[:, :, :1] * (outcomes * (np.arange(outcomes) == 0) - 1)
@@ -52,17 +57,31 @@ class Scores:
         for k, sector in enumerate(protocol.sectors):
             if (chosen := played[self._measured[self._keys[played], k]]).size:
                 signals[sector.label] = (
-                    self._fraction(chosen, self._outcomes[chosen, 0])
-                    if protocol.offset
-                    else self._weighted(chosen, k)
+                    self._survival(chosen) if protocol.offset else self._weighted(chosen, k)
                 )
         if self.rows.leaked is not None and played.size:
-            signals[LEAKAGE] = self._fraction(played, self._outcomes[played].sum(axis=1))
+            signals[LEAKAGE] = self._fraction(played, self._outcomes[played].sum(axis=1), self._shots[played])
         return signals
 
-    def _fraction(self, chosen: Ints, successes: Floats) -> Signal:
+    def lacks_a_variant(self, stage: int) -> bool:
+        """Tell whether a kind of Pauli that a sector needs was never played, and not by chance."""
+        strata, played = self.rows.protocol.strata, (self._stage == stage) & (self._shots > 0)
+        tallies = (
+            np.bincount(self._kind[played & self._measured[self._keys, k]] % strata, minlength=strata)
+            for k in self.rows.protocol.entwined
+        )
+        return any(tally.min() == 0 and tally.mean() >= _NO_LUCK for tally in tallies)
+
+    def _survival(self, chosen: Ints) -> Signal | None:
+        """Among the shots that have not leaked. Among all, the asymptote would decay too."""
+        stayed = self._outcomes[chosen].sum(axis=1)
+        if not (chosen := chosen[stayed > 0]).size:
+            return None
+        return self._fraction(chosen, self._outcomes[chosen, 0], stayed[stayed > 0])
+
+    def _fraction(self, chosen: Ints, successes: Floats, trials: Floats) -> Signal:
         first, which = _runs(self._sequence[chosen])
-        shots = np.add.reduceat(self._shots[chosen], first)
+        shots = np.add.reduceat(trials, first)
         return self._signal(
             self._sequence[chosen[first]], np.bincount(which, successes) / shots, shots, lowest=0
         )
@@ -77,8 +96,16 @@ class Scores:
         character = self._characters[keys[first], sector]
         starts, which = _runs(self._sequence[chosen[first]])
         sequences, played = self._sequence[chosen[first[starts]]], np.bincount(which)
+        point = _runs(self._lengths[sequences])[1][which]
 
-        offsets = self._offsets(scores, character, which, self._lengths[sequences])
+        if sector in self._centred and played.min() < self.rows.protocol.strata:
+            frequencies = np.add.reduceat(outcomes, first) / shots[:, None]
+            flips = self._kind[chosen[first]] % self.rows.protocol.strata
+            observable = _without_bias(weights[0] / weights[0, 0], frequencies, flips, point)
+            if observable is None:
+                return None
+            scores = character * (frequencies @ observable)
+        offsets = self._offsets(scores, character, which, point)
         if offsets is None:
             return None
         values = np.bincount(which, scores - character * offsets[which]) / played
@@ -86,20 +113,16 @@ class Scores:
         precision = played**2 / np.bincount(which, np.mean(character**2) / shots)
         return self._signal(sequences, values, precision, lowest=-1)
 
-    def _offsets(self, scores: Floats, character: Floats, which: Ints, lengths: Ints) -> Floats | None:
+    def _offsets(self, scores: Floats, character: Floats, which: Ints, point: Ints) -> Floats | None:
         """Find what each sequence's readings have in common, such as the bias of the readout.
 
         The character cancels it by itself only when every variant was played.
         """
         weighed = np.abs(character) > 1e-9
         readings = np.divide(scores, character, out=np.zeros_like(scores), where=weighed)
-        # A regression over the whole stage: reading = offset + character × (a slope for each length).
-        point = _runs(lengths)[1][which]
-        lean = np.bincount(point, character) / np.maximum(np.bincount(point, character**2), 1e-12)
-        contrast = weighed * (1 - character * lean[point])
-        if contrast @ contrast < 1e-6:
+        if (common := _common_offset(readings, character, point)) is None:
             return None
-        offsets = np.full(len(lengths), contrast @ readings / (contrast @ contrast))
+        offsets = np.full(which[-1] + 1, common)
         if self.rows.protocol.subgroup is None:
             # A sequence that has Paulis of both signs gives its own, which may change with the length.
             sides = [
@@ -115,6 +138,31 @@ class Scores:
         return Signal(
             self._lengths[sequences[first]], point, sequences, values, shots, lowest, len(self._lengths)
         )
+
+
+def _common_offset(readings: Floats, character: Floats, point: Ints) -> float | None:
+    """Fit reading = offset + character × (a slope for each length) over a stage, if the variants allow."""
+    lean = np.bincount(point, character) / np.maximum(np.bincount(point, character**2), 1e-12)
+    contrast = (np.abs(character) > 1e-9) * (1 - character * lean[point])
+    return float(contrast @ readings / (contrast @ contrast)) if contrast @ contrast >= 1e-6 else None
+
+
+def _without_bias(signs: Floats, frequencies: Floats, flips: Ints, point: Ints) -> Floats | None:
+    """Turn the observable Z₁Z₂ into (Z₁ − b₁)(Z₂ − b₂), which biases b do not mix with Z₁ and Z₂.
+
+    Args:
+        signs: Shape (outcomes,). The observable.
+        frequencies: Shape (variants, outcomes).
+        flips: Shape (variants,). The qubits that each one flips, as bits.
+        point: Shape (variants,). Each one's length, numbered from 0.
+    """
+    outcomes, observable = np.arange(len(signs)), np.ones(len(signs))
+    for bit in outcomes[(np.bitwise_count(outcomes) == 1) & (signs < 0)]:
+        z = np.where(outcomes & bit, -1.0, 1.0)
+        if (bias := _common_offset(frequencies @ z, z[flips], point)) is None:
+            return None
+        observable *= z - bias
+    return observable
 
 
 def _runs(values: Ints) -> tuple[Ints, Ints]:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from ..sequencer.protocols._experiment import STAGES
 from ..sequencer.protocols._protocol import Protocol
 from ._scores import LEAKAGE, Scores
+from ._transients import transients
 from .checks._signal import changes, ended_early, grows, stands_out, still_measured
 from .checks._unusable import Fault, explain
 from .fitting._fit import Fit, FittedCurve, fit_signals
 from .fitting._plain import fit_plainly
-from .fitting._quantity import Quantity
+from .fitting._quantity import Quantity, propagate
 from .fitting._signal import Signal
 
 
@@ -39,6 +40,21 @@ class FittedStage:
     asymptote: Quantity | None = None
     faults: dict[Fault, list[str]] = field(default_factory=lambda: defaultdict(list))
 
+    def decays(self, protocol: Protocol, *, final: bool) -> dict[str, Quantity]:
+        """Give the decays of the ``final`` curves, or else of each sector's own.
+
+        Where leakage is detected, standard benchmarking fits the shots that stayed, which gives f / f_0.
+        """
+        found = {label: curve.decay for label, curve in (self.final if final else self.own).items()}
+        if not protocol.offset or LEAKAGE not in self.labels:
+            return found
+        if (kept := found.pop(LEAKAGE, None)) is None:
+            return {}
+        return {
+            label: propagate(ratio.value * kept.value, [(kept.value, ratio), (ratio.value, kept)])
+            for label, ratio in found.items()
+        } | {LEAKAGE: kept}
+
     def warnings(self, protocol: Protocol) -> Iterator[str]:
         """Say why some decays are missing, and what to measure."""
         return (explain(fault, self.name, sectors, protocol) for fault, sectors in self.faults.items())
@@ -63,8 +79,9 @@ def fit_stages(scores: Scores, asymptote: float | None) -> list[FittedStage]:
             elif level is None:
                 floating.append(stage)
             else:
-                transient = protocol.transient * (label in mixed)
-                fit = fit_signals([stage.signals[label]], asymptote=level, transient=transient)
+                signal = stage.signals[label]
+                off = [transients(protocol, signal.lengths, mixed=label in mixed)] if number else []
+                fit = fit_signals([signal], asymptote=level, transients=off)
                 _accept(stage, label, fit.curves[0], final=label not in mixed)
                 if not grows(fit.curves[0]):
                     usable.append(label)
@@ -130,9 +147,9 @@ def _fit_jointly(stage: FittedStage, block: tuple[int, ...], usable: list[str], 
     labels = [sector.label for sector in sectors if sector.label in usable]
     if not labels or sectors[0].label in stage.faults.get(Fault.NO_SIGNAL, ()):
         return
-    fit = fit_signals(
-        [stage.signals[label] for label in labels], one_decay=True, transient=protocol.transient
-    )
+    signals = [stage.signals[label] for label in labels]
+    off = [transients(protocol, signal.lengths, mixed=True) for signal in signals]
+    fit = fit_signals(signals, one_decay=True, transients=off)
     if grows(fit.curves[0]):
         stage.faults[Fault.GROWS] += labels
         return

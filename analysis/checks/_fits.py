@@ -9,8 +9,10 @@ from scipy import special
 from ...sequencer.protocols._protocol import Protocol
 from .._scores import LEAKAGE
 from .._stages import FittedStage
+from ..counts._rows import Rows
 from ..fitting._fit import FittedCurve
 from ..fitting._quantity import Quantity, Sampling, difference
+from ._unusable import Fault
 from ._words import place
 
 FALSE_ALARM = 0.001
@@ -19,6 +21,7 @@ FALSE_ALARM = 0.001
 FEWEST_SEQUENCES = 8
 _LEAST_FALL = 0.1
 _LOOSE_ASYMPTOTE = 0.05
+_WRONG_ASYMPTOTE = 0.15
 
 
 def check_stage(stage: FittedStage, protocol: Protocol, sampling: Sampling) -> Iterator[str]:
@@ -85,6 +88,27 @@ def check_asymptote(stages: list[FittedStage], protocol: Protocol) -> Iterator[s
         )
 
 
+def check_fixed_asymptote(asymptote: float | None, rows: Rows) -> Iterator[str]:
+    """Hold a fixed asymptote against the readout, where the counts say which that is."""
+    ideal = rows.protocol.asymptote
+    if asymptote is not None and not rows.inferred and abs(asymptote - ideal) > _WRONG_ASYMPTOTE:
+        yield (
+            f"The asymptote {asymptote:g} does not suit the readout, {rows.protocol.readout}, under which a "
+            f"fully mixed state survives with about {ideal:g}. A wrong one gives a wrong fidelity with a "
+            "small error. Correct it, or leave it out."
+        )
+
+
+def check_paulis(stage: FittedStage, lacks_a_variant: bool) -> Iterator[str]:
+    """Say so if the Paulis do not cancel the readout's bias by themselves."""
+    if lacks_a_variant and stage.own and Fault.NOT_ISOLATED not in stage.faults:
+        yield (
+            f"A Pauli is missing from every sequence of the {stage.name} stage, so the readout's bias does "
+            "not cancel. It was estimated and taken off, but a bias that depends on the other qubit's state "
+            "would remain. Play every combination of flips, such as II, IX, XI and XX."
+        )
+
+
 def check_leakage(stage: FittedStage, sampling: Sampling) -> Iterator[str]:
     """Test whether population is lost."""
     if curve := stage.own.get(LEAKAGE):
@@ -118,6 +142,8 @@ def _chance_of_misfit(curve: FittedCurve, parameters: int) -> float:
     data, signal = curve.data, curve.data.signal
     # Scatter that is underestimated would pose as misfit, so take the larger of the two that we have.
     variances = np.maximum(1 / data.weights, signal.add_up(data.shares**2) * signal.scatter)
+    # A length that is known to be off pulls the whole curve, and the interval has allowed for that.
+    variances += np.mean(curve.stray[curve.used] ** 2)
     testable = curve.used & (signal.sizes > 2)
     spare = testable.sum() - parameters
     misfit = np.sum(((data.means - curve.model(signal.lengths)) ** 2 / variances)[testable])

@@ -11,9 +11,6 @@ from ._quantity import Bools, Floats, Quantity
 from ._signal import Signal
 from ._weights import Weighted, equally, weigh
 
-# A sector's mean at length m is off by up to this times (1 − p) λ^m, as a fraction of itself. With
-# CZ (λ = 1/3) that is half a gate's error at m = 1, where the recovery holds 1 CZ and not 1.5.
-_TRANSIENT = 1.5
 # A length is worth keeping until its possible bias is about a third of the standard error.
 _BIAS_AVERSION = 3.0
 
@@ -43,12 +40,14 @@ class FittedCurve:
         model: The fitted curve.
         decay: Its decay, with its error.
         used: Shape (lengths,). Which lengths the fit used.
+        stray: Shape (lengths,). How far each mean may be off the curve, for reasons known beforehand.
     """
 
     data: Weighted
     model: Exponential
     decay: Quantity
     used: Bools
+    stray: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,11 @@ class Fit:
 
 
 def fit_signals(
-    signals: Sequence[Signal], *, one_decay: bool = False, asymptote: float | None = 0.0, transient: float = 0
+    signals: Sequence[Signal],
+    *,
+    one_decay: bool = False,
+    asymptote: float | None = 0.0,
+    transients: Sequence[Floats] = (),
 ) -> Fit:
     """Fit A f^m + B to each signal, with one B for all and any sign of A.
 
@@ -68,22 +71,22 @@ def fit_signals(
         signals: Each needs as many lengths as its curve has parameters.
         one_decay: Whether the signals share f.
         asymptote: B, or ``None`` to fit it.
-        transient: λ, where short lengths hold a second term that falls as λ^m. They are left out
-            as far as that lowers the total error, and the bias that may remain is allowed for.
+        transients: For each signal and length, how far its mean may be off, as a fraction of itself
+            and of 1 − f. Such lengths are left out as far as that lowers the total error, and the
+            bias that may remain is allowed for.
     """
     data = [equally(signal) for signal in signals]
     points = lay_out(signals, [d.means for d in data], [d.weights for d in data], one_decay, asymptote)
     solution = solve(points)
-    lengths = np.concatenate([signal.lengths for signal in signals])
-    stray = np.zeros(len(lengths))
+    stray = np.zeros(len(points.steps))
     for _ in range(2):
         data = [
             weigh(signal, solution.values[points.curve == k], solution.decays[0 if one_decay else k])
             for k, signal in enumerate(signals)
         ]
         points = lay_out(signals, [d.means for d in data], [d.weights for d in data], one_decay, asymptote)
-        if transient:
-            stray = _TRANSIENT * abs(1 - solution.decays[0]) * solution.values * transient**lengths
+        if any(map(np.any, transients)):
+            stray = abs(1 - solution.decays[0]) * solution.values * np.concatenate(transients)
             points = _without_transient(points, solution, stray)
         solution = solve(points, solution.decays)
 
@@ -93,7 +96,7 @@ def fit_signals(
         own, signal = points.curve == k, weighted.signal
         shares = weighted.influence(solution.values[own])
         influence[:, signal.sequence] += slopes[:, own][:, signal.point] * shares
-    return collect(data, points, solution, influence, np.abs(slopes @ stray))
+    return collect(data, points, solution, influence, stray)
 
 
 def lay_out(
@@ -111,9 +114,10 @@ def lay_out(
 
 
 def collect(
-    data: Sequence[Weighted], points: Points, solution: Solution, influence: Floats, bias: Floats
+    data: Sequence[Weighted], points: Points, solution: Solution, influence: Floats, stray: Floats
 ) -> Fit:
-    """Make a fit of a solution, and of each parameter's influences and possible bias."""
+    """Make a fit of a solution, of each parameter's influences, and of how far each point may be off."""
+    bias = np.abs(sensitivity(points, solution) @ stray) if stray.any() else np.zeros(len(influence))
     decays = [
         Quantity(float(value), influence[k], (-float(bias[k]), float(bias[k])))
         for k, value in enumerate(solution.decays)
@@ -124,19 +128,20 @@ def collect(
         decay = decays[points.decay[own][0]]
         start = int(weighted.signal.lengths[0])
         model = Exponential(float(solution.amplitudes[k]), decay.value, start, solution.asymptote)
-        curves.append(FittedCurve(weighted, model, decay, points.weights[own] > 0))
+        curves.append(FittedCurve(weighted, model, decay, points.weights[own] > 0, stray[own]))
     fitted = Quantity(solution.asymptote, influence[-1]) if points.asymptote is None else None
     return Fit(tuple(curves), fitted)
 
 
 def _without_transient(points: Points, solution: Solution, stray: Floats) -> Points:
-    """Leave out as many of the shortest lengths as gives the decay its least total error."""
+    """Leave out the shortest lengths, or all that are off, as gives the decay its least total error."""
 
     def total_error(candidate: Points) -> float:
         slopes = sensitivity(candidate, solution)[0]
         return float(slopes**2 @ (1 / points.weights) + (_BIAS_AVERSION * slopes @ stray) ** 2)
 
     cuts = np.unique(points.steps)[:8]
-    candidates = [replace(points, weights=points.weights * (points.steps >= cut)) for cut in cuts]
+    kept = [*(points.steps >= cut for cut in cuts), stray == 0]
+    candidates = [replace(points, weights=points.weights * each) for each in kept]
     enough = [c for c in candidates if np.bincount(c.curve, c.weights > 0).min() >= 2]
     return min(enough, key=total_error)

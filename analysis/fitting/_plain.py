@@ -31,6 +31,6 @@ def fit_plainly(groups: Sequence[tuple[Sequence[Signal], float | None]]) -> list
         variance = solution.misfit / spare if spare else np.concatenate([s.variances for s in signals])
         # Here the independent unit is the mean, not the sequence.
         influence = np.pad(slopes * np.sqrt(variance), ((0, 0), (start, total - start - size)))
-        fits.append(collect([equally(s) for s in signals], points, solution, influence, np.zeros(parameters)))
+        fits.append(collect([equally(s) for s in signals], points, solution, influence, np.zeros(size)))
         start += size
     return fits

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._errors import InputError, suggest
 from ..groups._gates import Gate
 from ..groups._group import Group
 from ..groups._listed import ListedGroup
-from ..groups._paulis import pauli_labels, pauli_matrix
+from ..groups._paulis import pauli_index, pauli_labels, pauli_matrix
 from ..groups._sectors import Sector
 from ._mixing import connected_blocks, largest_transient
 from ._probes import Probe
@@ -115,6 +116,22 @@ class Protocol:
     def strata(self) -> int:
         """The number of classes of variants that act differently on the start state."""
         return len(self.variants) if self.subgroup or self.offset else 2**self.qubits
+
+    @cached_property
+    def entwined(self) -> frozenset[int]:
+        """The sectors whose observable has a factor in another sector, as ZZ has ZI.
+
+        A biased readout lets that factor's decay through, unless the Paulis cancel it.
+        """
+        if self.subgroup or self.offset:
+            return frozenset()
+        return frozenset(
+            signal.sector
+            for probe in self.probes
+            for signal in probe.signals
+            for factors in product(*({"I", letter} for letter in signal.observable))
+            if (index := pauli_index("".join(factors))) and self.sectors[signal.sector].support[index] < 0.5
+        )
 
     @property
     def uncalibrated(self) -> dict[str, np.ndarray]:

@@ -5,13 +5,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom
 from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
 
-from spinrb.analysis import Noise, analyze, predict, simulate
+from spinrb.analysis import Counts, Noise, analyze, predict, simulate
 from spinrb.sequencer import Experiment, sample_circuits
 
 
@@ -68,6 +69,56 @@ def test_a_biased_readout_does_not_leak_through_unbalanced_paulis(fault):
     else:
         table.loc[table["pauli"] == "II", ["n_even", "n_odd"]] *= 20
     assert all(map(near, analyzed(table).reference.decays.values(), REFERENCE.values()))
+
+
+@pytest.mark.parametrize(
+    ("played", "sectors", "warned"),
+    [("II IX XI", ["10", "01", "11"], "A Pauli is missing"), ("II IX", ["01"], "cannot isolate")],
+)
+def test_a_biased_readout_of_each_spin_does_not_mix_the_sectors(played, sectors, warned):
+    noise = Noise(
+        layer=[{"depolarizing": 0.005, "qubits": ["q1"]}, {"depolarizing": 0.03, "qubits": ["q2"]}],
+        readout={"zero_as_one": 0.02, "one_as_zero": 0.15},
+    )
+    experiment = Experiment(protocol="simultaneous", readout="spins", shots=5000, seed=1)
+    table = pd.DataFrame(simulate(sample_circuits(experiment), noise).columns)
+    result = analyze(Counts.from_table(table[table["pauli"].isin(played.split())]))
+    truth = {"10": 0.995, "01": 0.97, "11": 0.995 * 0.97}
+    assert [label for label, decay in result.reference.decays.items() if decay] == sectors
+    assert all(near(result.reference.decays[label], truth[label]) for label in sectors)
+    assert warned in result.warnings[0]
+
+
+@pytest.mark.parametrize("asymptote", [None, 0.25])
+def test_standard_benchmarking_with_leakage_that_is_detected(asymptote):
+    experiment = Experiment(
+        protocol="standard", readout="spins", lengths=2 ** np.arange(8), shots=2000, seed=1
+    )
+    counts = simulate(sample_circuits(experiment), Noise(layer=[{"depolarizing": 0.05}, {"leakage": 0.005}]))
+    reference = analyze(counts, asymptote=asymptote).reference
+    assert near(reference.decays["all"], 0.95 * 0.995)
+    assert near(reference.fidelity, 0.995 * (1 - 0.75 * 0.05))
+    assert reference.fidelity.stderr < 5e-4
+
+
+@pytest.mark.parametrize("lengths", [(1, 2, 4, 8, 16, 32), (1, 3, 5, 10, 21, 40)])
+@pytest.mark.parametrize("gate", ["CS", "sqrt-SWAP"])
+def test_a_recovery_gate_that_depends_on_the_length_is_allowed_for(gate, lengths):
+    experiment = Experiment(
+        protocol="custom",
+        generators=["Paulis"],
+        gate=gate,
+        lengths=lengths,
+        readout="spins",
+        shots=10_000,
+        seed=1,
+    )
+    noise = Noise(cz={"depolarizing": 0.02})
+    result = analyze(simulate(sample_circuits(experiment), noise))
+    fidelity, truth = result.interleaved.fidelity, predict(experiment, noise).interleaved_fidelity
+    assert fidelity.low - fidelity.stderr < truth < fidelity.high + fidelity.stderr
+    assert fidelity.high - fidelity.low < 0.2 * (1 - truth)
+    assert not any("not one exponential" in warning for warning in result.warnings)
 
 
 def test_perfect_data_give_no_interval_of_zero_width():

@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
 
+from spinrb.analysis import Noise, analyze, simulate
+from spinrb.sequencer import Experiment, sample_circuits
+
 
 def only_warning(result, words):
     json.dumps(result.to_dict(), allow_nan=False)
@@ -25,6 +28,14 @@ def test_no_signal_gives_no_number(fault):
     only_warning(result, "no signal")
     assert result.reference.fidelity is result.interleaved.fidelity is result.gate.bounds is None
     assert not any(result.reference.decays.values())
+
+
+@pytest.mark.parametrize(("readout", "right", "wrong"), [("parity", 0.5, 0.25), ("spins", 0.25, 0.5)])
+def test_an_asymptote_that_belongs_to_the_other_readout(readout, right, wrong):
+    experiment = Experiment(protocol="standard", readout=readout, lengths=[1, 2, 4, 8, 16], seed=1)
+    counts = simulate(sample_circuits(experiment), Noise(layer={"depolarizing": 0.02}))
+    only_warning(analyze(counts, asymptote=wrong), "does not suit the readout")
+    assert not analyze(counts, asymptote=right).warnings
 
 
 def test_one_dead_qubit_gives_no_fidelity():
