@@ -1,18 +1,19 @@
 """What a Station says of the device and its instruments, found out without opening any of them."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import combinations
-from numbers import Real
 from os import PathLike
 from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
+from ..drivers._entry_parameters import initial_values, option_problems
 from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
 from ..drivers._station import address_of, describe_driver, entries, file_of, live, read_device
-from ..drivers._station_file import initial_values, is_simulated, read_station
+from ..drivers._station_file import is_simulated, read_station
 from ..drivers.adapters import find_adapter
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
@@ -104,7 +105,7 @@ class Bench:
             member("digitizer", Digitizer, calibration.digitizer),
         )
         refuse(problems)
-        refuse([*bench._mixed_rack(), *bench._shared_addresses(), *bench._unsafe_initial_values()])
+        refuse([*bench._mixed_rack(), *bench._shared_addresses(), *bench._entry_problems()])
         return bench
 
     @property
@@ -156,25 +157,29 @@ class Bench:
                     f"{addresses[one]}. Give each source its own."
                 )
 
-    def _unsafe_initial_values(self) -> Iterator[str]:
-        """QCoDeS sets these as it loads an instrument: before we know who answers, or turn anything off."""
-        power_limits = {source.instrument: source.power_limit for source in self.calibration.sources.values()}
+    def _entry_problems(self) -> Iterator[str]:
         for member in self.members:
-            if live(self.station, member.name) is not None:
-                continue
-            file, limit = file_of(self.station, member.name) or "The Station", power_limits.get(member.name)
-            for path, target, value in initial_values(entries(self.station)[member.name]):
-                start = f"{file}: {member.name}.{path} has the initial_value {value!r}"
-                is_switch = any(fnmatchcase(target, switch) for switch in member.adapter.switches)
-                if is_switch and str(value).casefold() not in _OFF:
-                    yield f"{start}, which would put out a signal before anything is checked. Remove it."
-                if (
-                    target == "power"
-                    and limit is not None
-                    and isinstance(value, Real)
-                    and float(value) > limit
-                ):
-                    yield f"{start} dBm, beyond its limit of {limit:g} dBm. Lower it, or remove it."
+            if live(self.station, member.name) is None:
+                entry = entries(self.station)[member.name]
+                problems = list(option_problems(member.name, entry)) or self._unsafe_initial_values(
+                    member, entry
+                )
+                file = file_of(self.station, member.name) or "The Station"
+                yield from (f"{file}: {problem}" for problem in problems)
+
+    def _unsafe_initial_values(self, member: Member[Adapter], entry: Mapping[str, Any]) -> Iterator[str]:
+        """QCoDeS sets these as it loads an instrument: before we know who answers, or turn anything off."""
+        sources = self.calibration.sources.values()
+        limit = min(
+            (each.power_limit for each in sources if each.instrument == member.name), default=math.inf
+        )
+        for path, target, value in initial_values(entry):
+            start = f"{member.name}.{path} has an initial_value that sets {target} to {value!r}"
+            is_switch = any(fnmatchcase(target, switch) for switch in member.adapter.switches)
+            if is_switch and str(value).casefold() not in _OFF:
+                yield f"{start}, which would put out a signal before anything is checked. Remove it."
+            if target == "power" and isinstance(value, int | float) and value > limit:
+                yield f"{start} dBm, beyond its limit of {limit:g} dBm. Lower it, or remove it."
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

@@ -43,8 +43,10 @@ def entry_changes(start: Start, bench: Bench) -> list[str]:
     now = json.loads(json.dumps(describe_station(bench), default=str))
     names = [member.name for member in bench.members if member.name in start.station]
     changes = differences(*({name: each[name] for name in names} for each in (start.station, now)))
-    # The path of a simulated rack's model is absolute only where spinrb has read the file.
-    return [change for change in changes if not (start.simulated and ".init.visalib " in change)]
+    # QCoDeS copies the address and the port into init as it loads an instrument. And the path of a
+    # simulated rack's model is absolute only where spinrb has read the file.
+    passed_over = ("address", "port", *["visalib"] * start.simulated)
+    return [change for change in changes if not any(f".init.{key} " in change for key in passed_over)]
 
 
 def stored_station(start: Start) -> FileStation:

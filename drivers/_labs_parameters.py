@@ -6,6 +6,8 @@ from typing import Any
 from qcodes.instrument import InstrumentBase
 from qcodes.parameters import DelegateParameter, Parameter, ParameterBase
 
+from ._entry_parameters import Link
+
 
 def parameters_of(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[str, ParameterBase]]:
     """Give the parameters of an instrument and its channels, by their paths."""
@@ -15,15 +17,28 @@ def parameters_of(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[st
         yield from parameters_of(submodule, f"{prefix}{name}.")
 
 
+def links_of(instrument: InstrumentBase) -> Iterator[tuple[ParameterBase, Link]]:
+    """Give each parameter of an open instrument, and how it leads to one of the driver's own."""
+    paths = {id(parameter): path for path, parameter in parameters_of(instrument)}
+
+    def link(parameter: ParameterBase) -> Link:
+        if isinstance(parameter, DelegateParameter) and parameter.source is not None:
+            return link(parameter.source).behind(parameter.scale, parameter.offset)
+        return Link(paths.get(id(parameter), ""))
+
+    return ((parameter, link(parameter)) for _, parameter in parameters_of(instrument))
+
+
 def beyond_limits(parameter: Parameter, value: float) -> Iterator[str]:
     """Say so if a parameter would refuse a value, or one that the lab has added in its place would."""
-    seen = [(parameter, value)]
-    for _, other in parameters_of(parameter.root_instrument) if parameter.root_instrument else ():
-        if isinstance(other, DelegateParameter) and other.source is parameter:
-            seen.append((other, (value - (other.offset or 0)) / (other.scale or 1)))  # pyright: ignore[reportOperatorIssue]
-    for each, its_value in seen:
+    assert parameter.root_instrument is not None
+    links = list(links_of(parameter.root_instrument))
+    target = next(link.target for each, link in links if each is parameter)
+    for each, link in links:
+        if link.target != target:
+            continue
         try:
-            each.validate(its_value)
+            each.validate(value if each is parameter else (value - link.offset) / link.scale)
         except (TypeError, ValueError) as error:
             yield (
                 f"{parameter.full_name} would be set to {value:g} {parameter.unit}, which the Station does "

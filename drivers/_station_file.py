@@ -15,12 +15,8 @@ from ..sequencer.files._settings import match
 from ..sequencer.files._text import StrPath
 from ..sequencer.files._yaml import read_yaml
 from ..sequencer.pulses._calibration import Calibration
+from ._entry_parameters import ENTRY_KEYS, option_problems
 
-_ENTRY_KEYS = ("type", "address", "port", "enable_forced_reconnect", "init", "parameters", "add_parameters")
-_PARAMETER_KEYS = (
-    *("initial_value", "limits", "alias", "label", "unit", "monitor"),
-    *("scale", "offset", "step", "inter_delay", "post_delay"),
-)
 _SIMULATED = "@spinrb"
 
 
@@ -76,32 +72,6 @@ def is_simulated(entry: Mapping[str, Any]) -> bool:
     return simulated_rack(entry) is not None
 
 
-def parameter_options(entry: Mapping[str, Any]) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    """Give the path and the options of each parameter that an instrument's entry sets up or adds."""
-    for section in ("parameters", "add_parameters"):
-        yield from (
-            (path, each) for path, each in (entry.get(section) or {}).items() if isinstance(each, Mapping)
-        )
-    # Newer versions of QCoDeS also take parameters that are nested under the names of their channels.
-    yield from _nested({key: value for key, value in entry.items() if key not in _ENTRY_KEYS})
-
-
-def initial_values(entry: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
-    """Give what loading an entry sets: the path as written, the driver's own parameter, and its value."""
-    for path, options in parameter_options(entry):
-        if (value := options.get("initial_value")) is not None:
-            if isinstance(value, int | float) and options.keys() & {"scale", "offset"}:
-                value = value * options.get("scale", 1) + options.get("offset", 0)
-            yield path, str(options.get("source", path)), value
-
-
-def _nested(section: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Mapping[str, Any]]]:
-    for name, value in section.items():
-        if isinstance(value, Mapping):
-            yield f"{prefix}{name}", value
-            yield from _nested(value, f"{prefix}{name}.")
-
-
 def _read_entries(path: Path) -> dict[str, Any]:
     content = _respelled(read_yaml(path), ["instruments"], path)
     written = content.get("instruments")
@@ -115,9 +85,9 @@ def _read_entries(path: Path) -> dict[str, Any]:
     refuse(
         f"{path}: {key!r} stands outside 'instruments:'. Indent it."
         for key in content
-        if key in (*_ENTRY_KEYS, *Calibration.model_fields) and key != "format"
+        if key in (*ENTRY_KEYS, *Calibration.model_fields) and key != "format"
     )
-    entries = {str(name): _respelled(entry, _ENTRY_KEYS, path) for name, entry in written.items()}
+    entries = {str(name): _respelled(entry, ENTRY_KEYS, path) for name, entry in written.items()}
     refuse(f"{path}: {problem}" for name, entry in entries.items() for problem in _problems(name, entry))
     for entry in entries.values():
         _anchor_paths(entry, path.parent)
@@ -139,35 +109,18 @@ def _problems(name: str, entry: Any) -> Iterator[str]:
         return
     for key in entry:
         # Newer versions of QCoDeS take any other key as a parameter of the instrument.
-        if key not in _ENTRY_KEYS and (
-            is_device(entry) or get_close_matches(str(key), _ENTRY_KEYS, cutoff=0.75)
+        if key not in ENTRY_KEYS and (
+            is_device(entry) or get_close_matches(str(key), ENTRY_KEYS, cutoff=0.75)
         ):
-            yield f"{name}: unknown key {key!r}. {suggest(key, _ENTRY_KEYS)}"
+            yield f"{name}: unknown key {key!r}. {suggest(key, ENTRY_KEYS)}"
     if not isinstance(entry.get("type"), str):
         yield f"{name}.type is missing. Give the import path of its driver."
     for section in ("init", "parameters", "add_parameters"):
         if not isinstance(entry.get(section, {}), dict):
             yield f"{name}.{section} is {entry[section]!r}. It should be a set of 'key: value' lines."
             return
-    for section, keys in (("parameters", _PARAMETER_KEYS), ("add_parameters", (*_PARAMETER_KEYS, "source"))):
-        for parameter, options in entry.get(section, {}).items():
-            yield from _option_problems(f"{name}.{section}.{parameter}", options, keys)
-
-
-def _option_problems(field: str, options: Any, keys: Sequence[str]) -> Iterator[str]:
-    if not isinstance(options, dict):
-        yield f"{field} is {options!r}. Write {{initial_value: {options}}}."
-        return
-    for key, value in options.items():
-        if key not in keys:
-            yield f"{field}: unknown key {key!r}. {suggest(key, keys)}"
-        elif key in ("scale", "offset") and not isinstance(value, int | float):
-            yield f"{field}.{key} is {value!r}. It should be a number in SI units, like 1.5e-3."
-    match options.get("limits", [0, 1]):
-        case [int() | float() as low, int() | float() as high] if low < high:
-            pass
-        case limits:
-            yield f"{field}.limits is {limits!r}. Write two numbers, the lower first, like [-20, 10]."
+    if is_device(entry):
+        yield from option_problems(name, entry)
 
 
 def _anchor_paths(entry: dict[str, Any], folder: Path) -> None:

@@ -9,10 +9,10 @@ from qcodes.parameters import DelegateParameter, ParameterBase
 from qcodes.utils import getattr_indexed
 from qcodes.validators import Numbers
 
-from ...drivers._labs_parameters import parameters_of
+from ...drivers._entry_parameters import Link, parameter_options
+from ...drivers._labs_parameters import links_of, parameters_of
 from ...drivers._roles import Adapter, import_class
 from ...drivers._station import entries, file_of, live
-from ...drivers._station_file import parameter_options
 from ...sequencer._errors import refuse, suggest
 from .._bench import Bench, Member
 
@@ -32,19 +32,14 @@ def copy_set_up(bench: Bench, member: Member[Adapter], twin: InstrumentBase) -> 
                 for path in entry.get("parameters") or ()
                 if _find(twin, path) is None
             )
-    for path, options in set_up:
-        if (parameter := _find(twin, options.get("source", path))) is None:
+    for _, link, options in set_up:
+        if (parameter := _find(twin, link.target)) is None:
             continue
-        limits = options.get("limits")
         if "source" not in options:
             for key in options.keys() & {"scale", "offset"}:
                 setattr(parameter, key, options[key])
-        elif limits:
-            limits = sorted(
-                end * (options.get("scale") or 1) + (options.get("offset") or 0) for end in limits
-            )
-        if limits:
-            parameter.add_validator(Numbers(*limits))
+        if "limits" in options:
+            parameter.add_validator(Numbers(*sorted(map(link, options["limits"]))))
 
 
 def _find(twin: InstrumentBase, path: str) -> ParameterBase | None:
@@ -55,17 +50,16 @@ def _find(twin: InstrumentBase, path: str) -> ParameterBase | None:
     return found if isinstance(found, ParameterBase) else None
 
 
-def _present_options(instrument: InstrumentBase) -> Iterator[tuple[str, Mapping[str, Any]]]:
+def _present_options(instrument: InstrumentBase) -> Iterator[tuple[str, Link, Mapping[str, Any]]]:
     """Describe an open instrument's parameters as an entry would."""
-    paths = {id(parameter): path for path, parameter in parameters_of(instrument)}
-    for path, parameter in parameters_of(instrument):
+    for parameter, link in links_of(instrument):
         options: dict[str, Any] = {"scale": parameter.scale, "offset": parameter.offset}
         validators = parameter.validators
         if isinstance(parameter, DelegateParameter) and (source := parameter.source) is not None:
-            options["source"] = paths.get(id(source), "")
+            options = {"source": source.name}
             validators = [each for each in validators if each not in source.validators]
-        yield path, options
+        yield parameter.name, link, options
         # Other kinds of validator may query their instrument.
         for validator in validators:
             if type(validator) is Numbers:
-                yield path, options | {"limits": (validator.min_value, validator.max_value)}
+                yield parameter.name, link, options | {"limits": (validator.min_value, validator.max_value)}

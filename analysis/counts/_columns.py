@@ -65,7 +65,7 @@ def infer_protocol(
         probes: The labels in its ``parity`` or ``basis`` column.
         interleaved: Whether it has an interleaved stage.
     """
-    columns = _without_strays(set(columns))
+    columns = _without_strays(set(columns), max(map(len, paulis), default=0))
     spins = sorted(name for name in columns if _SPINS.fullmatch(name))
     if not spins and not {"n_even", "n_odd", "parity"} & set(columns):
         name = "standard" if set(SURVIVAL) & set(columns) else "simultaneous"
@@ -99,12 +99,14 @@ def change_protocol(protocol: Protocol, interleaved: bool, /, **changes: Any) ->
     return changed
 
 
-def _without_strays(columns: set[str]) -> set[str]:
+def _without_strays(columns: set[str], qubits: int) -> set[str]:
     """Drop a lab's own columns, such as N1, that only look like those of a form which is not complete."""
-    spins = ({"pauli", *(f"n{k:0{width}b}" for k in range(2**width))} for width in range(6, 0, -1))
-    forms = ({"pauli", "parity", "n_even", "n_odd"}, set[str](SURVIVAL))
-    complete = [form for form in (*spins, *forms) if form <= columns]
-    return complete[0] if complete else columns
+    forms = [{"pauli", "parity", "n_even", "n_odd"}]
+    if 1 <= qubits <= 6:
+        forms.insert(0, {"pauli", *(f"n{outcome:0{qubits}b}" for outcome in range(2**qubits))})
+    if not {"n_even", "n_odd"} & columns:
+        forms.append(set(SURVIVAL))
+    return next((form for form in forms if form <= columns), columns)
 
 
 def _choose(keys: dict[str, Any], interleaved: bool) -> Protocol:

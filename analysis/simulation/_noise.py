@@ -1,6 +1,5 @@
 """The noise file."""
 
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -147,12 +146,6 @@ class Noise(Versioned):
     @field_validator("readout", mode="before")
     @classmethod
     def _symmetric(cls, written: Any) -> Any:
-        directions = ReadoutErrors.model_fields
-        by_qubit = isinstance(written, Mapping) and not any(
-            "as" in re.split(r"[\s_-]", str(key).lower()) for key in written
-        )
-        return (
-            dict.fromkeys(directions, written)
-            if by_qubit or isinstance(written, int | float | str)
-            else written
-        )
+        by_qubit = isinstance(written, Mapping) and not any("zero" in str(key).lower() for key in written)
+        is_symmetric = by_qubit or isinstance(written, int | float | str)
+        return dict.fromkeys(ReadoutErrors.model_fields, written) if is_symmetric else written

@@ -9,6 +9,9 @@ from spinrb.drivers.sim import Rack
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
 
+ALIAS = "parameters: {power: {alias: p}}\n    "
+SHIFTED = "parameters: {power: {offset: 20}}\n    "
+
 
 @pytest.fixture(params=[False, True], ids=["run", "dry run"])
 def dry_run(request):
@@ -17,10 +20,10 @@ def dry_run(request):
 
 @pytest.fixture
 def check(tmp_path, dry_run):
-    def check(station, instrument, addition):
+    def check(station, instrument, addition, more=""):
         text, line = station_file(station).read_text(encoding="utf-8"), f"\n  {instrument}:\n"
         (tmp_path / "station.yaml").write_text(
-            text.replace(line, f"{line}    {addition}\n"), encoding="utf-8"
+            text.replace(line, f"{line}    {addition}\n") + more, encoding="utf-8"
         )
         (tmp_path / "cz.yaml").write_text("lengths: [1]\nsequences: 1\nseed: 1\n")
         return check_files(tmp_path / "cz.yaml", tmp_path / "station.yaml", dry_run=dry_run)
@@ -57,7 +60,9 @@ def test_the_labs_own_limits_hold(check, station, instrument, parameter, tight):
     with pytest.raises(InputError, match=f"{parameter.replace('.', '_')} would be set to .* 0 and {tight}"):
         check(station, instrument, f"parameters: {{{parameter}: {{limits: [0, {tight}]}}}}")
     assert check(station, instrument, f"parameters: {{{parameter}: {{limits: [0, 10]}}}}")
-    added = f"add_parameters: {{ours: {{source: {parameter}, scale: 0.001, limits: [0, HIGH]}}}}"
+    added = (
+        f"add_parameters: {{a: {{source: {parameter}, scale: 0.001}}, b: {{source: a, limits: [0, HIGH]}}}}"
+    )
     with pytest.raises(InputError, match="would be set to"):
         check(station, instrument, added.replace("HIGH", str(1000 * tight)))
     assert check(station, instrument, added.replace("HIGH", "10001"))
@@ -115,14 +120,23 @@ def test_a_run_is_refused_before_a_setting_is_sent(lab, dry_run, attribute, valu
         ("default", "awg", "parameters: {ch3.offset: {initial_value: 2.0}}"),
         ("default", "microwaves", "parameters: {power: {initial_value: 22}}"),
         ("default", "microwaves", "add_parameters: {mw: {source: power, offset: 40, initial_value: -20}}"),
+        ("default", "awg", "add_parameters: {a: {source: ch3.offset}, b: {source: a, initial_value: 2}}"),
+        ("default", "microwaves", ALIAS + "add_parameters: {b: {source: p, initial_value: 24}}"),
+        ("default", "microwaves", SHIFTED + "add_parameters: {b: {source: power, initial_value: 4}}"),
         ("watson", "awg", "channels: {state: {initial_value: 1}}"),
         ("watson", "source1", "parameters: {output_rf: {initial_value: 'ON'}}"),
     ],
 )
 def test_loading_an_instrument_does_not_drive_the_sample(check, monkeypatch, station, instrument, addition):
     monkeypatch.setattr(Rack, "__init__", lambda *_: pytest.fail("an instrument was opened"))
-    with pytest.raises(InputError, match=rf"station.yaml: {instrument}\.\S+ has the initial_value"):
+    with pytest.raises(InputError, match=rf"station.yaml: {instrument}\.\S+ has an initial_value"):
         check(station, instrument, addition)
+
+
+def test_the_entries_of_instruments_that_are_not_used_are_not_judged(check):
+    assert check("default", "dmm", "parameters: {}\n    add_parameters: {ours: {source: range, scale: null}}")
+    other = "  dac:\n    type: lab.Dac\n    add_parameters: {g: {source: dac1, colour: red}}\n"
+    assert check("default", "dmm", "parameters: {}", more=other)
 
 
 def test_other_initial_values_are_the_labs_own_affair(check):

@@ -111,6 +111,11 @@ def test_the_files_of_a_live_station_are_compared_too(tmp_path, lab, monkeypatch
     assert resume(1).complete
 
 
+def test_files_that_have_not_changed_ask_nothing(tmp_path, lab):
+    interrupt(lambda: run(SMALL, write_station(tmp_path, noise=False)))
+    assert_right_counts(resume(1))
+
+
 def test_a_limit_that_was_put_on_an_instrument_since_is_not_passed_over(tmp_path, lab):
     station = write_station(tmp_path)
     interrupt(lambda: run(SMALL, station))

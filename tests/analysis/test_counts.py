@@ -56,7 +56,7 @@ SAVED = {
     "R's row labels": "".join(
         f'"{k}" ' * (k > 0) + row.replace(",", " ") + "\n" for k, row in enumerate(CLEAN.split())
     ),
-    "columns of a lab's own": CLEAN.replace("\n", ",3,20\n").replace("3,20", "N1,shots", 1),
+    "columns of a lab's own": CLEAN.replace("\n", ",3,4,20\n").replace("3,4,20", "N0,N1,shots", 1),
     "repeated header": CLEAN.replace("interleaved", HEADER + "interleaved"),
     "a row commented out": CLEAN + "#reference,1,b,II,ZZ,1,1\n",
 }
