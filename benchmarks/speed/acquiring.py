@@ -46,7 +46,7 @@ def storing() -> Row:
     readings = rng.normal(0.02 + 0.01 * bits, 0.002).astype(np.float32)
     options = Options(dry_run=True, traces=False, own_folder=True, station_files=[])
     blank = {"time": "", "station": {}, "identities": {}, "versions": {}, "gate_fidelity": None}
-    start = Start(first_batch=0, options=options, calibration=bench.calibration, **blank)
+    start = Start(first_batch=0, simulated=True, options=options, calibration=bench.calibration, **blank)
 
     def ours() -> None:
         with TemporaryDirectory() as folder:
