@@ -8,11 +8,15 @@ from spinrb.drivers._roles import Adapter
 
 
 @pytest.fixture(autouse=True)
-def ctrl_c():
-    """A shell starts a background job with Ctrl-C ignored."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+def signals_as_in_a_terminal():
+    """A shell starts a background job with the keyboard's signals ignored, and children inherit that."""
+    handlers = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    if hasattr(signal, "SIGQUIT"):
+        handlers[signal.SIGQUIT] = signal.SIG_DFL
+    before = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     yield
-    signal.signal(signal.SIGINT, before)
+    for number, handler in before.items():
+        signal.signal(number, handler)
 
 
 @pytest.fixture
