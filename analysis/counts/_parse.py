@@ -97,7 +97,10 @@ def _labels(cells: Cells, column: str) -> list[str]:
 
 def _format(text: str) -> None:
     if text and number(text) != COUNTS_FORMAT:
-        raise ValueError(f"This spinrb reads counts of format {COUNTS_FORMAT}. Upgrade spinrb.")
+        raise ValueError(
+            f"This spinrb reads counts of format {COUNTS_FORMAT}. Upgrade spinrb if a newer one wrote the "
+            "table, or remove the row if it holds totals or units."
+        )
 
 
 def _stage(text: str) -> int:

@@ -58,9 +58,11 @@ class RackModel(BaseModel):
     @classmethod
     def _known_format(cls, values: Any) -> Any:
         # This comes first, because a newer file would otherwise be refused for its new keys.
-        if isinstance(values, dict) and str(values.get("format", FORMAT)).strip() != str(FORMAT):
+        version = values.get("format", FORMAT) if isinstance(values, dict) else FORMAT
+        if str(version).strip().removesuffix(".0") != str(FORMAT):
             raise ValueError(
-                f"this spinrb reads model files of format {FORMAT}, not {values['format']!r}. Upgrade spinrb."
+                f"this spinrb reads model files of format {FORMAT}, not {version!r}. Upgrade spinrb if the "
+                f"file is for a newer one, or else write {FORMAT}: the key is the file's version."
             )
         return values
 

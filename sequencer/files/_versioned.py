@@ -19,5 +19,8 @@ class Versioned(Settings):
     def _known_format(cls, values: Any) -> Any:
         for key, version in values.items() if isinstance(values, Mapping) else ():
             if match(key, ["format"]) == "format" and str(version).strip() not in ("1", "1.0"):
-                raise ValueError(f"format: this spinrb reads format 1, not {version}. Upgrade spinrb.")
+                raise ValueError(
+                    f"format: this spinrb reads format 1, not {version}. Upgrade spinrb if the file is for "
+                    "a newer one, or else write 1: the key is the file's version."
+                )
         return values

@@ -178,11 +178,17 @@ def test_a_devices_own_model_is_used(tmp_path):
         ("rabi: 16e6", "rabbi: 16e6", r"spins.yaml: unknown key 'sample.spins.q1.rabbi'"),
         ("microwaves", "vector", "has no source 'microwaves'"),
         ("\nsample:", "format: 2\nsample:", "Upgrade spinrb"),
+        ("\nsample:", "format: yaml\nsample:", "not 'yaml'.* write 1"),
     ],
 )
 def test_a_wrong_model_file_is_refused(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         fidelity(lab_with_model(tmp_path, lambda text: text.replace(old, new)))
+
+
+def test_a_models_version_may_be_saved_as_a_decimal(tmp_path):
+    station = lab_with_model(tmp_path, lambda text: text.replace("\nsample:", "format: 1.0\nsample:"))
+    assert find_model(Bench.describe(station))[0].format == 1
 
 
 def test_spins_in_another_order_than_the_qubits_are_refused(tmp_path):

@@ -99,6 +99,11 @@ def test_ways_of_saving(read, way):
             "stage,length,sequence,survived,shots,spinrb_format\nreference,1,a,1,1,2\n",
             "Upgrade spinrb",
         ),
+        (
+            CLEAN,
+            "stage,length,sequence,survived,shots,spinrb_format\nref,1,a,1,1,1\nref,2,a,1,1,1\nTotal,3,,2,2,2\n",
+            "line 6: .* remove the row if it holds totals",
+        ),
     ],
 )
 def test_mistakes_name_the_line(read, old, new, message):

@@ -94,6 +94,7 @@ def test_ordinary_encodings_mean_the_same(read, encoding):
         ("seed: 7", "start: {00: 0.5, 11: 0.4}", "add up to 1"),
         ("seed: 7", "start: [02]", "not a state"),
         ("seed: 7", "colour: blue\nformat: 2", "Upgrade spinrb"),
+        ("seed: 7", "format: qasm3", "not qasm3.* write 1"),
     ],
 )
 def test_mistakes_name_the_file_and_the_remedy(read, clean, typed, message):
