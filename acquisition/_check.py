@@ -8,6 +8,7 @@ from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._experiment import Experiment
 from ..sequencer.protocols._sampler import sample_circuits
+from ..sequencer.pulses._limits import gate_peaks
 from ..sequencer.pulses._table import PulseTable
 from ._bench import Bench, StationLike
 from ._rack import connect
@@ -30,11 +31,12 @@ class Checked:
         """A few lines for people."""
         lines, work = self.table.lines, self.workload
         rows = dict(self.identities)
+        peaks = gate_peaks(self.table.segments, lines)
         for gate in lines.gates:
-            peak = work.peaks[gate.settings.channel]
+            channel = gate.settings.channel
             rows[f"Gate {gate.name}"] = (
-                f"up to {peak / gate.gain:.4g} V of {gate.settings.limit:g} V allowed "
-                f"({peak:.4g} V on channel {gate.settings.channel})"
+                f"up to {peaks[gate.name]:.4g} V of {gate.settings.limit:g} V allowed "
+                f"({work.peaks[channel]:.4g} V on channel {channel})"
             )
         for name, source in lines.calibration.sources.items():
             peak = max(work.peaks[source.i_channel], work.peaks[source.q_channel])

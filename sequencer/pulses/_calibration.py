@@ -24,6 +24,7 @@ PARITY = "parity"
 
 _MAX_LIMIT = 10.0
 _MAX_ANGLE = 4 * math.pi
+_OPEN_LINE = -6.03  # dB: twice the voltage
 
 
 def _not_millivolts(limit: float) -> float:
@@ -44,6 +45,16 @@ def _not_degrees(angle: float) -> float:
     return angle
 
 
+def _not_a_gain(attenuation: float) -> float:
+    if attenuation < _OPEN_LINE:
+        raise ValueError(
+            f"{attenuation:g} dB is more gain than an open line has, -6.02 dB. "
+            f"If you mean a loss, write {-attenuation:g}."
+        )
+    return attenuation
+
+
+Attenuation = Annotated[float, AfterValidator(_not_a_gain)]
 Limit = Annotated[float, AfterValidator(_not_millivolts)]
 Angle = Annotated[float, AfterValidator(_not_degrees)]
 
@@ -110,7 +121,7 @@ class GateSettings(Settings):
 
     channel: int = _field(ge=1)
     limit: Limit = _field(unit="V", gt=0)
-    attenuation: float = _field(0.0, unit="dB", ge=0, le=100)
+    attenuation: Attenuation = _field(0.0, unit="dB", le=100)
     delay: float = _field(0.0, unit="s", ge=0, le=1e-6)
     bias_tee: float | None = _field(None, unit="s", ge=1e-6)
     virtual: dict[Name, Moderate] = _field({})

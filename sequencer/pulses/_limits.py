@@ -1,7 +1,7 @@
 """The limits of the sample and of the AWG, held against the final samples, after every correction."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -15,12 +15,23 @@ _SAMPLES_AT_ONCE = 2**18
 
 
 def table_problems(segments: Sequence[Segment], lines: Lines) -> list[str]:
-    """Render every segment, a portion at a time, and name each line that exceeds a limit."""
-    portion = np.cumsum([segment.samples for segment in segments]) // _SAMPLES_AT_ONCE
+    """Render every segment, and name each line that exceeds a limit."""
     problems: dict[str, str] = {}
-    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(portion)) + 1).tolist(), len(segments)]):
-        problems = limit_problems(Samples(segments[start:stop], lines)) | problems
+    for samples in _portions(segments, lines):
+        problems = limit_problems(samples) | problems
     return list(problems.values())
+
+
+def gate_peaks(segments: Sequence[Segment], lines: Lines) -> dict[str, float]:
+    """Render every segment, and give the volts that each gate's limit is held against."""
+    portions = [samples.gate_peaks for samples in _portions(segments, lines)]
+    return {gate.name: max(float(peaks[gate.name].max()) for peaks in portions) for gate in lines.gates}
+
+
+def _portions(segments: Sequence[Segment], lines: Lines) -> Iterator[Samples]:
+    portion = np.cumsum([segment.samples for segment in segments]) // _SAMPLES_AT_ONCE
+    for start, stop in pairwise([0, *(np.flatnonzero(np.diff(portion)) + 1).tolist(), len(segments)]):
+        yield Samples(segments[start:stop], lines)
 
 
 def limit_problems(samples: Samples) -> dict[str, str]:
@@ -31,11 +42,10 @@ def limit_problems(samples: Samples) -> dict[str, str]:
 
 
 def _gate_problem(gate: GateLine, samples: Samples) -> str | None:
-    peaks = np.maximum.reduceat(np.abs(samples.volts[gate.settings.channel]), samples.edges[:-1])
-    worst = int(peaks.argmax())
-    volts = float(peaks[worst]) / gate.gain
+    worst = int(samples.gate_peaks[gate.name].argmax())
+    volts = float(samples.gate_peaks[gate.name][worst])
     if volts <= gate.settings.limit * _ROUNDING:
-        return _range_problem(gate.settings.channel, float(peaks[worst]), samples.lines)
+        return _range_problem(gate.settings.channel, samples)
     return (
         f"a pulse of {volts:.4g} V is beyond its limit of {gate.settings.limit:g} V. "
         f"{_remedy(samples.segments[worst], samples.lines)}, or raise the limit if the sample can take it."
@@ -47,17 +57,16 @@ def _drive_problem(drive: DriveLine, samples: Samples) -> str | None:
     i, q = samples.volts[source.i_channel], samples.volts[source.q_channel]
     volts = math.sqrt((i * i + q * q).max())
     if volts <= source.limit * _ROUNDING:
-        return _range_problem(source.i_channel, float(np.abs(i).max()), samples.lines) or _range_problem(
-            source.q_channel, float(np.abs(q).max()), samples.lines
-        )
+        return _range_problem(source.i_channel, samples) or _range_problem(source.q_channel, samples)
     return (
         f"a pulse of {volts:.4g} V on I and Q is beyond its limit of {source.limit:g} V. Lower the qubits' "
         "amplitude and lengthen their duration. Amplitudes add up where qubits are driven together."
     )
 
 
-def _range_problem(channel: int, volts: float, lines: Lines) -> str | None:
-    full_scale = lines.channels[channel].full_scale
+def _range_problem(channel: int, samples: Samples) -> str | None:
+    lines, played = samples.lines, samples.volts[channel]
+    volts, full_scale = float(max(played.max(), -played.min())), lines.channels[channel].full_scale
     if volts <= full_scale * _ROUNDING:
         return None
     return (

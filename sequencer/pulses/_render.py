@@ -20,6 +20,8 @@ class Samples:
         edges: Where each segment starts, and where the last one ends.
         volts: At the AWG's connector, by channel.
         markers: By channel, a byte for each segment. Bit k is marker k + 1.
+        gate_peaks: By gate, the largest volts in each segment, in the gate's own scale. Where there is
+            a bias tee, it is the larger of those before the tee and behind it.
     """
 
     def __init__(self, segments: Sequence[Segment], lines: Lines) -> None:
@@ -30,6 +32,7 @@ class Samples:
         block = np.zeros((len(lines.channels), self.edges[-1]), np.float32)
         self.volts: dict[int, NDArray[np.float32]] = dict(zip(lines.channels, block, strict=True))
         self.markers = {number: np.zeros(len(segments), np.uint8) for number in lines.channels}
+        self.gate_peaks: dict[str, NDArray[np.float64]] = {}
 
         starts = self.edges[:-1]
         pulses = np.frombuffer(bytearray().join(segment.packed_pulses for segment in segments), PULSE)
@@ -41,6 +44,9 @@ class Samples:
 
         for index, gate in enumerate(lines.gates):
             self._draw_gate(index, gate, exchanges)
+            self.gate_peaks[gate.name] = self._peaks(gate)
+            if gate.droop:
+                self._undo_droop(index, gate)
         for drive in lines.drives:
             source = drive.settings
             self._draw_drive(drive, pulses)
@@ -53,17 +59,27 @@ class Samples:
         _add_at(volts, exchanges + gate.lead, (gate.exchange * gate.gain).astype(np.float32))
         for segment, edge in zip(self.segments, self.edges.tolist(), strict=False):
             start, end = segment.start[index] * gate.gain, segment.end[index] * gate.gain
-            if not (start or end or gate.droop):
-                continue
-            part = volts[edge : edge + segment.samples]
-            moved = (np.arange(segment.samples) - gate.lead - 0.5) / max(segment.ramp, 1e-9)
-            part += start + (end - start) * np.clip(moved, 0, 1)
-            # A high-pass filter loses the integral of its output, so that integral is added beforehand.
-            area = segment.area[index] * gate.gain
+            if start or end:
+                moved = (np.arange(segment.samples) - gate.lead - 0.5) / max(segment.ramp, 1e-9)
+                volts[edge : edge + segment.samples] += start + (end - start) * np.clip(moved, 0, 1)
+
+    def _undo_droop(self, index: int, gate: GateLine) -> None:
+        """A high-pass filter loses the integral of its output, so that integral is added beforehand."""
+        volts, behind = self.volts[gate.settings.channel], self.gate_peaks[gate.name]
+        for number, (segment, edge) in enumerate(zip(self.segments, self.edges.tolist(), strict=False)):
+            part, area = volts[edge : edge + segment.samples], segment.area[index] * gate.gain
             if segment.repeats > 1:
-                part += gate.droop * (area + end * segment.samples * segment.repeats / 2)
+                # A stair is right in its middle, so the gate begins it too high.
+                excess = gate.droop * segment.samples * segment.repeats / 2
+                part += gate.droop * area + excess * segment.end[index] * gate.gain
+                behind[number] *= 1 + excess
             else:
                 part += gate.droop * (area + part.cumsum(dtype=np.float64) - part / 2)
+        self.gate_peaks[gate.name] = np.maximum(behind, self._peaks(gate))
+
+    def _peaks(self, gate: GateLine) -> NDArray[np.float64]:
+        peaks = np.maximum.reduceat(np.abs(self.volts[gate.settings.channel]), self.edges[:-1])
+        return peaks.astype(np.float64) / gate.gain
 
     def _draw_drive(self, drive: DriveLine, pulses: NDArray[np.void]) -> None:
         source = drive.settings

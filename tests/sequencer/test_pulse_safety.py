@@ -7,6 +7,7 @@ import pytest
 from devices import calibration
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
 from spinrb.drivers import Awg
 from spinrb.drivers.adapters import find_adapter
@@ -29,7 +30,7 @@ def number(low, high):
 def line(name, other):
     return {
         f"gates.{name}.limit": number(0.15, 0.5),
-        f"gates.{name}.attenuation": number(0, 12),
+        f"gates.{name}.attenuation": number(-6, 12),
         f"gates.{name}.delay": number(0, 30e-9),
         f"gates.{name}.bias_tee": st.none() | number(1e-4, 1e-1),
         f"gates.{name}.virtual": st.fixed_dictionaries({other: number(-0.5, 0.5)}),
@@ -82,6 +83,15 @@ EXPERIMENTS = st.builds(
 )
 
 
+def behind_the_tee(program, gate):
+    """The largest volts that a high-pass filter lets through, in the first 40 steps."""
+    column = [channel.number for channel in program.channels].index(gate.channel)
+    steps = zip(program.steps[:40, column], program.repeats, strict=False)
+    sent = np.concatenate([np.tile(program.waveforms[index].volts, repeats) for index, repeats in steps])
+    keep = np.exp(-1 / (gate.bias_tee * program.sample_rate))
+    return abs(lfilter([keep, -keep], [1, -keep], sent)).max() * 10 ** (-gate.attenuation / 20)
+
+
 def assert_safe(program, device, awg):
     peaks = {}
     for channel, column in zip(program.channels, program.steps.T, strict=True):
@@ -95,6 +105,8 @@ def assert_safe(program, device, awg):
         at_gate = max(volts.max() for volts in peaks[gate.channel]) * 10 ** (-gate.attenuation / 20)
         assert at_gate <= gate.limit * rounding
         assert peaks[gate.channel][0][0] == peaks[gate.channel][-1][-1] == 0  # held between passes
+        if gate.bias_tee:
+            assert behind_the_tee(program, gate) <= gate.limit * (1 + 1e-4)  # the filter is sampled
     for i, q in zip(peaks[1], peaks[2], strict=True):
         assert np.hypot(i, q).max() <= device.sources["mw"].limit * rounding
     assert 1 <= program.repeats.min() <= program.repeats.max() <= awg.max_repeats

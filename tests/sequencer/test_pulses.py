@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from spinrb.drivers import AwgLimits
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
+from spinrb.sequencer.pulses._limits import gate_peaks
 from spinrb.sequencer.pulses._shapes import exchange_pulse, tukey_window
 
 RATE = 1.2e9
@@ -247,6 +248,34 @@ def test_any_changed_setting_changes_the_name_of_the_upload():
 def test_refusals_name_the_field_the_value_and_the_remedy(changes, message):
     with pytest.raises(InputError, match=message):
         compile_pulses(small(), calibration(changes), AWG)
+
+
+@pytest.mark.parametrize(
+    ("gate", "changes"),
+    [
+        ("barrier", {"preparation.point": {"barrier": -0.11}}),
+        ("detuning", {"preparation.point": {"detuning": 0.03}, "reads.parity.point": {"detuning": -0.045}}),
+    ],
+)
+def test_a_limit_holds_behind_a_bias_tee_where_the_awg_plays_less(gate, changes):
+    changes = changes | {"preparation.duration": 40e-6, "readout.compensation": 50e-6}
+    changes |= {f"gates.{gate}.bias_tee": 100e-6}
+    circuits, keep = small(), np.exp(-1 / (100e-6 * RATE))
+    table = compile_pulses(circuits, calibration(changes), AWG)
+    sent = played(table, len(circuits) - 1)[0][table.lines.calibration.gates[gate].channel]
+    arrived = abs(lfilter([keep, -keep], [1, -keep], sent)).max()
+    assert abs(sent).max() < 0.99 * arrived
+    assert gate_peaks(table.segments, table.lines)[gate] == pytest.approx(arrived, rel=2e-4)
+    with pytest.raises(InputError, match=f"gates.{gate}: a pulse of"):
+        compile_pulses(circuits, calibration(changes | {f"gates.{gate}.limit": 0.999 * arrived}), AWG)
+
+
+def test_an_open_line_gets_half_the_volts():
+    circuits = small()
+    table = compile_pulses(circuits, calibration({"gates.barrier.attenuation": -6.02}), AWG)
+    assert played(table, len(circuits) - 1)[0][3].max() == pytest.approx(0.106, abs=1e-4)
+    with pytest.raises(InputError, match=r"gates.barrier.attenuation.* If you mean a loss, write 12"):
+        calibration({"gates.barrier.attenuation": -12})
 
 
 def test_a_level_exactly_at_its_limit_is_played():

@@ -54,7 +54,7 @@ class GateModel(Part):
     """
 
     channel: int = Field(ge=1)
-    attenuation: float = Field(0.0, ge=0)
+    attenuation: float = Field(0.0, ge=-100)
     delay: float = Field(0.0, ge=0, le=1e-6)
     bias_tee: float | None = Field(None, ge=1e-6)
     feels: dict[str, float] = {}
