@@ -119,7 +119,7 @@ class Bench:
 
     def prepare(self, circuits: Circuits) -> Prepared:
         """Compile the circuits and hold them against every limit. One error lists all that is wrong."""
-        problems = list(self._source_problems())
+        problems = [*self._source_problems(), *self._threshold_problems()]
         capture = table = None
         try:
             capture = self.digitizer.adapter.capture(
@@ -148,13 +148,13 @@ class Bench:
             )
 
     def _shared_addresses(self) -> Iterator[str]:
-        """Two sources of one model would pass every read-back, and the one would get the other's power."""
-        addresses = {source.name: address_of(self.station, source.name) for source in self.sources.values()}
+        """Two sources of one model would both pass as themselves, and one would get the other's power."""
+        addresses = {member.name: address_of(self.station, member.name) for member in self.members}
         for one, other in combinations(addresses, 2):
             if addresses[one] and addresses[one] == addresses[other]:
                 yield (
                     f"{file_of(self.station, other) or self.origin}: {one} and {other} have one address, "
-                    f"{addresses[one]}. Give each source its own."
+                    f"{addresses[one]}. Give each its own."
                 )
 
     def _entry_problems(self) -> Iterator[str]:
@@ -180,6 +180,15 @@ class Bench:
                 yield f"{start}, which would put out a signal before anything is checked. Remove it."
             if target == "power" and isinstance(value, int | float) and value > limit:
                 yield f"{start} dBm, beyond its limit of {limit:g} dBm. Lower it, or remove it."
+
+    def _threshold_problems(self) -> Iterator[str]:
+        span = self.calibration.digitizer.input_range or math.inf
+        for name, read in self.calibration.reads.items():
+            if read.threshold is not None and abs(read.threshold) > span:
+                yield (
+                    f"reads.{name}.threshold is {read.threshold:g} V, which no reading can cross with a "
+                    f"digitizer.input_range of {span:g} V. Give it in volts, or remove it."
+                )
 
     def _source_problems(self) -> Iterator[str]:
         names = [member.name for member in self.members]

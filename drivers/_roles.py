@@ -152,7 +152,7 @@ class Source(Adapter):
 
     @abstractmethod
     def start(self) -> None:
-        """Turn the output on."""
+        """Read the carrier and the power back, since an upload takes a while, and turn the output on."""
 
 
 @dataclass(frozen=True)

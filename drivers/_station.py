@@ -16,7 +16,7 @@ from ..sequencer._errors import InputError, suggest
 from ..sequencer.pulses._calibration import Calibration
 from ._device import DotDevice
 from ._errors import InstrumentError
-from ._station_file import FileStation, is_device, is_simulated
+from ._station_file import FileStation, entry_address, is_device, is_simulated
 
 _log = logging.getLogger(__name__)
 _EXAMPLE_ADDRESS = re.compile(r"::192\.0\.2\.\d+(::|$)")  # reserved for documentation by RFC 5737
@@ -40,7 +40,7 @@ def live(station: Station, name: str) -> Instrument | None:
 
 def address_of(station: Station, name: str) -> str | None:
     """An instrument's VISA address in its full form, if it has one."""
-    address = getattr(live(station, name), "address", None) or entries(station).get(name, {}).get("address")
+    address = getattr(live(station, name), "address", None) or entry_address(entries(station).get(name, {}))
     try:
         return to_canonical_name(str(address))
     except ValueError:
@@ -132,9 +132,10 @@ def _load(station: Station, name: str) -> Instrument:
             f"An instrument named {open_as!r} is open, but is not part of the Station. "
             "Add it with station.add_component, or close it."
         )
-    if _EXAMPLE_ADDRESS.search(str(entry.get("address"))) and not is_simulated(entry):
+    address = entry_address(entry)
+    if _EXAMPLE_ADDRESS.search(str(address)) and not is_simulated(entry):
         raise InputError(
-            f"{source}{name}.address is {entry['address']!r}, which is only an example. "
+            f"{source}{name}.address is {address!r}, which is only an example. "
             "Enter the instrument's own, or use --dry-run."
         )
     station.components.pop(open_as, None)  # a closed instrument of that name
@@ -155,7 +156,7 @@ def _load(station: Station, name: str) -> Instrument:
         ):
             raise InputError(f"{source}{name} cannot be loaded: {error} Correct its entry.") from error
         raise InstrumentError(
-            f"{source}{name} cannot be opened at {entry.get('address', 'its address')}: its driver "
+            f"{source}{name} cannot be opened at {address or 'its address'}: its driver "
             f"failed with {error!r}. Check that it is on and connected, or use --dry-run."
         ) from error
     _log.info("%s", greeting.getvalue().strip())

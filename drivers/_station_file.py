@@ -61,6 +61,11 @@ def is_device(entry: Mapping[str, Any]) -> bool:
     return str(entry.get("type")).endswith("DotDevice")
 
 
+def entry_address(entry: Mapping[str, Any]) -> object:
+    """The address that QCoDeS would open: the entry's own, or else the one under ``init``."""
+    return entry.get("address", (entry.get("init") or {}).get("address"))
+
+
 def simulated_rack(entry: Mapping[str, Any]) -> str | None:
     """The ``X`` of an entry's ``visalib: X@spinrb``, or None if it selects no simulated rack."""
     visalib = str((entry.get("init") or {}).get("visalib"))

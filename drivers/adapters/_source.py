@@ -21,7 +21,7 @@ class ScpiSource(ScpiAdapter, Source):
 
     @classmethod
     def transfer_time(cls) -> float:
-        return transfer_time(messages=16 + 3 * len(cls.modulation))
+        return transfer_time(messages=18 + 4 * len(cls.modulation))
 
     def problems(self, frequency: float, power: float) -> Iterable[str]:
         yield from rescaled(self.instrument, "frequency", "power")
@@ -44,6 +44,7 @@ class ScpiSource(ScpiAdapter, Source):
 
     def start(self) -> None:
         with self.task("turning on"):
+            self._confirm_settings()
             self.instrument.on()
             self.confirm()
             self.expect("the output", self.instrument.status(), True)

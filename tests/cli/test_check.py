@@ -62,8 +62,11 @@ def test_wrong_wiring_does_not_hide_a_pulse_beyond_its_limit(check):
     assert "a pulse of 0.212 V is beyond its limit of 0.1 V" in err
 
 
-def test_a_wrong_instrument_at_an_address_is_the_instruments_fault(check):
-    status, _, err = check(replace=[("192.0.2.2", "192.0.2.3")])
+def test_a_wrong_instrument_at_an_address_is_the_instruments_fault(spinrb):
+    spinrb("station", "default")
+    model = Path("default-model.yaml")
+    model.write_text(model.read_text("utf-8").replace("twin: SGS100A", "twin: E8267D"), "utf-8")
+    status, _, err = spinrb("check", "--station", "default.yaml")
     assert status == 1
     assert "not the model SGS100A" in err
 
@@ -73,6 +76,16 @@ def test_the_template_opens_no_example_address(check, monkeypatch):
     status, _, err = check(station="lab")
     assert status == 2
     assert "lab.yaml: awg.address is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
+
+
+def test_an_example_address_under_init_is_not_opened_either(check, monkeypatch):
+    monkeypatch.setattr(socket, "socket", None)
+    address = "TCPIP0::192.0.2.1::inst0::INSTR"
+    status, _, err = check(
+        station="lab", replace=[(f"address: {address}", f"init: {{address: '{address}'}}")]
+    )
+    assert status == 2
+    assert "awg.address is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
 
 
 def test_each_spin_cannot_be_read_by_blockade(check):

@@ -226,6 +226,14 @@ class TestSource:
         sources.mw.start()
         assert twin.tone.on
 
+    @pytest.mark.parametrize(("parameter", "value"), [("power", 12), ("frequency", 5e9)])
+    def test_a_tone_that_was_changed_since_does_not_come_on(self, sources, parameter, value):
+        sources.mw.configure(11.993e9, -10)
+        sources.mw.instrument.parameters[parameter](value)
+        with pytest.raises(InstrumentError, match=f"the {parameter} reads back as"):
+            sources.mw.start()
+        assert not sources.twins["mw"].tone.on
+
     def test_the_stated_range_is_the_instruments(self, sources):
         limits = sources.mw.limits
         sources.mw.configure(limits.min_frequency, limits.min_power)

@@ -1,5 +1,7 @@
 """Station files as labs have them."""
 
+import re
+
 import pytest
 from qcodes.instrument import Instrument
 from qcodes.station import Station
@@ -65,6 +67,11 @@ def test_a_labs_own_station_is_loaded_as_needed_and_left_open():
         ((TEXT, RACK), "station1.yaml: the instrument 'awg' is also described in .*station0.yaml"),
         ((TEXT.replace("init: {visalib: default-model@spinrb}", "", 1),), "only partly simulated"),
         ((TEXT + "      model: 5\n",), "station0.yaml: device: model is 5"),
+        ((TEXT.replace("192.0.2.3", "192.0.2.2"),), "microwaves and dmm have one address"),
+        (
+            (re.sub(r"address: \S+\s+init: \{", "init: {address: 'GPIB::1', ", TEXT),),
+            "awg and microwaves have one address, GPIB0::1::INSTR",
+        ),
         ((RACK,), "station0.yaml: there is no dot device"),
         ((DEVICE,), "awg: the Station has no instrument 'awg'"),
         ((TEXT, DEVICE.replace("  device:", "  other:")), "more than one dot device: device, other"),
