@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._errors import InstrumentError
 from ..drivers._roles import AwgFile
 from ..sequencer._errors import InputError
 from ._batches import plan_batches
@@ -23,7 +22,6 @@ from ._play import play_batches, storing
 from ._player import Player
 from ._rack import Rack, connect
 from ._safe_state import safe_state
-from ._turn_off import turn_off
 from .dataset._database import Location
 from .dataset._layout import Header, Options, Start, bytes_per_shot
 from .dataset._writer import Writer
@@ -90,8 +88,6 @@ class Work:
                 error.add_note(
                     f"The batches so far are stored. Finish the run with: {location.resume_command}"
                 )
-            elif isinstance(error, InstrumentError) and not self.options.dry_run:
-                error.add_note(turn_off(lambda: self.bench))
             raise
         return location
 

@@ -42,15 +42,26 @@ def entry_changes(start: Start, bench: Bench) -> list[str]:
     """Name what differs in the entries of the instruments that both use, such as an address or a limit."""
     now = json.loads(json.dumps(describe_station(bench), default=str))
     names = [member.name for member in bench.members if member.name in start.station]
-    changes = differences(*({name: each[name] for name in names} for each in (start.station, now)))
-    # QCoDeS copies the address and the port into init as it loads an instrument. And the path of a
-    # simulated rack's model is absolute only where spinrb has read the file.
-    passed_over = ("address", "port", *["visalib"] * start.simulated)
-    return [change for change in changes if not any(f".init.{key} " in change for key in passed_over)]
+    changes = differences(
+        *({name: _as_written(each[name]) for name in names} for each in (start.station, now))
+    )
+    # The path of a simulated rack's model is absolute only where spinrb has read the file.
+    return [change for change in changes if not (start.simulated and ".init.visalib " in change)]
 
 
-def stored_station(start: Start) -> FileStation:
-    """Make the Station of an earlier start again, with the calibration of that time."""
+def _as_written(entry: dict[str, Any]) -> dict[str, Any]:
+    """QCoDeS copies the address and the port into ``init`` as it loads an instrument."""
+    copied = entry.keys() & {"address", "port"}
+    return entry | {
+        "init": {key: value for key, value in (entry.get("init") or {}).items() if key not in copied}
+    }
+
+
+def stored_station(start: Start, newer: FileStation | None = None) -> FileStation:
+    """Make the Station of an earlier start again, with the calibration of that time.
+
+    Whatever ``newer`` describes is taken from there.
+    """
     instruments = {}
     for name, entry in start.station.items():
         if entry["type"] == _DEVICE:
@@ -61,4 +72,6 @@ def stored_station(start: Start) -> FileStation:
                 "Give the Station: resume(path, station), or --station."
             )
         instruments[name] = entry
-    return FileStation({"instruments": instruments})
+    if newer is None:
+        return FileStation({"instruments": instruments})
+    return FileStation({"instruments": instruments | dict(entries(newer))}, newer.files)

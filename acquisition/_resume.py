@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ..drivers._station import entries
+from ..drivers._station_file import is_device, read_station
 from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
 from ..sequencer.pulses._calibration import Calibration
@@ -16,7 +18,7 @@ from ._changes import calibration_changes, same_records
 from ._description import entry_changes, station_files, stored_station
 from ._dry_run import is_simulated_bench
 from ._finished import Run, find_run
-from ._turn_off import turn_off
+from ._turn_off import turning_off
 from .dataset._database import Location, exclusive
 from .dataset._layout import Header, Start
 from .dataset._reader import open_run
@@ -64,8 +66,8 @@ def resume(
         if (played < header.circuits.shots).any() or not stored.completed:
             _play_the_rest(location, header, played, batches, station, calibration, progress=progress)
         finished = Run(location)
-        if header.options.own_folder:
-            finished.write(location.path.parent)
+        if header.options.own_folder and location.folder:
+            finished.write(location.folder)
     return finished
 
 
@@ -79,14 +81,16 @@ def _play_the_rest(
     *,
     progress: bool,
 ) -> None:
-    last, begun = header.starts[-1], False
+    last, begun, bench = header.starts[-1], False, None
 
     def record(start: Start) -> tuple[Location, Header]:
         nonlocal begun
         begun = True
         return location, header.with_start(start)
 
-    try:
+    with turning_off(
+        lambda: bench or _as_before(last, station), if_=lambda _: not begun and not last.options.dry_run
+    ):
         bench = _choose_bench(last, station, choice)
         options = last.options
         if station is not None:
@@ -94,10 +98,6 @@ def _play_the_rest(
         work = Work(bench, bench.prepare(header.circuits), played, batches, options)
         work.check_space(location.path)
         work.acquire(record, progress=progress)
-    except InputError as error:
-        if not begun and not last.options.dry_run:
-            error.add_note(turn_off(lambda: _as_before(last, station)))
-        raise
 
 
 def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
@@ -145,20 +145,23 @@ def _describe(last: Start, station: StationLike, calibration: Calibration | None
 def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
     """The files are not needed. But a lab that has retuned or lowered a limit in them must be asked."""
     files = last.options.station_files
-    missing = [file for file in files if not Path(file).exists()]
-    if files and not missing:
-        try:
-            return _describe(last, files)
-        except InputError as error:
-            error.add_note("Correct the Station files, or go on as before with --calibration stored.")
-            raise
-    if choice == "new":
+    present = [file for file in files if Path(file).exists()]
+    gone = ", ".join(f"{file} is gone" for file in files if file not in present)
+    try:
+        station = read_station(present)
+        has_device = any(map(is_device, entries(station).values()))
+        bench = _describe(last, stored_station(last, station) if gone else station) if present else None
+    except InputError as error:
+        error.add_note("Correct the Station files, or go on as before with --calibration stored.")
+        raise
+    if choice == "new" and not has_device:
         raise InputError(
-            "The run has no Station files to read, so there is no new calibration. "
+            "The run has no Station file of the device to read, so there is no new calibration. "
             "Give the Station: resume(path, station), or --station."
         )
-    _log.warning(
-        "The stored calibration is played, as the Station files cannot be compared: %s.",
-        f"{missing[0]} is gone" if missing else "the run knows of none",
-    )
-    return None
+    if gone or not files:
+        _log.warning(
+            "What the run stored is used where the Station files cannot be compared: %s.",
+            gone or "the run knows of none",
+        )
+    return bench

@@ -8,6 +8,7 @@ import numpy as np
 from qcodes.dataset.sqlite.database import get_DB_location
 
 from ..analysis.report import refuse_taken
+from ..drivers._errors import InstrumentError
 from ..sequencer import Experiment, sample_circuits
 from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
@@ -15,6 +16,7 @@ from ._acquire import Work
 from ._bench import Bench, StationLike
 from ._description import station_files
 from ._finished import Run
+from ._turn_off import turning_off
 from .dataset._database import DATABASE, Location, exclusive
 from .dataset._layout import Header, Options, Start
 from .dataset._writer import create_run
@@ -69,12 +71,20 @@ def run(
     path = Path(get_DB_location()) if out is None else Path(out) / DATABASE
     work.check_space(path)
 
+    begun = False
+
+    def is_due(error: BaseException) -> bool:
+        # A new run that is refused or called off may have named instruments that someone else is using.
+        return isinstance(error, InstrumentError) and not begun and not dry_run
+
     with ExitStack() as locks:
         if out is not None:
             locks.enter_context(exclusive(Location(path, 1)))
             refuse_taken(out)
 
         def record(start: Start) -> tuple[Location, Header]:
+            nonlocal begun
+            begun = True
             header = Header(circuits).with_start(start.model_copy(update={"snapshot": None}))
             location = create_run(path, header, start.snapshot, sample or bench.device_name)
             if out is None:
@@ -83,7 +93,9 @@ def run(
                 print(f"Run {location.run_id} in {path}, seed {circuits.experiment.seed}", file=sys.stderr)  # noqa: T201
             return location, header
 
-        finished = Run(work.acquire(record, progress=progress))
+        with turning_off(lambda: bench, if_=is_due):
+            location = work.acquire(record, progress=progress)
+        finished = Run(location)
         if out is not None:
             finished.write(out)
     return finished

@@ -8,7 +8,7 @@ import time
 from collections.abc import Generator, Sequence
 from contextlib import contextmanager, suppress
 from types import FrameType
-from typing import Any
+from typing import Any, Self
 
 from ..drivers._errors import InstrumentError
 from ..drivers._roles import Adapter
@@ -53,7 +53,7 @@ def _turn_off(adapter: Adapter) -> Exception | None:
 @contextmanager
 def safe_state(adapters: Sequence[Adapter]) -> Generator[None]:
     """Begin and end in the safe state. No signal cuts the way out short."""
-    with _Signals() as signals:
+    with Signals() as signals:
         try:
             make_safe(adapters)
             yield
@@ -69,8 +69,12 @@ def safe_state(adapters: Sequence[Adapter]) -> Generator[None]:
         make_safe(adapters)
 
 
-class _Signals:
-    """Turns signals into exceptions, and holds them back while the outputs are being turned off."""
+class Signals:
+    """Turns signals into exceptions, and holds them back while the outputs are being turned off.
+
+    Attributes:
+        holding: Set it to hold them back until the end of the ``with`` block.
+    """
 
     def __init__(self) -> None:
         self.holding = False
@@ -78,7 +82,7 @@ class _Signals:
         self._last_raised = -math.inf
         self._handlers: dict[int, Any] = {}
 
-    def __enter__(self) -> "_Signals":
+    def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
             for number in _SIGNALS:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):

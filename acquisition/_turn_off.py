@@ -1,6 +1,7 @@
 """The safe state for a run that cannot begin, since one that was killed may have left its outputs on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from contextlib import contextmanager
 
 from ..drivers._errors import InstrumentError
 from ..drivers._roles import Adapter
@@ -8,10 +9,23 @@ from ..drivers._station import loaded
 from ..sequencer._errors import InputError
 from ._bench import Bench, Member
 from ._dry_run import station_racks
-from ._safe_state import make_safe
+from ._safe_state import Signals, make_safe
 
 
-def turn_off(describe: Callable[[], Bench]) -> str:
+@contextmanager
+def turning_off(describe: Callable[[], Bench], *, if_: Callable[[BaseException], bool]) -> Generator[None]:
+    """Turn the outputs off if the block ends in such an exception or signal, and add a note that says so."""
+    with Signals() as signals:
+        try:
+            yield
+        except BaseException as error:
+            if if_(error):
+                signals.holding = True
+                error.add_note(_turn_off(describe))
+            raise
+
+
+def _turn_off(describe: Callable[[], Bench]) -> str:
     """Turn off each source and the AWG that can be reached, and say in a sentence how things stand."""
     try:
         bench = describe()

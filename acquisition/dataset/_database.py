@@ -24,10 +24,15 @@ class Location:
     run_id: int | None
 
     @property
+    def folder(self) -> Path | None:
+        """The folder that this run would have its files in. None if it is not a folder's own run."""
+        return self.path.parent if (self.path.name, self.run_id) == (DATABASE, 1) else None
+
+    @property
     def resume_command(self) -> str:
         """What to type to finish the run."""
-        if (self.path.name, self.run_id) == (DATABASE, 1):
-            return f'spinrb resume "{self.path.parent}"'
+        if self.folder:
+            return f'spinrb resume "{self.folder}"'
         return f'spinrb resume "{self.path}" --run-id {self.run_id}'
 
 

@@ -113,14 +113,16 @@ class Header:
         """The latest options."""
         return self.starts[-1].options
 
+    def calibration_of(self, batch: int) -> Calibration:
+        """The calibration that a batch was played with."""
+        return [start for start in self.starts if start.first_batch <= batch][-1].calibration
+
     def with_start(self, start: Start) -> "Header":
         """Add a start. Under a new calibration the sensor may have moved, so its thresholds are its own."""
         thresholds = self.thresholds
         if not self.starts or calibration_changes(self.calibration, start.calibration):
-            first = start.first_batch
-            if thresholds and thresholds[-1].volts is None:
-                first, thresholds = thresholds[-1].first_batch, thresholds[:-1]
-            thresholds = (*thresholds, Thresholds(first_batch=first, volts=None))
+            used = [entry for entry in thresholds if entry.first_batch < start.first_batch]
+            thresholds = (*used, Thresholds(first_batch=start.first_batch, volts=None))
         return Header(self.circuits, (*self.starts, start), thresholds)
 
 

@@ -65,7 +65,7 @@ class Rows:
         self._batches: int | None = None
 
     def shots(self, first_batch: int = 0) -> Iterator[Shots]:
-        """Give each batch from ``first_batch`` on."""
+        """Give each batch from ``first_batch`` on, in order."""
         names = [variable("reading", record) for record in records_of(self.header.calibration)]
         for first in count(first_batch, _ROWS_AT_ONCE):
             last = first + _ROWS_AT_ONCE

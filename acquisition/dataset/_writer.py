@@ -10,22 +10,24 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from qcodes.dataset import AtomicConnection, experiments, get_default_experiment_id, new_experiment
+from qcodes.dataset import AtomicConnection, get_default_experiment_id, new_experiment
 from qcodes.dataset.data_set import DataSet
 from qcodes.dataset.export_config import get_data_export_automatic
 from qcodes.dataset.sqlite.connection import atomic
+from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from .._batches import Batch
 from .._readout import FIT_SHOTS, find_thresholds, records_of, to_bits, to_readings
 from . import _layout as layout
 from ._database import Location, database_at, open_database, writing
 from ._layout import Header, Thresholds, variable
-from ._reader import Rows
+from ._reader import Rows, Shots
 
 _FIRST_FIT = 10_000
 _CHECKPOINT_SECONDS = 1.0
@@ -53,13 +55,14 @@ def _add_run(
     snapshot: object,
     sample: str,
 ) -> int:
-    if not experiments(connection):
+    # No experiment is loaded to find this out, since QCoDeS makes the last one loaded the current one.
+    if get_last_experiment(connection) is None:
         new_experiment("spinrb", sample, conn=connection)
     start, experiment = header.starts[0], header.circuits.experiment
     dataset = DataSet(
         conn=connection,
         exp_id=get_default_experiment_id(connection),
-        name=f"spinrb {experiment.protocol}{' (dry run)' if start.options.dry_run else ''}",
+        name=f"spinrb {experiment.protocol}{' (dry run)' if start.simulated else ''}",
         metadata={
             layout.FORMAT_TAG: layout.FORMAT,
             layout.EXPERIMENT_TAG: experiment.model_dump_json(),
@@ -173,22 +176,33 @@ class Writer:
     def _late_bits(self, readings: NDArray[np.float32]) -> Iterator[_Row]:
         """Settle the thresholds if it is time to try, and then give the bits of the batches before."""
         calibration = self._header.calibration
-        *settled, current = self._header.thresholds
         self._unjudged += readings.shape[1]
         by_hand = all(read.threshold is not None for read in calibration.reads.values())
-        due = by_hand or self._missing == readings.shape[1] or self._unjudged >= self._next_fit
-        if current.volts is not None or not due:
-            return
-        self._next_fit = 2 * self._unjudged
-        stored = Rows(self._dataset)
-        sample = readings
-        for shots in stored.shots(current.first_batch):
+        if by_hand or self._missing == readings.shape[1] or self._unjudged >= self._next_fit:
+            self._next_fit = 2 * self._unjudged
+            for index in reversed(range(len(self._header.thresholds))):
+                if self._header.thresholds[index].volts is None:
+                    yield from self._settle(index, readings)
+
+    def _settle(self, index: int, newest: NDArray[np.float32]) -> Iterator[_Row]:
+        """Fit one entry of the thresholds to its own shots. If they show one peak, take the next entry's."""
+        thresholds, stored = list(self._header.thresholds), Rows(self._dataset)
+        first, following = thresholds[index].first_batch, thresholds[index + 1 :]
+        stop = following[0].first_batch if following else self._batch
+        calibration = self._header.calibration_of(first)
+
+        def batches() -> Iterator[Shots]:
+            return islice(stored.shots(first), stop - first)
+
+        sample = newest[:, :0] if following else newest
+        for shots in batches():
             sample = np.hstack([sample, shots.readings])[:, -FIT_SHOTS:]
-        if (volts := find_thresholds(sample, calibration)) is None:
+        volts = find_thresholds(sample, calibration) or (following[0].volts if following else None)
+        if volts is None:
             return
-        thresholds = (*settled, Thresholds(first_batch=current.first_batch, volts=volts))
-        self._header = replace(self._header, thresholds=thresholds)
-        self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(thresholds))
-        for shots in stored.shots(current.first_batch):
+        thresholds[index] = Thresholds(first_batch=first, volts=volts)
+        self._header = replace(self._header, thresholds=tuple(thresholds))
+        self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(self._header.thresholds))
+        for shots in batches():
             bits = self._variables("bit", to_bits(shots.readings, calibration, volts))
             yield {"circuit": shots.circuit, "shot": shots.shot} | bits

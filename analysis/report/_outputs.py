@@ -27,8 +27,8 @@ _DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
 def refuse_taken(folder: StrPath) -> None:
     """Raise ``InputError`` unless new data can go into the folder without replacing any."""
     path = Path(folder)
-    if path.exists() and not path.is_dir():
-        raise InputError(f"{path}: this is a file, not a folder. Choose another name.")
+    if files := [each for each in (path, *path.parents) if each.exists() and not each.is_dir()]:
+        raise InputError(f"{files[0]}: this is a file, not a folder. Choose another name.")
     if taken := [name for name in _DATA if (path / name).exists()]:
         finish = f', or finish that run with: spinrb resume "{path}"' if "data.db" in taken else "."
         raise InputError(f"{path}: the folder already holds data ({taken[0]}). Choose another{finish}")

@@ -135,7 +135,7 @@ def test_a_database_with_several_runs_or_none_of_ours(lab, tmp_path):
     assert load_run(lab.database).run_id == 2
     lab.run(SMALL.replace(seed=6))
     with pytest.raises(
-        InputError, match=r"(?s)several runs.*--run-id.*2: spinrb two-for-one, sample A7.*3: "
+        InputError, match=r"(?s)several runs.*--run-id.*2: spinrb two-for-one \(dry run\), sample A7.*3: "
     ):
         load_run(lab.database)
     with pytest.raises(InputError, match="1 is not a run of spinrb"):

@@ -16,10 +16,10 @@ from qcodes.station import Station
 from ruamel.yaml import YAML
 from stations import write_station
 
-from spinrb.acquisition import _player, load_run, resume, run
+from spinrb.acquisition import _player, _rack, load_run, resume, run
 from spinrb.acquisition.dataset import _writer
 from spinrb.drivers import InstrumentError
-from spinrb.sequencer import InputError
+from spinrb.sequencer import Experiment, InputError
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 
@@ -111,6 +111,47 @@ def test_the_files_of_a_live_station_are_compared_too(tmp_path, lab, monkeypatch
     assert resume(1).complete
 
 
+def test_a_file_that_is_gone_does_not_hide_a_change_in_another(tmp_path, lab, caplog):
+    def write_device(**device):
+        config = YAML().load(write_station(tmp_path, noise=False, device=device))
+        YAML().dump({"instruments": {"device": config["instruments"].pop("device")}}, files[1])
+        return config
+
+    files = [tmp_path / "rack.yaml", tmp_path / "device.yaml"]
+    YAML().dump(write_device(), files[0])
+    interrupt(lambda: run(SMALL, files))
+    files[0].unlink()
+    write_device(**{"gates.barrier.limit": 0.1})
+    with pytest.raises(InputError, match=r"gates.barrier.limit from 0.3 to 0.1\nSay which"):
+        resume(1)
+    with pytest.raises(InputError, match=r"beyond its limit of 0\.1 V"):
+        resume(1, calibration="new")
+    write_device()
+    assert_right_counts(resume(1))
+    assert "rack.yaml is gone" in caplog.text
+
+
+def test_an_address_under_init_is_compared_too(tmp_path, lab):
+    station = write_station(tmp_path)
+    config = YAML().load(station)
+    source = config["instruments"]["microwaves"]
+    source["init"]["address"] = source.pop("address")
+    YAML().dump(config, station)
+    interrupt(lambda: run(SMALL, station, dry_run=True))
+    source["init"]["address"] = "TCPIP0::192.0.2.9::inst0::INSTR"
+    YAML().dump(config, station)
+    with pytest.raises(InputError, match=r"microwaves.init.address from \S+ to TCPIP0::192.0.2.9"):
+        resume(1)
+
+
+def test_a_database_that_was_put_among_other_files_leaves_them_alone(tmp_path, lab):
+    interrupt(lambda: lab.run(out=tmp_path / "run"))
+    (tmp_path / "counts.csv").write_text("mine")
+    assert lab.resume((tmp_path / "run" / "data.db").rename(tmp_path / "earlier.db")).complete
+    assert (tmp_path / "counts.csv").read_text() == "mine"
+    assert not (tmp_path / "result.json").exists()
+
+
 def test_files_that_have_not_changed_ask_nothing(tmp_path, lab):
     interrupt(lambda: run(SMALL, write_station(tmp_path, noise=False)))
     assert_right_counts(resume(1))
@@ -199,6 +240,18 @@ def test_each_calibration_keeps_its_own_threshold(lab):
     assert finished.counts.columns["n_odd"].tolist() == data.bit_parity.sum("shot").values.tolist()
 
 
+@pytest.mark.parametrize(("protocol", "fitted"), [("two-for-one", 0.025), ("standard", None)])
+def test_shots_with_no_threshold_yet_get_their_own_if_they_show_two_peaks(lab, protocol, fitted):
+    lab.station.device.reads.parity.threshold(None)
+    interrupt(lambda: lab.run(Experiment(protocol=protocol, lengths=[1, 3], sequences=2, shots=60, seed=5)))
+    lab.station.device.reads.parity.threshold(0.0275)
+    assert lab.resume(calibration="new").counts.shots.min() == 60
+    data = lab.data()
+    before, after = (entry["volts"]["parity"] for entry in json.loads(data.spinrb_thresholds))
+    assert (before, after) == (pytest.approx(fitted, abs=1e-3) if fitted else after, 0.0275)
+    assert (data.bit_parity == (data.reading_parity > np.where(data.batch == 0, before, after))).all()
+
+
 def test_what_cannot_be_resumed_says_why(lab):
     interrupt(lab.run)
     with pytest.raises(InputError, match="does not know how to open 'awg'"):
@@ -241,6 +294,19 @@ def test_a_resume_that_cannot_begin_turns_off_what_a_kill_left_on(lab, monkeypat
     else:
         lab.rack.inject("timeout", "dmm", times=None)
     with pytest.raises((InputError, InstrumentError), match=obstacle) as caught:
+        lab.resume()
+    assert lab.rack.outputs_on == []
+    assert caught.value.__notes__ == ["The microwaves and the AWG's outputs are off."]
+
+
+@pytest.mark.parametrize(
+    ("number", "kind"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
+)
+def test_a_resume_that_is_called_off_at_once_turns_off_what_a_kill_left_on(lab, monkeypatch, number, kind):
+    interrupt(lab.run)
+    lab.station.microwaves.on()
+    monkeypatch.setattr(_rack.Rack, "identify", lambda _: signal.raise_signal(number))
+    with pytest.raises(kind) as caught:
         lab.resume()
     assert lab.rack.outputs_on == []
     assert caught.value.__notes__ == ["The microwaves and the AWG's outputs are off."]

@@ -3,13 +3,14 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 import qcodes
 from labs import CIRCUITS, SMALL, assert_right_counts, open_lab
-from qcodes.dataset import Measurement, new_experiment
+from qcodes.dataset import Measurement, get_default_experiment_id, load_experiment, new_experiment
 
 from spinrb.acquisition import _batches, load_run, run
 from spinrb.acquisition._acquire import Work
@@ -91,6 +92,18 @@ def test_the_labs_database_experiment_export_and_instruments(lab, monkeypatch, t
     assert not list(lab.database.parent.glob(".*"))
 
 
+def test_the_current_experiment_need_not_be_the_newest_and_stays_current(lab):
+    new_experiment("tune-up", "B2").conn.close()
+    with closing(load_experiment(1).conn) as connection:
+        lab.run()
+        assert (lab.data().sample_name, get_default_experiment_id(connection)) == ("A7", 1)
+
+
+def test_simulated_shots_are_named_so_also_without_the_flag(lab):
+    run(SMALL, progress=False)
+    assert lab.data().ds_name == "spinrb two-for-one (dry run)"
+
+
 def test_the_lab_can_write_in_the_background_after_a_run_that_failed(lab, impatient):
     lab.rack.inject("overload", times=None)
     with pytest.raises(RuntimeError, match="overloaded"):
@@ -118,8 +131,9 @@ def test_a_folder_is_never_overwritten_nor_taken_twice(lab, tmp_path):
         with pytest.raises(InputError, match="already holds data"):
             lab.run(out=tmp_path / name[:4])
         assert [file.read_text() for file in (tmp_path / name[:4]).iterdir()] == ["mine"]
-    with pytest.raises(InputError, match="a file, not a folder"):
-        lab.run(out=lab.database)
+    for out in (lab.database, lab.database / "below"):
+        with pytest.raises(InputError, match=r"lab\.db: this is a file, not a folder"):
+            lab.run(out=out)
     busy = Location(tmp_path / "busy" / "data.db", 1)
     with exclusive(busy), pytest.raises(InputError, match="another process is playing"):
         lab.run(out=busy.path.parent)
@@ -137,7 +151,9 @@ def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, mon
         with pytest.raises(InputError, match="not enough free space"):
             lab.run(out=tmp_path / "run")
     lab.station.device.exchange.amplitude(0.4)
-    with pytest.raises(InputError, match="limit"):
+    lab.station.device.digitizer.input_range(0.1)
+    lab.station.device.reads.parity.threshold(25)
+    with pytest.raises(InputError, match=r"(?s)threshold is 25 V, which no reading can cross.*limit"):
         lab.run(out=tmp_path / "run")
     assert [list(twin.log) for twin in lab.rack.twins.values()] == before
     assert not (tmp_path / "run").exists()
