@@ -34,7 +34,9 @@ NAMED: dict[str, np.ndarray] = {
     "T": np.diag([1, 1j**0.5]),
     "Tdg": np.diag([1, (-1j) ** 0.5]),
     "SX": _ROOT_X,
+    "SXdg": _ROOT_X.conj(),
     "SY": np.array([[1, -1], [1, 1]]) / 2**0.5,
+    "SYdg": np.array([[1, 1], [-1, 1]]) / 2**0.5,
     "CZ": np.diag([1, 1, 1, -1]),
     "CS": np.diag([1, 1, 1, 1j]),
     "CNOT": np.eye(4)[[0, 1, 3, 2]],
@@ -45,6 +47,7 @@ NAMED: dict[str, np.ndarray] = {
     "CCZ": np.diag([1, 1, 1, 1, 1, 1, 1, -1]),
 }
 _ALIASES = {"CPHASE": "CZ", "CX": "CNOT", "sqrt-X": "SX", "X90": "SX", "sqrt-Y": "SY", "Y90": "SY", "id": "I"}
+_ALIASES |= {"-X90": "SXdg", "-Y90": "SYdg"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +129,8 @@ def _as_python(entry: Any) -> Any:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[-_]", "", name.casefold().replace("√", "sqrt"))
+    """A hyphen only joins words. Anywhere else it is a minus sign."""
+    return re.sub(r"_|(?<=[a-z])-(?=[a-z])", "", name.casefold().replace("√", "sqrt"))
 
 
 def _read(written: Any) -> tuple[str, np.ndarray, list[str]]:
@@ -146,6 +150,8 @@ def _read(written: Any) -> tuple[str, np.ndarray, list[str]]:
         return name, NAMED[name].astype(complex), named
     if re.fullmatch("[IXYZ]{2,3}", word.upper()):
         return word.upper(), pauli_matrix(word.upper()), named
+    if re.search("[-\N{MINUS SIGN}]", _plain(word)):  # the nearest name would be the inverse
+        raise InputError(f"unknown gate {written!r}. For an inverse, write -X90, -Y90, Sdg, Tdg or a matrix.")
     raise InputError(f"unknown gate {written!r}. {suggest(word, [*NAMED, 'CPHASE'])}")
 
 

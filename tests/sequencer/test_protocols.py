@@ -93,6 +93,13 @@ def test_a_composite_gate_is_played_whole_and_reported(gate, matrix):
     assert "composite" in circuits.protocol.notes[0]
 
 
+def test_a_minus_sign_turns_a_rotation_the_other_way():
+    assert same(small(gate=["-Y90 q2", "CZ", "Y90 q2"]).gate_unitary, np.eye(4)[[0, 1, 3, 2]])
+    assert same(
+        unitary(small(gate="-x90").gate_block, 2), kron(np.array([[1, 1j], [1j, 1]]) / 2**0.5, np.eye(2))
+    )
+
+
 def test_the_layers_never_use_the_gate_under_test():
     circuits = small(protocol="custom", generators=["Paulis"], gate="sqrt-SWAP", sequences=20)
     layers = np.flatnonzero(circuits.roles == Role.LAYER)
@@ -164,6 +171,7 @@ def test_a_mixed_start_scales_each_sector_by_its_polarisation():
     ("keys", "reason"),
     [
         ({"gate": "SWAP"}, "periodic"),
+        *(({"gate": name}, "For an inverse, write") for name in ("X-90", "X_-90", "-S", "T-", "-iSWAP")),
         ({"gate": "T"}, "infinite or too large"),
         ({"gate": "sqrt-SWAP", "protocol": "standard"}, "infinite or too large"),
         ({"gate": "H", "protocol": "cnot-dihedral", "qubits": 5}, "cannot be listed"),
