@@ -18,6 +18,7 @@ T = TypeVar("T")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([\s'’_]\d{3})+([.,]\d*)?")
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_CHOSEN = ("length", "sequence", "shots", "batch")  # unlike outcomes, these may all be whole thousands
 _NO_VALUE = ("", "nan", "na", "n/a", "#n/a")  # as NumPy, R and spreadsheets write it
 
 
@@ -105,8 +106,8 @@ class Cells:
         return np.array(self.parse(column, meaning), np.int64)[self.columns[column].codes]
 
     def _writes_three_decimals(self, mark: str) -> bool:
-        """Tell whether some column shows that 12.000 is twelve: all its varied numbers end so."""
-        for labels in self.columns.values():
+        """Tell whether the outcomes show that 12.000 is twelve: all the varied counts of one end so."""
+        for labels in (labels for name, labels in self.columns.items() if name not in _CHOSEN):
             if len(labels.names) > 2 and all(name.strip().endswith(f"{mark}000") for name in labels.names):
                 return any(not name.strip()[:-4].endswith("0") for name in labels.names)
         return False

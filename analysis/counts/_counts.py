@@ -6,13 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...sequencer._errors import InputError
+from ...sequencer._errors import InputError, require
 from ...sequencer.files._text import StrPath
 from ...sequencer.protocols._circuits import Circuits
 from ...sequencer.protocols._protocol import Protocol
 from ..fitting._quantity import Ints
 from ._cells import Cells, Labels
-from ._columns import column_name, is_known
+from ._columns import PROTOCOL, column_name, is_known
 from ._csv import read_cells
 from ._parse import MAX_COUNT, parse
 from ._rows import Rows
@@ -70,6 +70,7 @@ class Counts:
             batch: Shape (circuits,). The order in time, with which drift is tested.
             leaked: Shape (circuits,). Further shots, that were seen to have leaked.
         """
+        require(circuits, Circuits, "from_circuits needs Circuits, from sample_circuits(experiment)")
         protocol = circuits.protocol
         counts = _counted("outcomes", outcomes, (len(circuits), len(protocol.outcomes)))
         keys = circuits.keys()
@@ -88,8 +89,13 @@ class Counts:
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        """The columns by name, as in a file. ``pandas.DataFrame(counts.columns)`` makes a table."""
-        return self._rows.columns()
+        """The columns by name, as in a file. ``pandas.DataFrame(counts.columns)`` makes a table.
+
+        Counts that know their protocol have it in ``spinrb_protocol``, which :meth:`from_table` reads.
+        """
+        rows = self._rows
+        stated = {} if rows.inferred else {PROTOCOL: np.full(len(self), rows.protocol.description, object)}
+        return rows.columns() | stated
 
     @property
     def shots(self) -> Ints:
@@ -98,12 +104,12 @@ class Counts:
 
     def to_csv(self, path: StrPath) -> None:
         """Write a file from which :func:`read_counts` gives the same counts, and so the same result."""
-        write_table(path, self.columns, None if self._rows.inferred else self._rows.protocol)
+        write_table(path, self._rows.columns(), None if self._rows.inferred else self._rows.protocol)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Counts):
             return NotImplemented
-        ours, theirs = self.columns, other.columns
+        ours, theirs = self._rows.columns(), other._rows.columns()
         return (
             self._rows.protocol.description == other._rows.protocol.description
             and ours.keys() == theirs.keys()

@@ -116,6 +116,7 @@ class _Body:
         self._key, self._heading = next(
             (place, name) for place, name in enumerate(header) if name != "sequence" and is_known(name)
         )
+        self._first_lines: dict[bool, int] = {}  # of the rows that start with #, and of the others
 
     def chunks(self, text: Iterator[str], before: int) -> Iterator[tuple[list[tuple[str, ...]], Ints]]:
         """Yield the columns of some rows of data, and their lines. ``before`` lines precede the text."""
@@ -138,7 +139,21 @@ class _Body:
                 padded = (row + [""] * (self._width - len(row)) for row in kept.values())
                 columns, lines = list(zip(*padded, strict=False)), np.array(list(kept), np.int64)
             if len(lines):
+                self._refuse_marked_rows(columns[0], lines)
                 yield columns, lines
+
+    def _refuse_marked_rows(self, first_cells: tuple[str, ...], lines: Ints) -> None:
+        """In a first column of free text, a # is part of a label only if every row has one."""
+        if "#" not in "".join(first_cells):
+            self._first_lines.setdefault(False, int(lines[0]))
+        else:
+            for cell, line in zip(first_cells, lines.tolist(), strict=True):
+                self._first_lines.setdefault(cell.lstrip().startswith("#"), line)
+        if len(self._first_lines) > 1:
+            raise InputError(
+                f"{self._source}, line {self._first_lines[True]}: the # may comment this row out, or be part "
+                "of its first cell. Delete the row, or the #."
+            )
 
     def _is_all_data(self, columns: list[tuple[str, ...]], widest: int) -> bool:
         """Tell from whole columns, which is quick, that no row needs a closer look."""
@@ -156,7 +171,7 @@ class _Body:
             self._refuse(line, "a quotation mark is not closed")
         if not "".join(row).strip():
             return False
-        # Where the first column is free text, a full row that starts with # is data.
+        # Where the first column is free text, a full row that starts with # may be data.
         is_comment = row[0].lstrip().startswith("#") and (self._key == 0 or len(row) < self._width)
         if is_comment or (len(row) > self._key and column_name(row[self._key]) == self._heading):
             self._refuse_other_header(row, line)

@@ -58,6 +58,7 @@ SAVED = {
     ),
     "columns of a lab's own": CLEAN.replace("\n", ",3,4,20\n").replace("3,4,20", "N0,N1,shots", 1),
     "repeated header": CLEAN.replace("interleaved", HEADER + "interleaved"),
+    "a # in every label": "run," + HEADER + "".join(f"#3,{row}" for row in CLEAN.splitlines(True)[1:]),
     "a row commented out": CLEAN + "#reference,1,b,II,ZZ,1,1\n",
 }
 
@@ -92,6 +93,21 @@ def test_ways_of_saving(read, way):
         ("inter", HEADER.replace("\n", ",batch\n") + "inter", "line 6: this header differs"),
         (CLEAN, "stage,length,sequence,pauli,basis,n0,n1\nref,1,a,I,Y,1,1\n", "line 4: basis is 'Y'"),
         (CLEAN, HEADER, "no rows"),
+        (
+            CLEAN,
+            f",{HEADER}0,ref,1,a,II,ZZ,1,1\n# 1,ref,2,a,II,ZZ,1,1\n",
+            "line 5: the # may comment this row",
+        ),
+        (
+            CLEAN,
+            HEADER + "".join(f"ref,{thousands}.000,a,II,ZZ,1,1\n" for thousands in (1, 2, 4)),
+            "line 4: length is '1.000'. That is ambiguous",
+        ),
+        (
+            CLEAN,
+            "stage,length,sequence,survived,shots,batch\nref,1,a,1,1,23:00\nref,2,a,1,1,00:30\n",
+            "do not sort as they are written",
+        ),
         (CLEAN, HEADER + "reference,1,a,II,ZZ,,\n", "counts are all empty"),
         (CLEAN, "stage,length,sequence,survived,shots\nreference,1,a,11,10\n", "line 4: more shots survived"),
         (
@@ -167,6 +183,8 @@ def test_our_own_table_is_enough_to_repeat_the_result(tmp_path, keys):
     assert result.reference.fidelity is not None
     assert analyze(read_counts(tmp_path / "counts.csv")).to_dict() == result.to_dict()
 
+    assert Counts.from_table(pd.DataFrame(counts.columns)) == counts
+
     table = pd.read_csv(tmp_path / "counts.csv")
     assert len(table) == len(circuits)
     assert analyze(Counts.from_table(table.query("length > 1"))).qubits == result.qubits
@@ -196,6 +214,7 @@ def test_local_times_are_put_in_order_or_refused(read):
         return read("stage,length,sequence,survived,shots,batch\n" + rows).columns["batch"].tolist()
 
     assert order("2025-06-01 01:00", "2025-05-31 23:00") == [1, 0]
+    assert order("17:30", "9:15", "23:00") == [1, 0, 2]
     assert order("31.05.2025 1:00", "30.05.2025 23:00") == [1, 0]
     for times in [("31.05.2025 23:00", "01.06.2025 01:00"), ("11:00 AM", "1:00 PM")]:
         with pytest.raises(ValueError, match="do not sort"):
