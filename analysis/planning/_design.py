@@ -14,7 +14,7 @@ from ...sequencer.protocols._sampler import MAX_CIRCUITS, MAX_LAYERS
 from ...sequencer.protocols._variants import count_variants
 from ..fitting._quantity import Floats
 from ..simulation._noise import Noise
-from ._precision import expected_precision
+from ._precision import PILOT_SEQUENCES, expected_precision
 from ._variance import LONGEST, StageVariance, stage_variances
 
 Cost = Callable[[Experiment], float]
@@ -82,19 +82,29 @@ def propose(
     most = _most_sequences(experiment, chosen.lengths)
     if budget is None:
         assert stderr is not None
-        expected = expected_precision(design, devices).stderr
-        sequences = (
-            math.ceil(design.sequences * (expected.high / stderr) ** 2) if expected else design.sequences
-        )
-        if sequences > most:
-            raise _out_of_reach(stderr)
-        return design.replace(sequences=max(sequences, FEWEST_SEQUENCES))
+        return _for_precision(design, devices, stderr, most)
     sequences = min(math.floor(design.sequences * budget / cost(design)), most)
     while sequences >= FEWEST_SEQUENCES and (spent := cost(design.replace(sequences=sequences))) > budget:
         sequences = min(math.floor(sequences * budget / spent), sequences - 1)
     if sequences < FEWEST_SEQUENCES:
         raise _out_of_reach(None)
     return design.replace(sequences=sequences)
+
+
+def _for_precision(design: Experiment, devices: Sequence[Noise], stderr: float, most: int) -> Experiment:
+    """Choose the sequences, and simulate again: the error of a small design does not follow 1/√n."""
+    fewest, is_first = FEWEST_SEQUENCES, True
+    while True:
+        expected, tried = expected_precision(design, devices).stderr, design.sequences
+        needed = math.ceil(tried * (expected.high / stderr) ** 2) if expected else 2 * tried
+        if needed <= tried and not is_first:
+            return design
+        if needed > most or (expected is None and tried >= PILOT_SEQUENCES):
+            raise _out_of_reach(stderr)
+        design = design.replace(sequences=max(needed, fewest))
+        if min(tried, needed) >= PILOT_SEQUENCES:
+            return design
+        fewest, is_first = design.sequences + 1, False
 
 
 def _candidates(

@@ -16,8 +16,8 @@ from ..simulation._noise import Noise
 from ..simulation._simulate import simulate
 from ..theory._predict import predict
 
-# This many sequences of each length, in all, fix a standard error to about 5 %.
-_PILOT_SEQUENCES = 150
+# This many sequences of each length, in all, fix a standard error to about 5 %. Larger designs are scaled.
+PILOT_SEQUENCES = 150
 _MOST_PILOTS = 10
 _PILOT_MARGIN = 1.1
 
@@ -47,9 +47,9 @@ class Precision:
 
 def expected_precision(experiment: Experiment, devices: Sequence[Noise]) -> Precision:
     """Simulate the experiment on each of the devices that it may meet."""
-    sequences = min(experiment.sequences, _PILOT_SEQUENCES)
+    sequences = min(experiment.sequences, PILOT_SEQUENCES)
     shrink = (sequences / experiment.sequences) ** 0.5
-    seeds = range(min(-(-_PILOT_SEQUENCES // sequences), _MOST_PILOTS))
+    seeds = range(min(-(-PILOT_SEQUENCES // sequences), _MOST_PILOTS))
     drawn = [sample_circuits(experiment.replace(sequences=sequences, seed=seed)) for seed in seeds]
     pilots = [[analyze(simulate(circuits, noise)) for circuits in drawn] for noise in devices]
 

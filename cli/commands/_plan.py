@@ -100,6 +100,8 @@ def plan(
         if time or shots or precision or out:
             raise
         warnings.append(f"No better design was found at the same cost. {error}")
+    else:
+        warnings += [f"Expect this of the proposal: {warning}" for warning in proposal.precision.warnings]
 
     summary = f"As it is:\n{present.summary()}" + (f"\n\nProposed:\n{proposal.summary()}" if proposal else "")
     if proposal and out:
