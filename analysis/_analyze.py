@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from ._fidelity import as_fidelity, correlation, fidelity, judge_gate
 from ._result import Curve, Result, Stage
 from ._scores import Scores
 from ._stages import FittedStage, fit_stages, refit_plainly
-from .checks._drift import check_drift
+from .checks._drift import check_drift, check_mixing
 from .checks._fits import (
     check_asymptote,
     check_fixed_asymptote,
@@ -22,6 +23,7 @@ from .checks._fits import (
     check_paulis,
     check_stage,
 )
+from .checks._independence import check_independence
 from .counts._columns import change_protocol
 from .counts._counts import Counts
 from .counts._rows import Rows
@@ -98,7 +100,7 @@ def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
             f"An asymptote has no meaning for {protocol.name}, whose character-weighted means fall to 0. "
             "Leave it out."
         )
-    if asymptote is not None and not 0 <= asymptote < 1:
+    if asymptote is not None and not (isinstance(asymptote, Real) and 0 <= asymptote < 1):
         raise InputError(
             f"The asymptote is {asymptote!r}. Give a survival probability below 1, such as 0.25."
         )
@@ -131,7 +133,9 @@ def _warnings(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
         yield from check_paulis(stage, scores.lacks_a_variant(number))
         yield from check_leakage(stage, sampling)
     yield from check_asymptote(stages, protocol)
-    yield from check_drift(scores, stages)
+    yield from check_mixing(scores.rows)
+    # Drift, too, makes the sequences that were played together look alike.
+    yield from list(check_drift(scores, stages)) or check_independence(scores, stages)
     match [fidelity(stage, protocol) for stage in stages]:
         case [reference, interleaved] if reference and interleaved:
             yield from check_order(reference, interleaved, sampling)

@@ -18,6 +18,9 @@ class Scores:
     Args:
         rows: The table.
         ground_state: Score only the outcome 0…0, as the paper does, and not each sector's observable.
+
+    Attributes:
+        labels: Shape (sequences,). A number for each sequence's label, which other lengths may use too.
     """
 
     def __init__(self, rows: Rows, *, ground_state: bool = False) -> None:
@@ -42,7 +45,7 @@ class Scores:
         first, self._sequence = _runs(sequence[order])
         self._kind, self._keys, self._stage = kind[order], keys[order], rows.stage[order]
         self._outcomes, self._shots = rows.outcomes[order].astype(float), rows.shots[order].astype(float)
-        self._lengths = rows.length[order[first]]
+        self._lengths, self.labels = rows.length[order[first]], rows.sequence.codes[order[first]]
         self.sampling = Sampling(_runs(cell[order[first]])[0])
 
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:

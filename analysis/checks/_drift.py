@@ -6,14 +6,33 @@ import numpy as np
 
 from .._scores import Scores
 from .._stages import FittedStage
+from ..counts._rows import Rows
 from ..fitting._fit import FittedCurve
-from ..fitting._quantity import Floats, Quantity, propagate
+from ..fitting._quantity import Floats, Ints, Quantity, propagate
 from ..fitting._signal import Signal
 from ._fits import FALSE_ALARM
 
 _QUARTERS = 4
 # Over the quarters of a run: a trend, and a change that came and went.
 _PATTERNS = np.array([[-3, -1, 1, 3], [-1, 1, 1, -1]])
+
+
+def check_mixing(rows: Rows) -> Iterator[str]:
+    """Say so if the order in time lets drift pose as something else, which no test could then tell."""
+    if rows.batch is None:
+        return
+    played = rows.shots > 0
+    stage, length, batch = rows.stage[played], rows.length[played], rows.batch[played]
+    if _in_turn(stage, batch):
+        yield (
+            "The stages were measured one after the other, so drift between them would pose as an error of "
+            "the gate. Mix the stages and the lengths in time."
+        )
+    if any(_in_turn(length[stage == each], batch[stage == each]) for each in np.unique(stage)):
+        yield (
+            "The lengths were measured one after the other, so drift would pose as decay, and the intervals "
+            "do not allow for that. Mix the lengths in time: play one sequence of each, then the next."
+        )
 
 
 def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
@@ -24,11 +43,6 @@ def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
     if rows.batch is None:
         return
     times = [rows.batch[(rows.stage == number) & (rows.shots > 0)] for number in range(len(stages))]
-    if len(times) == 2 and all(map(len, times)) and max(map(np.min, times)) > min(map(np.max, times)):
-        yield (
-            "The stages were measured one after the other, so drift between them would pose as an error of "
-            "the gate. Mix the stages and the lengths in time."
-        )
     drifting = []
     for number, stage in enumerate(stages):
         if not stage.final:
@@ -52,6 +66,16 @@ def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
             "average over that time. Find what moved, such as the sensor or a qubit's frequency, and "
             "recalibrate more often."
         )
+
+
+def _in_turn(groups: Ints, times: Floats) -> bool:
+    """Tell whether each group was over before the next began, but for a batch that two of them share."""
+    distinct, group = np.unique(groups, return_inverse=True)
+    first, last = np.full(len(distinct), np.inf), np.full(len(distinct), -np.inf)
+    np.minimum.at(first, group, times)
+    np.maximum.at(last, group, times)
+    order = np.lexsort((last, first))
+    return len(order) > 1 and bool((last[order[:-1]] <= first[order[1:]]).all() and first.max() > last.min())
 
 
 def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:

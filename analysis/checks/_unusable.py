@@ -51,6 +51,9 @@ def explain(fault: Fault, stage: str, sectors: list[str], protocol: Protocol) ->
                 "Check that the microwaves are on and in tune, that I and Q are not swapped, and that "
                 "preparation and readout work. If they do, the decay was over before the first length: "
                 "use shorter sequences."
+                + " Only the single qubits' sectors are dead, as when the labels and the outcomes list the "
+                "qubits in opposite orders. The first letter or bit is the first qubit's."
+                * (sorted(sectors) == ["01", "10"])
             )
         case Fault.FLAT:
             return (

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...sequencer._errors import InputError, suggest
+from ...sequencer._errors import InputError, require, suggest
+from .._result import Curve, Result
 from ._style import COLOURS, GREY, MARKERS, axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._result import Curve, Result
 
 _LOGARITHMIC_FROM = 20
 _MOST_TICKS = 9
@@ -91,6 +91,7 @@ def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = N
 
 
 def _series(result: Result, stage: str | None) -> Iterator[_Series]:
+    require(result, Result, "a plot needs a Result, from analyze(counts)")
     if stage is not None and stage not in result.stages:
         raise InputError(f"stage: the result has no stage {stage!r}. {suggest(stage, result.stages)}")
     sectors = list(dict.fromkeys(sector for each in result.stages.values() for sector in each.curves))

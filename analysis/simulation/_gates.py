@@ -106,6 +106,8 @@ class NoisyGates:
                 raise InputError(
                     f"The noise's {field}: {name!r} is not a qubit of the experiment. "
                     f"{suggest(name, self._names)}"
+                    + " For unequal errors, write zero_as_one and one_as_zero."
+                    * field.startswith("readout")
                 )
         return tuple(map(self._names.index, names))
 

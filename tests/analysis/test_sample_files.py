@@ -62,6 +62,11 @@ def test_ibm_unweighted_as_the_known_values_are(samples, asymptote, known, error
     assert 1 - estimate.value == pytest.approx(known, abs=error)
 
 
+def test_ibm_lengths_are_not_independent(samples):
+    result = analyze(read_counts(samples / "ibmq-athens-interleaved.csv"), qubits=1)
+    assert any("rise and fall together" in warning for warning in result.warnings)
+
+
 def test_ibm_default_fit_with_a_free_asymptote(samples):
     assert 1 - ibm_estimate(samples).value == pytest.approx(3.0e-4, abs=0.3e-4)
 

@@ -1,13 +1,17 @@
 """Each warning, from the fault that it names and from no other."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.transform import Rotation
 from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
 
 from spinrb.analysis import Noise, analyze, simulate
+from spinrb.analysis.checks._independence import _chance
+from spinrb.analysis.fitting._signal import Signal
 from spinrb.sequencer import Experiment, sample_circuits
 
 
@@ -143,7 +147,7 @@ def test_too_few_lengths(lengths, fitted):
 def test_drift_needs_the_order_in_time(change):
     table = parity_table(change=change)
     only_warning(analyzed(table), "drifted")
-    assert analyzed(table.drop(columns="batch")).warnings == ()
+    assert not any("drifted" in warning for warning in analyzed(table.drop(columns="batch")).warnings)
 
 
 @pytest.mark.parametrize("late", [0.8, 0.75])
@@ -158,6 +162,48 @@ def test_stages_one_after_the_other():
         analyzed(table.assign(batch=table.index // 100 * 2 + (table["stage"] == "interleaved") * 99)),
         "one after",
     )
+
+
+@pytest.mark.parametrize(
+    "order", [(1, 2, 4, 8, 16, 32, 64), (64, 32, 16, 8, 4, 2, 1), (8, 1, 64, 2, 32, 4, 16)]
+)
+def test_lengths_one_after_the_other(order):
+    table = parity_table()
+    turn = 20 * table["length"].map(order.index) + table["sequence"]
+    only_warning(analyzed(table.assign(batch=turn // 7)), "lengths were measured one after")
+    for healthy in (0, turn + 1000 * (table["sequence"] % 2)):
+        assert analyzed(table.assign(batch=healthy)).warnings == ()
+
+
+@pytest.mark.parametrize("nested", [False, True])
+def test_sequences_that_extend_the_shorter_ones(nested):
+    """One qubit as rotations of the Bloch sphere, with an error of 0.1 rad about Z after each Clifford."""
+    cliffords, error = Rotation.create_group("O").as_matrix(), Rotation.from_rotvec([0, 0, 0.1]).as_matrix()
+    rng, lengths, sequences = np.random.default_rng(0), range(1, 402, 50), 20
+    ideal = noisy = np.tile(np.eye(3), (len(lengths), sequences, 1, 1))
+    heights = []
+    for length in range(1, lengths[-1] + 1):
+        layer = cliffords[rng.integers(24, size=(1 if nested else len(lengths), sequences))]
+        ideal, noisy = layer @ ideal, error @ layer @ noisy
+        if length in lengths:
+            heights.append((ideal.mT @ noisy)[len(heights), :, 2, 2])
+    table = survival_table(decays=[1], lengths=lengths, curve=lambda *_: 0.5 + 0.47 * np.concatenate(heights))
+    warnings = analyzed(table, qubits=1, asymptote=0.5).warnings
+    assert ["rise and fall together" in warning for warning in warnings] == [True] * nested
+
+
+def test_independent_sequences_seldom_seem_to_rise_and_fall_together():
+    rng, point = np.random.default_rng(0), np.arange(7).repeat(10)
+    labels, signal = np.tile(np.arange(10), 7), partial(Signal, 2 ** np.arange(7), point, np.arange(70))
+    chances = np.array([_chance(signal(rng.exponential(size=70), None, 0, 70), labels) for _ in range(4000)])
+    for level in (0.1, 0.01):
+        assert np.mean(chances < level) == pytest.approx(level, abs=4 * (level / 4000) ** 0.5)
+
+
+def test_qubits_in_the_wrong_order_are_suspected():
+    table = parity_table()
+    swapped = table.assign(parity=table["parity"].str[::-1])
+    only_warning(analyzed(swapped), "list the qubits in opposite orders")
 
 
 def test_interleaved_better_than_reference():
