@@ -29,6 +29,8 @@ MAX_LENGTH = 10**9
 MAX_COUNT = 10**12
 
 _EMPTY = -1
+_TIME = re.compile(r"\d:\d\d|\d\d([./-])\d\d\1\d\d")
+_DATE = re.compile(r"\d{4}[./-]\d\d?[./-]\d|\d{8}|\d[./-]\d\d?[./-]\d{4}")
 
 
 def parse(cells: Cells) -> Rows:
@@ -183,15 +185,13 @@ def _batch(cells: Cells) -> Floats | None:
 
 
 def _refuse_local_times(cells: Cells) -> None:
-    """Dates with the year last sort only within a month, bare times within a day, and PM hardly at all."""
+    """Times sort only with their whole date. With the year last that is within a month, and PM never."""
     texts = _labels(cells, BATCH)
     dates = [date.groups() for text in texts if (date := re.match(r"(\d\d?)[./-](\d\d?)[./-](\d{4})", text))]
     varying = sum(len(set(field)) > 1 for field in zip(*dates, strict=True))
-    hours = sorted(int(time[1]) for text in texts if (time := re.fullmatch(r"(\d\d?):[\d:.,]+", text)))
-    # A run lies across midnight if the longest pause in it would otherwise exceed the rest of the day.
-    overnight = len(hours) > 1 and hours[-1] < 24 and np.diff(hours).max() > 24 - np.ptp(hours)
-    if varying > 1 or overnight or any(re.search(r":\d\d ?PM$", text) for text in texts):
+    undated = len(texts) > 1 and any(_TIME.search(text) and not _DATE.search(text) for text in texts)
+    if varying > 1 or undated or any(re.search(r":\d\d ?PM$", text) for text in texts):
         raise InputError(
-            f"{cells.source}: the times in the column batch do not sort as they are written. Write them "
+            f"{cells.source}: the times in the column batch may not sort as they are written. Write them "
             "like 2025-05-31 23:00, or as numbers, or remove the column."
         )

@@ -106,7 +106,7 @@ def test_ways_of_saving(read, way):
         (
             CLEAN,
             "stage,length,sequence,survived,shots,batch\nref,1,a,1,1,23:00\nref,2,a,1,1,00:30\n",
-            "do not sort as they are written",
+            "may not sort as they are written",
         ),
         (CLEAN, HEADER + "reference,1,a,II,ZZ,,\n", "counts are all empty"),
         (CLEAN, "stage,length,sequence,survived,shots\nreference,1,a,11,10\n", "line 4: more shots survived"),
@@ -214,10 +214,17 @@ def test_local_times_are_put_in_order_or_refused(read):
         return read("stage,length,sequence,survived,shots,batch\n" + rows).columns["batch"].tolist()
 
     assert order("2025-06-01 01:00", "2025-05-31 23:00") == [1, 0]
-    assert order("17:30", "9:15", "23:00") == [1, 0, 2]
+    assert order("20250601-01:00", "20250531-23:00") == [1, 0]
     assert order("31.05.2025 1:00", "30.05.2025 23:00") == [1, 0]
-    for times in [("31.05.2025 23:00", "01.06.2025 01:00"), ("11:00 AM", "1:00 PM")]:
-        with pytest.raises(ValueError, match="do not sort"):
+    for times in [
+        ("31.05.2025 23:00", "01.06.2025 01:00"),
+        ("11:00 AM", "1:00 PM"),
+        ("12:00", "1:00"),
+        ("23-00-00", "00-30-00"),
+        ("31.05.25 23:00", "01.06.25 00:30"),
+        ("May 31 23:00 2025", "Jun 1 00:30 2025"),
+    ]:
+        with pytest.raises(ValueError, match="may not sort"):
             order(*times)
 
 
