@@ -31,6 +31,7 @@ _SHOTS = np.array([1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000, 3000, 10_000
 # Fresh sequences always beat repeated shots. Among designs this close to the best, the one with
 # the fewest circuits is the easier to play.
 _NEARLY_BEST = 1.2
+_ENOUGH_SHOTS = 1000  # a signal that these do not show is not there
 
 
 class _Candidate(NamedTuple):
@@ -96,10 +97,15 @@ def _for_precision(design: Experiment, devices: Sequence[Noise], stderr: float, 
     fewest, is_first = FEWEST_SEQUENCES, True
     while True:
         expected, tried = expected_precision(design, devices).stderr, design.sequences
-        needed = math.ceil(tried * (expected.high / stderr) ** 2) if expected else 2 * tried
+        if expected is None:  # too few shots to show a signal at all
+            if design.shots >= _ENOUGH_SHOTS:
+                raise _out_of_reach(stderr)
+            design = design.replace(shots=3 * design.shots)
+            continue
+        needed = math.ceil(tried * (expected.high / stderr) ** 2)
         if needed <= tried and not is_first:
             return design
-        if needed > most or (expected is None and tried >= PILOT_SEQUENCES):
+        if needed > most:
             raise _out_of_reach(stderr)
         design = design.replace(sequences=max(needed, fewest))
         if min(tried, needed) >= PILOT_SEQUENCES:

@@ -77,7 +77,7 @@ def test_a_target_precision_is_met(plan):
     assert np.mean([e.stderr for e in estimates(proposed, NOISE, 4)]) == pytest.approx(5e-4, rel=0.15)
 
 
-@pytest.mark.parametrize("target", [0.02, 0.01])
+@pytest.mark.parametrize("target", [0.3, 0.02, 0.01])
 def test_a_loose_target_is_met_too_and_the_proposals_faults_are_told(plan, target):
     noise = {"sx": {"depolarizing": 0.002}, "cz": {"depolarizing": 0.02}, "readout": 0.05}
     planned = plan(SMALL | {"protocol": "standard", "gate": "CZ"}, "--precision", target, noise=noise)
