@@ -119,12 +119,13 @@ class Bench:
 
     def prepare(self, circuits: Circuits) -> Prepared:
         """Compile the circuits and hold them against every limit. One error lists all that is wrong."""
-        problems = [*self._source_problems(), *self._threshold_problems()]
+        problems = list(self._source_problems())
         capture = table = None
         try:
             capture = self.digitizer.adapter.capture(
                 self.calibration.digitizer, self.calibration.readout.duration
             )
+            problems += self._threshold_problems(capture.input_range)
         except InputError as error:
             problems += error.args
         try:
@@ -181,13 +182,12 @@ class Bench:
             if target == "power" and isinstance(value, int | float) and value > limit:
                 yield f"{start} dBm, beyond its limit of {limit:g} dBm. Lower it, or remove it."
 
-    def _threshold_problems(self) -> Iterator[str]:
-        span = self.calibration.digitizer.input_range or math.inf
+    def _threshold_problems(self, span: float) -> Iterator[str]:
         for name, read in self.calibration.reads.items():
             if read.threshold is not None and abs(read.threshold) > span:
                 yield (
-                    f"reads.{name}.threshold is {read.threshold:g} V, which no reading can cross with a "
-                    f"digitizer.input_range of {span:g} V. Give it in volts, or remove it."
+                    f"reads.{name}.threshold is {read.threshold:g} V, which no reading can cross within the "
+                    f"digitizer's range, ±{span:g} V. Give it in volts, or remove it."
                 )
 
     def _source_problems(self) -> Iterator[str]:

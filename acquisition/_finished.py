@@ -29,6 +29,7 @@ class Run:
     Attributes:
         path: The database, or the netCDF export.
         run_id: The run's id in the database. None for an export.
+        folder: The folder that was made for the run, while its database is still there. Else None.
         circuits: What was to be played. Its ``experiment`` has the seed.
         counts: One row for each circuit, in the order of the dataset's ``circuit`` axis.
         complete: Whether every shot has been played.
@@ -40,6 +41,7 @@ class Run:
             self._tally = tally(stored, thresholds or {})
         self._location = location
         self.path, self.run_id = location.path, location.run_id
+        self.folder = location.folder if self._header.options.own_folder else None
         self.circuits: Circuits = self._header.circuits
         self.counts = from_periods(self.circuits, self._tally.outcomes, self._tally.first_batch)
         self._planned = len(self.circuits) * self.circuits.shots
@@ -135,7 +137,7 @@ def load_run(
             database that QCoDeS is set to.
         run_id: Which run, in a database with several of ours.
         thresholds: By read (``"parity"`` or a qubit's name), volts to use in place of the stored
-            threshold, or ``"fit"`` to fit one to the whole run.
+            threshold, or ``"fit"`` to fit one to all the shots of each calibration.
     """
     return Run(find_run(source, run_id), thresholds)
 

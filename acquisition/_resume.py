@@ -1,6 +1,7 @@
 """Finishing a run that was interrupted."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -18,7 +19,7 @@ from ._changes import calibration_changes, same_records
 from ._description import entry_changes, station_files, stored_station
 from ._dry_run import is_simulated_bench
 from ._finished import Run, find_run
-from ._turn_off import turning_off
+from ._turn_off import turn_off, turning_off
 from .dataset._database import Location, exclusive
 from .dataset._layout import Header, Start
 from .dataset._reader import open_run
@@ -66,8 +67,8 @@ def resume(
         if (played < header.circuits.shots).any() or not stored.completed:
             _play_the_rest(location, header, played, batches, station, calibration, progress=progress)
         finished = Run(location)
-        if header.options.own_folder and location.folder:
-            finished.write(location.folder)
+        if finished.folder:
+            finished.write(finished.folder)
     return finished
 
 
@@ -81,23 +82,28 @@ def _play_the_rest(
     *,
     progress: bool,
 ) -> None:
-    last, begun, bench = header.starts[-1], False, None
+    last, begun = header.starts[-1], False
+    as_before = partial(_as_before, last, station)
 
     def record(start: Start) -> tuple[Location, Header]:
         nonlocal begun
         begun = True
         return location, header.with_start(start)
 
-    with turning_off(
-        lambda: bench or _as_before(last, station), if_=lambda _: not begun and not last.options.dry_run
-    ):
+    with turning_off(as_before, if_=lambda _: not begun and not last.options.dry_run):
         bench = _choose_bench(last, station, choice)
         options = last.options
         if station is not None:
             options = options.model_copy(update={"station_files": station_files(bench)})
         work = Work(bench, bench.prepare(header.circuits), played, batches, options)
         work.check_space(location.path)
+        if not last.options.dry_run and (dropped := _driving(last.calibration) - _driving(bench.calibration)):
+            _log.warning("The run no longer uses %s. %s", ", ".join(sorted(dropped)), turn_off(as_before))
         work.acquire(record, progress=progress)
+
+
+def _driving(calibration: Calibration) -> set[str]:
+    return {each.instrument for each in (calibration.awg, *calibration.sources.values())}
 
 
 def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
@@ -154,7 +160,7 @@ def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
     except InputError as error:
         error.add_note("Correct the Station files, or go on as before with --calibration stored.")
         raise
-    if choice == "new" and not has_device:
+    if choice == "new" and not (has_device or (bench and entry_changes(last, bench))):
         raise InputError(
             "The run has no Station file of the device to read, so there is no new calibration. "
             "Give the Station: resume(path, station), or --station."

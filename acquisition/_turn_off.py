@@ -21,11 +21,11 @@ def turning_off(describe: Callable[[], Bench], *, if_: Callable[[BaseException],
         except BaseException as error:
             if if_(error):
                 signals.holding = True
-                error.add_note(_turn_off(describe))
+                error.add_note(turn_off(describe))
             raise
 
 
-def _turn_off(describe: Callable[[], Bench]) -> str:
+def turn_off(describe: Callable[[], Bench]) -> str:
     """Turn off each source and the AWG that can be reached, and say in a sentence how things stand."""
     try:
         bench = describe()

@@ -4,6 +4,7 @@ Making an adapter sends nothing to its instrument. A method returns only once th
 confirmed it, never waits without a time-out, and reports every fault as an ``InstrumentError``.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -164,12 +165,14 @@ class Capture:
         point_duration: Seconds for each value.
         trigger_interval: The least time between two triggers, in seconds.
         max_records: The most records that it can be armed for.
+        input_range: The largest volts that it can read, of either sign.
     """
 
     points: int
     point_duration: float
     trigger_interval: float
     max_records: int
+    input_range: float = math.inf
 
 
 class Digitizer(Adapter):

@@ -39,11 +39,13 @@ class Lab:
 
 
 @contextmanager
-def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample_name="A7"):
+def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample_name="A7", spare=False):
     """The default station, without noise unless asked, and with values replaced at dotted paths."""
     config, model = map(YAML(typ="safe").load, station_copy("default").values())
     model["sample"] = changed(model["sample"] if noise else quiet(model["sample"]), sample or {})
     entries = config["instruments"]
+    if spare:  # a second source, which no cable leaves
+        entries["spare"], model["instruments"]["spare"] = entries["microwaves"], {"twin": "SGS100A"}
     with ExitStack() as stack:
         rack = stack.enter_context(Rack(RackModel.model_validate(model)))
         addresses = stack.enter_context(serve(rack)) if tcp else {}

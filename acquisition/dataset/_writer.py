@@ -180,12 +180,12 @@ class Writer:
         by_hand = all(read.threshold is not None for read in calibration.reads.values())
         if by_hand or self._missing == readings.shape[1] or self._unjudged >= self._next_fit:
             self._next_fit = 2 * self._unjudged
-            for index in reversed(range(len(self._header.thresholds))):
+            for index in range(len(self._header.thresholds)):
                 if self._header.thresholds[index].volts is None:
                     yield from self._settle(index, readings)
 
     def _settle(self, index: int, newest: NDArray[np.float32]) -> Iterator[_Row]:
-        """Fit one entry of the thresholds to its own shots. If they show one peak, take the next entry's."""
+        """Fit one entry of the thresholds to its own shots alone, since the sensor may have moved."""
         thresholds, stored = list(self._header.thresholds), Rows(self._dataset)
         first, following = thresholds[index].first_batch, thresholds[index + 1 :]
         stop = following[0].first_batch if following else self._batch
@@ -197,8 +197,7 @@ class Writer:
         sample = newest[:, :0] if following else newest
         for shots in batches():
             sample = np.hstack([sample, shots.readings])[:, -FIT_SHOTS:]
-        volts = find_thresholds(sample, calibration) or (following[0].volts if following else None)
-        if volts is None:
+        if (volts := find_thresholds(sample, calibration)) is None:
             return
         thresholds[index] = Thresholds(first_batch=first, volts=volts)
         self._header = replace(self._header, thresholds=tuple(thresholds))

@@ -103,7 +103,7 @@ def _analyze_run(
     result = run.analyze(**options)
     if out:
         # In a run's own folder, the counts can always be made again from the database.
-        if ((out / "data.db").resolve(), 1) != (run.path.resolve(), run.run_id):
+        if run.folder is None or run.folder.resolve() != out.resolve():
             _claim(out, run.counts)
         run.write(out, result)
     return result

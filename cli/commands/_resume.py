@@ -23,6 +23,5 @@ def resume(
     from ... import acquisition
 
     finished = acquisition.resume(folder, station, run_id=run_id, calibration=calibration)
-    report = folder / "report.html"
-    summary = finished.summary() + (f"\nReport: {report}" if report.exists() and finished.run_id == 1 else "")
+    summary = finished.summary() + (f"\nReport: {finished.folder / 'report.html'}" if finished.folder else "")
     show(summary, finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)

@@ -75,7 +75,7 @@ class Ats9360Adapter(Digitizer):
         refuse(problems)
         # One buffer is kept for an extra trigger.
         max_records = min(_MAX_BUFFERS, _MAX_POINTS // points) - 1
-        return Capture(points, 1 / rate, (points + _REARM_POINTS) / rate, max_records)
+        return Capture(points, 1 / rate, (points + _REARM_POINTS) / rate, max_records, _RANGE)
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:

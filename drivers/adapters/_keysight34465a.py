@@ -83,8 +83,9 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             problems.append("digitizer.sample_rate is given, but the 34465A takes no traces. Remove it.")
         refuse(problems)
         aperture = round(math.floor(round(duration / _APERTURE_STEP, 6)) * _APERTURE_STEP, 9)
+        interval = max(_MIN_TRIGGER_INTERVAL, aperture + _DEAD_TIME)
         # One place in the memory is kept for an extra trigger.
-        return Capture(1, aperture, max(_MIN_TRIGGER_INTERVAL, aperture + _DEAD_TIME), _MEMORY - 1)
+        return Capture(1, aperture, interval, _MEMORY - 1, settings.input_range or _DEFAULT_RANGE)
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:

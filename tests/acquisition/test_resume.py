@@ -4,12 +4,13 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from devices import changed
 from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
 from qcodes.dataset import connect, load_by_id
 from qcodes.station import Station
@@ -18,7 +19,7 @@ from stations import write_station
 
 from spinrb.acquisition import _player, _rack, load_run, resume, run
 from spinrb.acquisition.dataset import _writer
-from spinrb.drivers import InstrumentError
+from spinrb.drivers import DotDevice, InstrumentError
 from spinrb.sequencer import Experiment, InputError
 
 pytestmark = pytest.mark.usefixtures("small_batches")
@@ -131,6 +132,21 @@ def test_a_file_that_is_gone_does_not_hide_a_change_in_another(tmp_path, lab, ca
     assert "rack.yaml is gone" in caplog.text
 
 
+def test_a_new_limit_on_an_instrument_can_be_chosen_though_the_devices_file_is_gone(tmp_path, lab):
+    rack, device = tmp_path / "rack.yaml", tmp_path / "device.yaml"
+    config = YAML().load(write_station(tmp_path))
+    YAML().dump({"instruments": {"device": config["instruments"].pop("device")}}, device)
+    YAML().dump(config, rack)
+    interrupt(lambda: run(SMALL, [rack, device]))
+    device.unlink()
+    with pytest.raises(InputError, match="there is no new calibration"):
+        resume(1, calibration="new")
+    config["instruments"]["microwaves"]["parameters"] = {"power": {"limits": [-20, 5]}}
+    YAML().dump(config, rack)
+    with pytest.raises(InputError, match="would be set to 10 dBm"):
+        resume(1, calibration="new")
+
+
 def test_an_address_under_init_is_compared_too(tmp_path, lab):
     station = write_station(tmp_path)
     config = YAML().load(station)
@@ -150,6 +166,12 @@ def test_a_database_that_was_put_among_other_files_leaves_them_alone(tmp_path, l
     assert lab.resume((tmp_path / "run" / "data.db").rename(tmp_path / "earlier.db")).complete
     assert (tmp_path / "counts.csv").read_text() == "mine"
     assert not (tmp_path / "result.json").exists()
+
+
+def test_a_labs_database_is_no_runs_own_whatever_its_name(tmp_path, lab):
+    assert lab.run(out=tmp_path / "run").folder == tmp_path / "run"
+    lab.run()
+    assert load_run(shutil.copy(lab.database, tmp_path / "data.db")).folder is None
 
 
 def test_files_that_have_not_changed_ask_nothing(tmp_path, lab):
@@ -240,16 +262,30 @@ def test_each_calibration_keeps_its_own_threshold(lab):
     assert finished.counts.columns["n_odd"].tolist() == data.bit_parity.sum("shot").values.tolist()
 
 
-@pytest.mark.parametrize(("protocol", "fitted"), [("two-for-one", 0.025), ("standard", None)])
-def test_shots_with_no_threshold_yet_get_their_own_if_they_show_two_peaks(lab, protocol, fitted):
-    lab.station.device.reads.parity.threshold(None)
-    interrupt(lambda: lab.run(Experiment(protocol=protocol, lengths=[1, 3], sequences=2, shots=60, seed=5)))
-    lab.station.device.reads.parity.threshold(0.0275)
-    assert lab.resume(calibration="new").counts.shots.min() == 60
+def resumed_after_the_sensor_moved(folder, experiment, threshold=None):
+    interrupt(lambda: run(experiment, write_station(folder, noise=False)), after_batches=2)
+    device = {"reads.parity.threshold": threshold, "preparation.duration": 51e-6}
+    write_station(folder, noise=False, sample={"reads.parity.level": 0.04}, device=device)
+    return resume(1, calibration="new")
+
+
+def test_each_calibrations_shots_are_fitted_by_themselves(lab, tmp_path):
+    finished = resumed_after_the_sensor_moved(tmp_path, SMALL.replace(shots=8))
     data = lab.data()
-    before, after = (entry["volts"]["parity"] for entry in json.loads(data.spinrb_thresholds))
-    assert (before, after) == (pytest.approx(fitted, abs=1e-3) if fitted else after, 0.0275)
-    assert (data.bit_parity == (data.reading_parity > np.where(data.batch == 0, before, after))).all()
+    volts = [entry["volts"]["parity"] for entry in json.loads(data.spinrb_thresholds)]
+    assert volts == pytest.approx([0.025, 0.045], abs=1e-3)
+    assert data.bit_parity.sum("shot").values.tolist() == finished.counts.columns["n_odd"].tolist()
+    assert not any("threshold" in warning for warning in finished.result.warnings)
+    assert_right_counts(finished)
+    assert_right_counts(load_run(1, thresholds={"parity": "fit"}))
+
+
+@pytest.mark.parametrize(("threshold", "counted"), [(0.045, 10), (None, 0)])
+def test_shots_with_one_peak_never_take_another_calibrations_threshold(lab, tmp_path, threshold, counted):
+    experiment = Experiment(protocol="standard", lengths=[1, 3], sequences=2, shots=110, seed=5)
+    finished = resumed_after_the_sensor_moved(tmp_path, experiment, threshold)
+    assert finished.counts.columns["survived"].tolist() == finished.counts.shots.tolist() == [counted] * 4
+    assert any("under the calibration of batch 0: its histogram" in each for each in finished.result.warnings)
 
 
 def test_what_cannot_be_resumed_says_why(lab):
@@ -310,6 +346,20 @@ def test_a_resume_that_is_called_off_at_once_turns_off_what_a_kill_left_on(lab, 
         lab.resume()
     assert lab.rack.outputs_on == []
     assert caught.value.__notes__ == ["The microwaves and the AWG's outputs are off."]
+
+
+@pytest.mark.parametrize("limit", [0.3, 0.1], ids=["played", "refused"])
+def test_a_source_that_the_new_calibration_drops_is_turned_off(tmp_path, limit):
+    with open_lab(tmp_path, spare=True) as lab:
+        interrupt(lab.run)
+        lab.station.microwaves.on()
+        values = lab.station.device.calibration().model_dump()
+        lab.station.close_and_remove_instrument("device")
+        changes = {"sources.microwaves.instrument": "spare", "gates.barrier.limit": limit}
+        lab.station.add_component(DotDevice("device", **changed(values, changes)))
+        with pytest.raises(InputError, match="beyond its limit") if limit < 0.2 else nullcontext():
+            lab.resume(calibration="new")
+        assert lab.rack.outputs_on == []
 
 
 def test_a_resume_that_cannot_turn_an_output_off_says_so(lab, tmp_path):

@@ -151,7 +151,7 @@ def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, mon
         with pytest.raises(InputError, match="not enough free space"):
             lab.run(out=tmp_path / "run")
     lab.station.device.exchange.amplitude(0.4)
-    lab.station.device.digitizer.input_range(0.1)
+    lab.station.device.digitizer.input_range(None)
     lab.station.device.reads.parity.threshold(25)
     with pytest.raises(InputError, match=r"(?s)threshold is 25 V, which no reading can cross.*limit"):
         lab.run(out=tmp_path / "run")
