@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -175,33 +175,36 @@ class Writer:
 
     def _late_bits(self, readings: NDArray[np.float32]) -> Iterator[_Row]:
         """Settle the thresholds if it is time to try, and then give the bits of the batches before."""
-        calibration = self._header.calibration
+        header = self._header
+        if self._batch == header.starts[-1].first_batch:
+            # Earlier calibrations get no more shots, so one try is enough.
+            for entry, following in pairwise(header.thresholds):
+                yield from self._settle(entry, following.first_batch, readings[:, :0])
         self._unjudged += readings.shape[1]
-        by_hand = all(read.threshold is not None for read in calibration.reads.values())
+        by_hand = all(read.threshold is not None for read in header.calibration.reads.values())
         if by_hand or self._missing == readings.shape[1] or self._unjudged >= self._next_fit:
             self._next_fit = 2 * self._unjudged
-            for index in range(len(self._header.thresholds)):
-                if self._header.thresholds[index].volts is None:
-                    yield from self._settle(index, readings)
+            yield from self._settle(header.thresholds[-1], self._batch, readings)
 
-    def _settle(self, index: int, newest: NDArray[np.float32]) -> Iterator[_Row]:
-        """Fit one entry of the thresholds to its own shots alone, since the sensor may have moved."""
-        thresholds, stored = list(self._header.thresholds), Rows(self._dataset)
-        first, following = thresholds[index].first_batch, thresholds[index + 1 :]
-        stop = following[0].first_batch if following else self._batch
+    def _settle(self, entry: Thresholds, stop: int, unstored: NDArray[np.float32]) -> Iterator[_Row]:
+        """Fit an entry that is still open to its own shots alone, since the sensor may have moved."""
+        if entry.volts is not None:
+            return
+        first, stored = entry.first_batch, Rows(self._dataset)
         calibration = self._header.calibration_of(first)
 
         def batches() -> Iterator[Shots]:
             return islice(stored.shots(first), stop - first)
 
-        sample = newest[:, :0] if following else newest
+        sample = unstored
         for shots in batches():
             sample = np.hstack([sample, shots.readings])[:, -FIT_SHOTS:]
         if (volts := find_thresholds(sample, calibration)) is None:
             return
-        thresholds[index] = Thresholds(first_batch=first, volts=volts)
-        self._header = replace(self._header, thresholds=tuple(thresholds))
-        self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(self._header.thresholds))
+        settled = Thresholds(first_batch=first, volts=volts)
+        thresholds = tuple(settled if each is entry else each for each in self._header.thresholds)
+        self._header = replace(self._header, thresholds=thresholds)
+        self._dataset.add_metadata(layout.THRESHOLDS_TAG, layout.to_json(thresholds))
         for shots in batches():
             bits = self._variables("bit", to_bits(shots.readings, calibration, volts))
             yield {"circuit": shots.circuit, "shot": shots.shot} | bits
