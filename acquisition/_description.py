@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..drivers._station import describe_driver, entries
+from ..drivers._station import describe_driver, describes_device, entries
 from ..drivers._station_file import FileStation, is_device
 from ..sequencer._errors import InputError
 from ._bench import Bench
@@ -74,6 +74,6 @@ def stored_station(start: Start, newer: FileStation | None = None) -> FileStatio
         instruments[name] = entry
     if newer is None:
         return FileStation({"instruments": instruments})
-    if any(map(is_device, entries(newer).values())):  # it may have another name there
+    if describes_device(newer):  # it may have another name there
         instruments = {name: entry for name, entry in instruments.items() if not is_device(entry)}
     return FileStation({"instruments": instruments | dict(entries(newer))}, newer.files)

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._station import entries
-from ..drivers._station_file import is_device, read_station
+from ..drivers._station import describes_device
+from ..drivers._station_file import read_station
 from ..sequencer._errors import InputError
 from ..sequencer.files._text import StrPath
 from ..sequencer.pulses._calibration import Calibration
@@ -82,15 +82,14 @@ def _play_the_rest(
     *,
     progress: bool,
 ) -> None:
-    last, begun = header.starts[-1], False
+    last = header.starts[-1]
     as_before = partial(_as_before, last, station)
 
     def record(start: Start) -> tuple[Location, Header]:
-        nonlocal begun
-        begun = True
+        begun.set()
         return location, header.with_start(start)
 
-    with turning_off(as_before, if_=lambda _: not begun and not last.options.dry_run):
+    with turning_off(as_before, after=BaseException, dry_run=last.options.dry_run) as begun:
         bench = _choose_bench(last, station, choice)
         options = last.options
         if station is not None:
@@ -155,12 +154,11 @@ def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
     gone = ", ".join(f"{file} is gone" for file in files if file not in present)
     try:
         station = read_station(present)
-        has_device = any(map(is_device, entries(station).values()))
         bench = _describe(last, stored_station(last, station) if gone else station) if present else None
     except InputError as error:
         error.add_note("Correct the Station files, or go on as before with --calibration stored.")
         raise
-    if choice == "new" and not (has_device or (bench and entry_changes(last, bench))):
+    if choice == "new" and not (describes_device(station) or (bench and entry_changes(last, bench))):
         raise InputError(
             "The run has no Station file of the device to read, so there is no new calibration. "
             "Give the Station: resume(path, station), or --station."

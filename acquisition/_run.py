@@ -71,20 +71,13 @@ def run(
     path = Path(get_DB_location()) if out is None else Path(out) / DATABASE
     work.check_space(path)
 
-    begun = False
-
-    def is_due(error: BaseException) -> bool:
-        # A new run that is refused or called off may have named instruments that someone else is using.
-        return isinstance(error, InstrumentError) and not begun and not dry_run
-
     with ExitStack() as locks:
         if out is not None:
             locks.enter_context(exclusive(Location(path, 1)))
             refuse_taken(out)
 
         def record(start: Start) -> tuple[Location, Header]:
-            nonlocal begun
-            begun = True
+            begun.set()
             header = Header(circuits).with_start(start.model_copy(update={"snapshot": None}))
             location = create_run(path, header, start.snapshot, sample or bench.device_name)
             if out is None:
@@ -93,7 +86,8 @@ def run(
                 print(f"Run {location.run_id} in {path}, seed {circuits.experiment.seed}", file=sys.stderr)  # noqa: T201
             return location, header
 
-        with turning_off(lambda: bench, if_=is_due):
+        # A new run that is refused or called off may have named instruments that someone else is using.
+        with turning_off(lambda: bench, after=InstrumentError, dry_run=dry_run) as begun:
             location = work.acquire(record, progress=progress)
         finished = Run(location)
         if out is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from contextlib import contextmanager
+from threading import Event
 
 from ..drivers._errors import InstrumentError
 from ..drivers._roles import Adapter
@@ -13,13 +14,19 @@ from ._safe_state import Signals, make_safe
 
 
 @contextmanager
-def turning_off(describe: Callable[[], Bench], *, if_: Callable[[BaseException], bool]) -> Generator[None]:
-    """Turn the outputs off if the block ends in such an exception or signal, and add a note that says so."""
+def turning_off(
+    describe: Callable[[], Bench], *, after: type[BaseException], dry_run: bool
+) -> Generator[Event]:
+    """Turn the outputs off after such an exception or signal, and add a note that says so.
+
+    Set the event once the run has begun, and keeps the safe state itself.
+    """
+    begun = Event()
     with Signals() as signals:
         try:
-            yield
-        except BaseException as error:
-            if if_(error):
+            yield begun
+        except after as error:
+            if not begun.is_set() and not dry_run:
                 signals.holding = True
                 error.add_note(turn_off(describe))
             raise

@@ -27,6 +27,11 @@ def entries(station: Station) -> Mapping[str, Any]:
     return (station.config or {}).get("instruments") or {}
 
 
+def describes_device(station: Station) -> bool:
+    """Whether the Station's files have an entry for a dot device."""
+    return any(map(is_device, entries(station).values()))
+
+
 def file_of(station: Station, name: str) -> str | None:
     """The file that describes an instrument, where it is known."""
     return station.files.get(name) if isinstance(station, FileStation) else None
