@@ -94,7 +94,7 @@ def propose(
 
 def _for_precision(design: Experiment, devices: Sequence[Noise], stderr: float, most: int) -> Experiment:
     """Choose the sequences, and simulate again: the error of a small design does not follow 1/√n."""
-    fewest, is_first = FEWEST_SEQUENCES, True
+    is_first = True
     while True:
         expected, tried = expected_precision(design, devices).stderr, design.sequences
         if expected is None:  # too few shots to show a signal at all
@@ -107,10 +107,10 @@ def _for_precision(design: Experiment, devices: Sequence[Noise], stderr: float, 
             return design
         if needed > most:
             raise _out_of_reach(stderr)
-        design = design.replace(sequences=max(needed, fewest))
+        design = design.replace(sequences=max(needed, FEWEST_SEQUENCES))
         if min(tried, needed) >= PILOT_SEQUENCES:
             return design
-        fewest, is_first = design.sequences + 1, False
+        is_first = False
 
 
 def _candidates(
