@@ -147,7 +147,11 @@ def test_too_few_lengths(lengths, fitted):
 def test_drift_needs_the_order_in_time(change):
     table = parity_table(change=change)
     only_warning(analyzed(table), "drifted")
-    assert not any("drifted" in warning for warning in analyzed(table.drop(columns="batch")).warnings)
+    # The sequences' labels are in the order of time here, so they may show it too.
+    unordered = table.drop(columns="batch")
+    assert all("rise and fall together" in warning for warning in analyzed(unordered).warnings)
+    unlabelled = unordered.assign(sequence=table["sequence"] + 100 * table["length"])
+    assert analyzed(unlabelled).warnings == ()
 
 
 @pytest.mark.parametrize("late", [0.8, 0.75])

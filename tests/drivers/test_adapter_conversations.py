@@ -182,7 +182,10 @@ def test_e8267d():
             *("*CLS", "OUTP 0", "FREQ:MODE CW", "FREQ:OFFS 0.0", "POW:ALC 0", "DM:SOUR1 EXT", "DM:STATe 1"),
             *("PULM:SOURce EXT", "PULM:STATe 1", "OUTP:MOD 1", "FREQ:CW 19700000000.0000", "POW:AMPL 5.0000"),
         ]
-        assert said(twin, source.start)[-4:] == ["OUTP 1", *CONFIRM, ":OUTP?"]
+        assert said(twin, source.start) == [
+            *("FREQ:CW?", "POW:AMPL?", "FREQ:MODE?", "FREQ:OFFS?", "POW:ALC?", "DM:SOUR1?", "DM:STATe?"),
+            *("PULM:SOURce?", "PULM:STATe?", "OUTP:MOD?", "OUTP 1", *CONFIRM, ":OUTP?"),
+        ]
         assert said(twin, source.make_safe) == ["OUTP 0", "*OPC?", ":OUTP?"]
 
 
