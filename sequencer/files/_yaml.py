@@ -18,6 +18,8 @@ _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u2212": "-", "\u200b": None})
 _CURLY_QUOTED = re.compile(r"""(?<=[\s\[{,])[“‘]([^"“”‘’\\\n]*)[”’](?=\s*(?:[,\]}:#]|$))""", re.MULTILINE)
 _DOTTED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}\.000\b")
 _GROUPED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}\b")
+_TAB_INDENT = re.compile(r"^[ -]*\t[ \t]*[^\s#]", re.MULTILINE)
+_TAB_WIDTHS = (2, 4, 8)
 
 
 def read_yaml(path: StrPath, counts: Collection[str] = ()) -> dict[str, Any]:
@@ -26,22 +28,45 @@ def read_yaml(path: StrPath, counts: Collection[str] = ()) -> dict[str, Any]:
     The keys in ``counts`` hold whole numbers, in which a separator of thousands would be misread.
     """
     text = read_text(path, max_bytes=MAX_YAML_BYTES).translate(_TYPOGRAPHY)
-    text = _CURLY_QUOTED.sub(r'"\1"', text).expandtabs(2)
-    try:
-        documents = [d for d in YAML(typ="safe", pure=True).load_all(text) if d is not None]
-    except MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line}: this is not valid YAML: {error.problem}. "
-            "Check the indentation, colons and brackets there, and that no key is given twice."
-        ) from None
-    except (YAMLError, ValueError, RecursionError) as error:
-        raise InputError(f"{path}: this is not valid YAML: {error}. Check the file's contents.") from None
+    text, documents = _load_with_tabs(_CURLY_QUOTED.sub(r'"\1"', text), path)
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected one set of 'key: value' lines, with a space after each colon.")
     if counts:
         refuse(f"{path}, {problem}" for problem in _ambiguous_counts(text, counts))
     return documents[0]
+
+
+def _load_with_tabs(text: str, path: StrPath) -> tuple[str, list[Any]]:
+    """The text with spaces for tabs, and its documents.
+
+    Nothing says how wide the editor showed a tab, so every usual width that is valid must mean the same.
+    """
+    tab = _TAB_INDENT.search(text)
+    readings: list[tuple[str, list[Any]]] = []
+    errors: list[MarkedYAMLError] = []
+    for spaced in map(text.expandtabs, _TAB_WIDTHS if tab else _TAB_WIDTHS[:1]):
+        try:
+            documents = [d for d in YAML(typ="safe", pure=True).load_all(spaced) if d is not None]
+            readings.append((spaced, documents))
+        except MarkedYAMLError as error:
+            errors.append(error)
+        except (YAMLError, ValueError, RecursionError) as error:
+            raise InputError(f"{path}: this is not valid YAML: {error}. Check the file's contents.") from None
+    if not readings:
+        # The width that reads furthest is the editor's.
+        error = max(errors, key=lambda error: error.problem_mark.line if error.problem_mark else 0)
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: this is not valid YAML: {error.problem}. "
+            "Check the indentation, colons and brackets there, and that no key is given twice."
+        )
+    if tab and any(documents != readings[0][1] for _, documents in readings[1:]):
+        line = text.count("\n", 0, tab.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: tabs and spaces are mixed from here on, and what belongs under which key "
+            "depends on the width of a tab. Indent with spaces alone."
+        )
+    return readings[0]
 
 
 def _ambiguous_counts(text: str, counts: Collection[str]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from spinrb.sequencer import InputError
 from spinrb.sequencer.files._atomic import write_file
 from spinrb.sequencer.files._settings import Settings
 from spinrb.sequencer.files._text import read_text
+from spinrb.sequencer.files._yaml import read_yaml
 
 
 class Pulse(Settings):
@@ -74,6 +75,20 @@ def test_any_ordinary_typing(tmp_path, old, new):
 def test_a_mistake_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, CLEAN.replace(old, new))
+
+
+@pytest.mark.parametrize("width", [2, 4, 8])
+def test_a_tab_among_spaces_has_the_width_that_fits(tmp_path, width):
+    text = f"name: B1\npulse:\n\trise_time: 1e-9\n{' ' * width}shape: raised-cosine\n"
+    assert read(tmp_path, text) == EXPECTED
+    with pytest.raises(InputError, match="line 5: this is not valid YAML"):
+        read(tmp_path, text + "a: b: c")
+
+
+def test_a_tab_that_fits_two_levels_is_not_guessed(tmp_path):
+    (tmp_path / "gates.yaml").write_text("barrier:\n  virtual:\n    detuning: 0.1\n\tlimit: 0.3\n")
+    with pytest.raises(InputError, match="line 4: tabs and spaces are mixed"):
+        read_yaml(tmp_path / "gates.yaml")
 
 
 def test_a_code_page_is_not_guessed_in_silence(tmp_path, caplog):
