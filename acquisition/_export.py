@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..analysis._export import export_qasm, finish_export, refuse_exported
 from ..drivers._station import read_device
-from ..sequencer._errors import InputError
+from ..sequencer._errors import naming
 from ..sequencer.files._atomic import write_file
 from ..sequencer.protocols._circuits import Circuits
 from ..sequencer.protocols._experiment import Experiment
@@ -20,10 +20,8 @@ def export_pulses(experiment: Experiment, station: StationLike, folder: Path) ->
     refuse_exported(folder)
     device = read_device(as_station(station))
     circuits = sample_circuits(with_readout(experiment, device.calibration))
-    try:
+    with naming(device.origin):
         table = compile_pulses(circuits, device.calibration)
-    except InputError as error:
-        raise InputError(*(f"{device.origin}: {problem}" for problem in error.args)) from None
     names = [str(circuit) for circuit in range(len(circuits))]
     write_file(folder / "pulses.json", json.dumps(describe_table(table, names), allow_nan=False))
     finish_export(folder, circuits, names)

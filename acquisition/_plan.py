@@ -12,7 +12,7 @@ from ..analysis.simulation._noise import Noise
 from ..sequencer._errors import InputError
 from ..sequencer.protocols._catalogue import find_protocol
 from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import check_size, sample_circuits
+from ..sequencer.protocols._sampler import check_experiment, sample_circuits
 from ._bench import Bench
 from ._workload import workload
 from .dataset._layout import bytes_per_shot
@@ -107,7 +107,7 @@ class Planner:
 
     def effort(self, experiment: Experiment) -> Effort:
         """Compile the experiment for the station, if there is one, and add up what it takes."""
-        check_size(experiment, find_protocol(experiment))
+        check_experiment(experiment, find_protocol(experiment))
         circuits, shots = count_circuits(experiment), count_shots(experiment)
         if self.bench is None:
             return Effort(circuits, shots, duration=self.shot_time and self.shot_time * shots)

@@ -12,7 +12,7 @@ from pyvisa.rname import to_canonical_name
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
-from ..sequencer._errors import InputError, suggest
+from ..sequencer._errors import InputError, naming, suggest
 from ..sequencer.pulses._calibration import Calibration
 from ._device import DotDevice
 from ._errors import InstrumentError
@@ -67,10 +67,8 @@ def read_device(station: Station) -> DeviceEntry:
     with loaded(station, name) as device:
         assert isinstance(device, DotDevice)
         file = file_of(station, name)
-        try:
+        with naming(file):
             return DeviceEntry(name, file or name, device.calibration(), device.model_file)
-        except InputError as error:
-            raise InputError(*(f"{file}: {each}" if file else each for each in error.args)) from None
 
 
 def _find_device(station: Station) -> str:

@@ -1,6 +1,7 @@
 """The error for a mistake of the user's, and the phrases that such errors share."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -32,6 +33,17 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise one error that lists every problem, if there is any."""
     if distinct := dict.fromkeys(problems):
         raise InputError(*distinct) from None
+
+
+@contextmanager
+def naming(source: str | None) -> Generator[None]:
+    """Begin each problem that is raised within with where it lies, such as a file, if that is known."""
+    try:
+        yield
+    except InputError as error:
+        if source:
+            error.args = tuple(f"{source}: {problem}" for problem in error.args)
+        raise
 
 
 def require(value: object, kind: type, remedy: str) -> None:

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...sequencer._errors import InputError, require, suggest
+from ...sequencer._errors import InputError, naming, require, suggest
+from ...sequencer.files._versioned import origin_of
 from ...sequencer.groups._blocks import native_unitary
 from ...sequencer.groups._paulis import transfer_matrix
 from ...sequencer.protocols._catalogue import find_protocol
@@ -20,14 +21,18 @@ MAX_QUBITS = 5
 
 
 class NoisyGates:
-    """A noise file applied to one protocol's qubits. Channels are built once, when first needed."""
+    """A noise file applied to one protocol's qubits. Channels are built once, when first needed.
 
-    def __init__(self, protocol: Protocol, names: tuple[str, ...], noise: Noise) -> None:
+    Attributes:
+        origin: The noise's file, for messages.
+    """
+
+    def __init__(self, protocol: Protocol, names: tuple[str, ...], noise: Noise, origin: str) -> None:
         if protocol.qubits > MAX_QUBITS:
             raise InputError(
                 f"The simulator plays at most {MAX_QUBITS} qubits, not {protocol.qubits}. Use fewer."
             )
-        self.protocol, self.noise, self._names = protocol, noise, names
+        self.protocol, self.noise, self.origin, self._names = protocol, noise, origin, names
         self._all = tuple(range(protocol.qubits))
         self._uncalibrated = protocol.uncalibrated
         self._errors: dict[tuple[object, ...], list[Channel]] = {}
@@ -45,7 +50,7 @@ class NoisyGates:
 
     def without_noise(self) -> "NoisyGates":
         """The same gates, played perfectly."""
-        return NoisyGates(self.protocol, self._names, Noise())
+        return NoisyGates(self.protocol, self._names, Noise(), self.origin)
 
     def per_qubit(self, probabilities: Mapping[str, float], field: str) -> list[float]:
         """Each qubit's entry of the preparation or readout errors."""
@@ -94,17 +99,15 @@ class NoisyGates:
             if key not in self._errors:
                 named = self._positions(error.qubits, place) if error.qubits else on
                 targets = tuple(qubit for qubit in named if qubit in on)
-                try:
+                with naming(f"{self.origin}: {place}.{number}"):
                     self._errors[key] = error_channels(error, targets, repr(key)) if targets else []
-                except InputError as problem:
-                    raise InputError(f"The noise's {place}.{number}: {problem}") from None
             yield from self._errors[key]
 
     def _positions(self, names: Iterable[str], field: str) -> tuple[int, ...]:
         for name in names:
             if name not in self._names:
                 raise InputError(
-                    f"The noise's {field}: {name!r} is not a qubit of the experiment. "
+                    f"{self.origin}: {field}: {name!r} is not a qubit of the experiment. "
                     f"{suggest(name, self._names)}"
                     + " For unequal errors, write zero_as_one and one_as_zero."
                     * field.startswith("readout")
@@ -116,9 +119,9 @@ def noisy_gates(experiment: Experiment, noise: Noise) -> NoisyGates:
     """The gates of an experiment under some noise, shared by experiments that differ only in their draws."""
     require(experiment, Experiment, "use Experiment.from_file(path)")
     require(noise, Noise, "use Noise.from_file(path)")
-    return _build(find_protocol(experiment), experiment.qubits, noise.model_dump_json())
+    return _build(find_protocol(experiment), experiment.qubits, noise.model_dump_json(), origin_of(noise))
 
 
 @lru_cache(maxsize=4)
-def _build(protocol: Protocol, names: tuple[str, ...], noise: str) -> NoisyGates:
-    return NoisyGates(protocol, names, Noise.model_validate_json(noise))
+def _build(protocol: Protocol, names: tuple[str, ...], noise: str, origin: str) -> NoisyGates:
+    return NoisyGates(protocol, names, Noise.model_validate_json(noise), origin)

@@ -84,7 +84,7 @@ def _effects(gates: NoisyGates) -> np.ndarray:
         return bits @ reduce(np.kron, confusions)
     if any(len(set(probabilities)) > 1 for probabilities in wrong):
         raise InputError(
-            "The noise's readout differs between qubits, but a parity is one bit. Give one number for "
+            f"{gates.origin}: readout differs between qubits, but a parity is one bit. Give one number for "
             "each direction, or set readout: spins in the experiment."
         )
     return bits @ np.eye(2)[np.bitwise_count(np.arange(2**qubits)) % 2] @ confusions[0]

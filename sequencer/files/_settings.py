@@ -4,14 +4,12 @@ import re
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any, Literal, Self, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from .._errors import refuse, suggest
-from ._text import StrPath
-from ._yaml import read_yaml
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -33,11 +31,6 @@ class Settings(BaseModel):
 
     # Pydantic would otherwise call __init__ for nested models too, and lose the path to the field.
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
-
-    @classmethod
-    def from_file(cls, path: StrPath) -> Self:
-        """Read and check a YAML file."""
-        return validate(cls, read_yaml(path), str(path))
 
     @model_validator(mode="before")
     @classmethod
@@ -66,7 +59,7 @@ def match(written: Any, choices: Iterable[str]) -> Any:
 def validate(model: type[M], values: Any, source: str) -> M:
     """Check values from ``source``, such as a file, and report all that is wrong with them."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=source)
     except ValidationError as error:
         refuse(describe_errors(error, source, model))
         raise

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, naming
 from ..files._settings import validate
+from ..files._versioned import origin_of
 from ..groups._blocks import count_gates
 from ..groups._gates import Gate
 from ..groups._listed import ListedGroup
@@ -29,7 +30,8 @@ def find_protocol(experiment: Experiment) -> Protocol:
     ([('10', 3), ('01', 3), ('11', 9)], ((0, 1, 2),))
     """
     keys = experiment.model_dump(mode="json", include=_DEFINING, exclude_none=True)
-    return read_protocol(json.dumps(keys | {"readout": experiment.readout or "parity"}, sort_keys=True))
+    with naming(origin_of(experiment)):
+        return read_protocol(json.dumps(keys | {"readout": experiment.readout or "parity"}, sort_keys=True))
 
 
 @lru_cache(maxsize=32)

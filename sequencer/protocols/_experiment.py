@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from .._errors import InputError
-from ..files._settings import match, validate
+from ..files._settings import match
 from ..files._text import StrPath
 from ..files._versioned import Versioned
 from ..files._yaml import read_yaml
@@ -73,13 +73,12 @@ class Experiment(Versioned):
 
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
 
-    @classmethod
-    def from_file(cls, path: StrPath) -> Self:
-        """Read and check a YAML file."""
+    @staticmethod
+    def _read(path: StrPath) -> dict[str, Any]:
         values = read_yaml(path, counts=("lengths", "sequences", "paulis", "shots", "seed"))
         if any(match(key, ["instruments"]) == "instruments" for key in values):
             raise InputError(f"{path}: this is a Station file, not an experiment. Write --station {path}.")
-        return validate(cls, values, str(path))
+        return values
 
     @property
     def stages(self) -> dict[str, tuple[int, ...]]:
@@ -90,7 +89,11 @@ class Experiment(Versioned):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some keys changed, checked like a new experiment."""
-        return type(self)(**(self.model_dump() | changes))
+        changed = type(self)(**(self.model_dump() | changes))
+        # A run fills in these two. After any other change, a mistake need not be the file's.
+        if changes.keys() <= {"seed", "readout"}:
+            changed._origin = self._origin
+        return changed
 
     def to_yaml(self) -> str:
         """The text of a file that gives this experiment."""

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._errors import InputError, require
+from .._errors import InputError, naming, require
+from ..files._versioned import origin_of
 from ..groups._blocks import block_unitary
 from ._bases import measurement, preparation
 from ._block_list import ABSENT, BlockList
@@ -14,7 +15,7 @@ from ._circuits import Circuits, Role
 from ._experiment import Experiment
 from ._native import Block
 from ._protocol import Protocol
-from ._variants import choose_flips, choose_variants, count_variants
+from ._variants import check_variants, choose_flips, choose_variants, count_variants
 
 MAX_CIRCUITS = 5_000_000
 MAX_LAYERS = 20_000_000
@@ -33,7 +34,7 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     seed = secrets.randbelow(2**32) if experiment.seed is None else experiment.seed
     experiment = experiment.model_copy(update={"seed": seed, "readout": experiment.readout or "parity"})
     protocol = find_protocol(experiment)
-    check_size(experiment, protocol)
+    check_experiment(experiment, protocol)
     rng = np.random.default_rng(seed)
     points = [(stage, m) for stage, listed in enumerate(experiment.stages.values()) for m in listed]
     # Neighbours in a round are the two stages at one length, whose ratio matters most.
@@ -80,8 +81,14 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     )
 
 
-def check_size(experiment: Experiment, protocol: Protocol) -> None:
-    """Refuse an experiment that is too large to draw."""
+def check_experiment(experiment: Experiment, protocol: Protocol) -> None:
+    """Refuse an experiment that does not suit its protocol, or is too large to draw."""
+    with naming(origin_of(experiment)):
+        check_variants(experiment, protocol)
+        _check_size(experiment, protocol)
+
+
+def _check_size(experiment: Experiment, protocol: Protocol) -> None:
     lengths = [length for stage in experiment.stages.values() for length in stage]
     variants = len(protocol.probes) * count_variants(experiment, protocol)
     # Beyond three qubits, each qubit doubles the memory that an element takes.
@@ -92,7 +99,7 @@ def check_size(experiment: Experiment, protocol: Protocol) -> None:
     ):
         if count > limit:
             raise InputError(
-                f"The experiment is too large: it has {count:,} {what}, and the limit is {limit:,}. "
+                f"the experiment is too large: it has {count:,} {what}, and the limit is {limit:,}. "
                 "Use fewer sequences, lengths or Paulis, or split it into several runs."
             )
 

@@ -1,5 +1,7 @@
 """Which elements of the character group, and which start states, each sequence is played with."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from .._errors import InputError
@@ -12,6 +14,17 @@ _MOST_BY_DEFAULT = 256
 _FLIPPERS = str.maketrans("ZXY", "XZZ")
 
 
+def check_variants(experiment: Experiment, protocol: Protocol) -> None:
+    """Refuse ``paulis`` or a ``start`` that the protocol cannot use."""
+    asked, order = experiment.paulis, len(protocol.variants)
+    if isinstance(asked, int) and asked > order:
+        raise InputError(f"paulis: {asked} cannot be drawn from {order}. Give fewer, or all.")
+    if isinstance(asked, tuple):
+        _check_list(asked, protocol)
+    if experiment.start is not None:
+        _check_start(experiment.start, protocol)
+
+
 def count_variants(experiment: Experiment, protocol: Protocol) -> int:
     """The circuits for each sequence and probe."""
     asked, order = experiment.paulis, len(protocol.variants)
@@ -21,8 +34,6 @@ def count_variants(experiment: Experiment, protocol: Protocol) -> int:
         return len(asked)
     if isinstance(asked, str):
         return order if asked == "all" else experiment.shots
-    if asked > order:
-        raise InputError(f"paulis: {asked} cannot be drawn from {order}. Give fewer, or all.")
     return asked
 
 
@@ -35,7 +46,6 @@ def choose_variants(
     if asked == "per-shot":
         return rng.integers(order, size=(sequences, len(protocol.probes), count))
     if isinstance(asked, tuple):
-        _check_list(asked, protocol)
         chosen = [protocol.variants[label] for label in asked]
     elif count == order:
         chosen = range(order)
@@ -53,12 +63,17 @@ def choose_flips(
     flips = np.array([[probe.flips] for probe in protocol.probes])
     if experiment.start is None:
         return np.broadcast_to(flips, shape)
+    weights = np.array(list(experiment.start.values()))
+    return rng.choice([int(bits, 2) for bits in experiment.start], size=shape, p=weights / weights.sum())
+
+
+def _check_start(start: Mapping[str, float], protocol: Protocol) -> None:
     if protocol.subgroup:
         raise InputError(
             "start needs the Paulis as the character group. Remove it, or add them to the group."
         )
-    states = [int(bits, 2) for bits in experiment.start]
-    weights = np.array(list(experiment.start.values()))
+    states = [int(bits, 2) for bits in start]
+    weights = np.array(list(start.values()))
     for probe in protocol.probes:
         mean = weights @ [start_vector(probe.basis, state) for state in states]
         for signal in probe.signals:
@@ -68,7 +83,6 @@ def choose_flips(
                     f"start: this mixture gives no signal in the sector {label}, "
                     f"as the mean of {signal.observable} is 0. Make the start more polarised."
                 )
-    return rng.choice(states, size=shape, p=weights / weights.sum())
 
 
 def _check_list(labels: tuple[str, ...], protocol: Protocol) -> None:

@@ -37,6 +37,45 @@ def test_a_mistake(spinrb, monkeypatch, arguments, message):
     assert sorted(path.name for path in Path().iterdir()) == ["strong.yaml", "typo.yaml"]
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["run --seed 1", "check", "plan", "export --format qasm3 --out out", "simulate --noise n.yaml --out out"],
+)
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("paulis: 20", "paulis: 20 cannot be drawn"),
+        ("paulis: [II, XX]", "paulis: II, XX do not isolate"),
+        ("start: {'00': 0.5, '11': 0.5}", "start: this mixture gives no signal"),
+        ("sequences: 100000", "the experiment is too large"),
+        ("{protocol: custom, qubits: 1, generators: [S]}", "The group of"),
+    ],
+)
+def test_a_mistake_that_shows_only_in_use_names_the_experiment_file(spinrb, command, text, message):
+    Path("mine.yaml").write_text(text)
+    Path("n.yaml").write_text("cz: {depolarizing: 0.01}")
+    status, _, err = spinrb(*command.split(), "mine.yaml")
+    assert status == 2
+    assert f"Error: mine.yaml: {message}" in err
+
+
+@pytest.mark.parametrize("command", ["simulate --out out", "plan"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("cz: {depolarizing: 0.01, qubits: q7}", "cz: 'q7' is not a qubit"),
+        ("sx: {rotation: {axis: ZZ, angle: 0.1}}", "sx.0: the error acts on 2 qubits"),
+        ("readout: {q1: 0.01, q2: 0.02}", "readout differs between qubits"),
+    ],
+)
+def test_a_mistake_that_shows_only_in_use_names_the_noise_file(spinrb, command, text, message):
+    Path("mine.yaml").write_text("sequences: 5")
+    Path("noise.yaml").write_text(text)
+    status, _, err = spinrb(*command.split(), "mine.yaml", "--noise", "noise.yaml")
+    assert status == 2
+    assert f"Error: noise.yaml: {message}" in err
+
+
 @pytest.mark.parametrize(("arguments", "heavy"), [("--help", "numpy"), ("analyze none.csv", "qcodes")])
 def test_light_commands_import_nothing_heavy(arguments, heavy):
     command = [sys.executable, "-X", "importtime", "-m", "spinrb.cli", *arguments.split()]

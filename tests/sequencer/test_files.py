@@ -4,10 +4,11 @@ from typing import Literal
 
 import pytest
 
-from spinrb.sequencer import InputError
+from spinrb.sequencer import Experiment, InputError
 from spinrb.sequencer.files._atomic import write_file
 from spinrb.sequencer.files._settings import Settings
 from spinrb.sequencer.files._text import read_text
+from spinrb.sequencer.files._versioned import Versioned, origin_of
 from spinrb.sequencer.files._yaml import read_yaml
 
 
@@ -16,7 +17,7 @@ class Pulse(Settings):
     shape: Literal["raised-cosine", "square"] = "square"
 
 
-class Line(Settings):
+class Line(Versioned):
     name: str
     pulse: Pulse
 
@@ -89,6 +90,14 @@ def test_a_tab_that_fits_two_levels_is_not_guessed(tmp_path):
     (tmp_path / "gates.yaml").write_text("barrier:\n  virtual:\n    detuning: 0.1\n\tlimit: 0.3\n")
     with pytest.raises(InputError, match="line 4: tabs and spaces are mixed"):
         read_yaml(tmp_path / "gates.yaml")
+
+
+def test_the_file_is_named_later_but_is_no_part_of_the_value(tmp_path):
+    (tmp_path / "cz.yaml").write_text("shots: 7")
+    experiment = Experiment.from_file(tmp_path / "cz.yaml")
+    assert {experiment} == {Experiment(shots=7)}
+    assert origin_of(experiment.replace(seed=1)) == str(tmp_path / "cz.yaml")
+    assert origin_of(experiment.replace(paulis=20)) == "Experiment"
 
 
 def test_a_code_page_is_not_guessed_in_silence(tmp_path, caplog):
