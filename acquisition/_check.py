@@ -6,8 +6,9 @@ from typing import Any
 
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
+from ..sequencer.protocols._catalogue import find_protocol
 from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import sample_circuits
+from ..sequencer.protocols._sampler import check_experiment, sample_circuits
 from ..sequencer.pulses._limits import gate_peaks
 from ..sequencer.pulses._table import PulseTable
 from ._bench import Bench, StationLike
@@ -62,7 +63,9 @@ def check_files(experiment_file: StrPath | None, station: StationLike, *, dry_ru
     problems: list[str] = []
     experiment, bench, prepared = Experiment(), None, None
     try:
-        experiment = Experiment.from_file(experiment_file) if experiment_file else experiment
+        written = Experiment.from_file(experiment_file) if experiment_file else experiment
+        check_experiment(written, find_protocol(written))
+        experiment = written
     except InputError as error:
         problems += error.args  # the default experiment still shows the station's problems
     try:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from .._errors import refuse, suggest
+from .._errors import nearest, refuse, suggest
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -41,7 +41,8 @@ class Settings(BaseModel):
         for written, value in values.items():
             key = match(written, cls.model_fields)
             if key not in cls.model_fields:
-                raise ValueError(f"unknown key {written!r}. {suggest(written, cls.model_fields)}")
+                matched[str(written)] = value  # refused later, together with every other mistake
+                continue
             if key in matched:
                 raise ValueError(f"the key {key!r} is given twice. Keep one.")
             annotation = cls.model_fields[key].annotation
@@ -67,7 +68,15 @@ def validate(model: type[M], values: Any, source: str) -> M:
 
 def describe_errors(error: ValidationError, source: str, model: Any = None) -> list[str]:
     """Give one sentence for each of pydantic's errors, with the source, field, value and remedy."""
-    return [f"{source}: {_describe(details, model)}" for details in error.errors()]
+    errors = error.errors()
+    unknown = [details["loc"] for details in errors if details["type"] == "extra_forbidden"]
+    # A mistyped key is one mistake, though it also leaves the right key missing.
+    meant = {(*parents, nearest(key, _keys_at(model, parents))) for *parents, key in unknown}
+    return [
+        f"{source}: {_describe(details, model)}"
+        for details in errors
+        if details["type"] != "missing" or details["loc"] not in meant
+    ]
 
 
 def _describe(details: ErrorDetails, model: Any) -> str:
@@ -81,7 +90,8 @@ def _describe(details: ErrorDetails, model: Any) -> str:
             return f"{field} is missing. Add it."
         case "extra_forbidden":
             *parents, key = details["loc"]
-            return f"unknown key {field!r}. {suggest(key, _keys_at(model, parents))}"
+            section = f"{field.removesuffix(f'.{key}')}: " if parents else ""
+            return f"{section}unknown key {key!r}. {suggest(key, _keys_at(model, parents))}"
         case "literal_error":
             choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
             return f"{field}: unknown value {value}. {suggest(details['input'], choices)}"
@@ -96,7 +106,7 @@ def _describe(details: ErrorDetails, model: Any) -> str:
 
 
 def _keys_at(annotation: Any, path: Sequence[int | str]) -> list[str]:
-    """The fields of the model that a path leads to, for models that are not ``Settings``."""
+    """The fields of the model that a path leads to."""
     if fields := getattr(annotation, "model_fields", None):
         if not path:
             return list(fields)

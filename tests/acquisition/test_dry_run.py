@@ -175,7 +175,7 @@ def test_a_devices_own_model_is_used(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("rabi: 16e6", "rabbi: 16e6", r"spins.yaml: unknown key 'sample.spins.q1.rabbi'"),
+        ("rabi: 16e6", "rabbi: 16e6", r"spins.yaml: sample.spins.q1: unknown key 'rabbi'"),
         ("microwaves", "vector", "has no source 'microwaves'"),
         ("\nsample:", "format: 2\nsample:", "Upgrade spinrb"),
         ("\nsample:", "format: yaml\nsample:", "not 'yaml'.* write 1"),

@@ -56,6 +56,19 @@ def test_every_problem_is_listed_at_once(check):
         assert expected in err
 
 
+def test_a_mistyped_key_hides_no_other_key(check):
+    replace = [("limit: 0.3", "limt: 0.3"), ("alpha:", "alfa:"), (" drive:", " drvie:")]
+    _, out, _ = check("--json", experiment="lenghts: 1\nshot: 2", replace=replace)
+    keys = [problem.split("'")[1] for problem in json.loads(out)["problems"]]
+    assert sorted(keys) == ["alfa", "drvie", "lenghts", "limt", "shot"]
+
+
+def test_an_experiment_that_cannot_be_drawn_does_not_hide_a_pulse_beyond_its_limit(check):
+    _, _, err = check(experiment="paulis: 20", replace=[("limit: 0.3", "limit: 0.1")])
+    assert "experiment.yaml: paulis: 20 cannot be drawn" in err
+    assert "a pulse of 0.212 V is beyond its limit of 0.1 V" in err
+
+
 def test_wrong_wiring_does_not_hide_a_pulse_beyond_its_limit(check):
     _, _, err = check(replace=[("channel: 4", "channel: 3"), ("limit: 0.3", "limit: 0.1")])
     assert "are both channel 3" in err

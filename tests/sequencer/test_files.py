@@ -78,6 +78,17 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
         read(tmp_path, CLEAN.replace(old, new))
 
 
+def test_every_mistake_is_named_once(tmp_path):
+    with pytest.raises(InputError) as caught:
+        read(tmp_path, "nmae: B1\n7: 1\npulse: {rise_tmie: 1e-9, shape: sqare}")
+    assert {problem.partition("line.yaml: ")[2].partition(" Valid")[0] for problem in caught.value.args} == {
+        "unknown key 'nmae'. Did you mean 'name'?",
+        "unknown key '7'.",
+        "pulse: unknown key 'rise_tmie'. Did you mean 'rise_time'?",
+        "pulse.shape: unknown value 'sqare'. Did you mean 'square'?",
+    }
+
+
 @pytest.mark.parametrize("width", [2, 4, 8])
 def test_a_tab_among_spaces_has_the_width_that_fits(tmp_path, width):
     text = f"name: B1\npulse:\n\trise_time: 1e-9\n{' ' * width}shape: raised-cosine\n"
