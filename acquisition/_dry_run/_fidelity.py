@@ -36,7 +36,7 @@ def true_fidelity(awg: Awg, table: PulseTable) -> float | None:
     channel = SimulatedSample(simulated.model.sample).channel(playback, tones, start, stop)
     frame = np.kron(*(np.exp([-0.5j * angle, 0.5j * angle]) for angle in gate.angles))
     channel = np.kron(frame, frame.conj())[:, None] * channel
-    qubits = device_qubits(circuits.experiment.qubits, table.lines.calibration)
+    qubits = device_qubits(circuits.experiment, table.lines.calibration)
     return _average_fidelity(_on_qubits(channel, qubits), circuits.gate_unitary)
 
 

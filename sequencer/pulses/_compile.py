@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from .._errors import InputError, refuse, require, suggest
+from ..files._versioned import origin_of
 from ..protocols._circuits import Circuits
 from ..protocols._experiment import Experiment
 from ..protocols._native import NativeGate
@@ -43,7 +44,7 @@ def compile_pulses(
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
     require(calibration, Calibration, "use the calibration of the dot device")
-    qubits = device_qubits(circuits.experiment.qubits, calibration)
+    qubits = device_qubits(circuits.experiment, calibration)
     if miswired := list(wiring_problems(calibration, limits)):
         refuse([*miswired, *_problems_once_rewired(circuits, calibration, trigger_interval)])
     problems = list(sideband_problems(calibration))
@@ -84,11 +85,16 @@ def with_readout(experiment: Experiment, calibration: Calibration) -> Experiment
     return experiment.replace(readout=experiment.readout or calibration.readout_kind)
 
 
-def device_qubits(names: Sequence[str], calibration: Calibration) -> list[int]:
+def device_qubits(experiment: Experiment, calibration: Calibration) -> list[int]:
     """The position on the device of each qubit that an experiment names."""
     known = list(calibration.qubits)
-    refuse(f"qubits: the device has no qubit {n!r}. {suggest(n, known)}" for n in names if n not in known)
-    return [known.index(name) for name in names]
+    refuse(
+        f"the device has no qubit {name!r}, which {origin_of(experiment)} lists under qubits. "
+        f"{suggest(name, known)}"
+        for name in experiment.qubits
+        if name not in known
+    )
+    return [known.index(name) for name in experiment.qubits]
 
 
 class _Compiler:

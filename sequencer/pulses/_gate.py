@@ -35,7 +35,7 @@ class GateProgram:
 def gate_program(block: Block, table: PulseTable) -> GateProgram:
     """Compile a block as the table's circuits play it."""
     lines = table.lines
-    qubits = device_qubits(table.circuits.experiment.qubits, lines.calibration)
+    qubits = device_qubits(table.circuits.experiment, lines.calibration)
     schedule = schedule_block(block, qubits, lines.calibration)
     before = lines.marker_setup + 1  # the first sample is what the AWG holds while it waits
     timeline = Timeline(lines)

@@ -19,6 +19,7 @@ from spinrb.station_configs import station_file
         ("run --station typo.yaml", "there is no 'instruments:' section"),
         ("run --station strong.yaml", "strong.yaml: gates.barrier: a pulse of 0.212 V is beyond its limit"),
         ("check strong.yaml", "strong.yaml: this is a Station file, not an experiment. Write --station"),
+        ("run third.yaml", "the device has no qubit 'q3', which third.yaml lists under qubits"),
         ("run --seed -1", "seed is -1"),
         ("analyze none.csv", "none.csv: no such file"),
         ("resume nowhere", "nowhere"),
@@ -28,13 +29,14 @@ from spinrb.station_configs import station_file
 )
 def test_a_mistake(spinrb, monkeypatch, arguments, message):
     Path("typo.yaml").write_text("lenghts: [1, 2, 4]")
+    Path("third.yaml").write_text("qubits: [q1, q3]")
     station = station_file("default").read_text(encoding="utf-8")
     Path("strong.yaml").write_text(station.replace("limit: 0.3", "limit: 0.2"), encoding="utf-8")
     monkeypatch.setattr(Rack, "__init__", lambda *_: pytest.fail("an instrument was opened"))
     status, out, err = spinrb(*arguments.split())
     assert (status, out) == (2, "")
     assert message in err
-    assert sorted(path.name for path in Path().iterdir()) == ["strong.yaml", "typo.yaml"]
+    assert sorted(path.name for path in Path().iterdir()) == ["strong.yaml", "third.yaml", "typo.yaml"]
 
 
 @pytest.mark.parametrize(
