@@ -1,14 +1,15 @@
 """All that can be checked before a run, with no output on."""
 
+from collections.abc import Generator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
 from ..sequencer._errors import InputError, refuse
 from ..sequencer.files._text import StrPath
-from ..sequencer.protocols._catalogue import find_protocol
 from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import check_experiment, sample_circuits
+from ..sequencer.protocols._sampler import sample_circuits
 from ..sequencer.pulses._limits import gate_peaks
 from ..sequencer.pulses._table import PulseTable
 from ._bench import Bench, StationLike
@@ -61,18 +62,28 @@ class Checked:
 def check_files(experiment_file: StrPath | None, station: StationLike, *, dry_run: bool) -> Checked:
     """List every problem of the files at once. Only if there is none, ask each instrument who it is."""
     problems: list[str] = []
-    experiment, bench, prepared = Experiment(), None, None
-    try:
-        written = Experiment.from_file(experiment_file) if experiment_file else experiment
-        check_experiment(written, find_protocol(written))
-        experiment = written
-    except InputError as error:
-        problems += error.args  # the default experiment still shows the station's problems
-    try:
+
+    @contextmanager
+    def noting() -> Generator[None]:
+        try:
+            yield
+        except InputError as error:
+            problems.extend(error.args)
+
+    experiment = bench = circuits = prepared = None
+    with noting():
+        experiment = Experiment.from_file(experiment_file) if experiment_file else Experiment()
+    with noting():
         bench = Bench.describe(station)
-        prepared = bench.prepare(sample_circuits(bench.complete(experiment)))
-    except InputError as error:
-        problems += error.args
+    if experiment:
+        with noting():
+            circuits = sample_circuits(bench.complete(experiment) if bench else experiment)
+    if bench:
+        if circuits is None:
+            # The default experiment still shows the station's problems.
+            circuits = sample_circuits(bench.complete(Experiment(qubits=list(bench.calibration.qubits))))
+        with noting():
+            prepared = bench.prepare(circuits)
     refuse(problems)
     assert bench is not None
     assert prepared is not None

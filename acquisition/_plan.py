@@ -112,7 +112,9 @@ class Planner:
         if self.bench is None:
             return Effort(circuits, shots, duration=self.shot_time and self.shot_time * shots)
         rounds = min(max(_RENDERED_CIRCUITS * experiment.sequences // circuits, 1), experiment.sequences)
-        part = sample_circuits(experiment.replace(sequences=rounds, seed=experiment.seed or 0))
+        part = sample_circuits(
+            experiment.model_copy(update={"sequences": rounds, "seed": experiment.seed or 0})
+        )
         load, scale = workload(self.bench, self.bench.prepare(part)), experiment.sequences / rounds
         data_bytes = shots * bytes_per_shot(self.bench.calibration, trace_points=0)
         return Effort(circuits, shots, round(load.uploads * scale), load.duration * scale, data_bytes)

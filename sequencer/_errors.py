@@ -23,16 +23,10 @@ def suggest(value: object, valid: Iterable[str]) -> str:
     >>> suggest("lenghts", ["lengths", "shots"])
     "Did you mean 'lengths'? Valid: lengths, shots."
     """
-    choices = list(dict.fromkeys(valid))
-    hint = f"Did you mean {meant!r}? " if (meant := nearest(value, choices)) else ""
-    return f"{hint}Valid: {', '.join(choices)}."
-
-
-def nearest(value: object, valid: Iterable[str]) -> str | None:
-    """The valid choice that a wrong one resembles most, if it resembles any."""
     choices = {choice.casefold(): choice for choice in valid}
-    found = get_close_matches(str(value).casefold(), choices, n=1, cutoff=0.5)
-    return choices[found[0]] if found else None
+    nearest = get_close_matches(str(value).casefold(), choices, n=1, cutoff=0.5)
+    hint = f"Did you mean {choices[nearest[0]]!r}? " if nearest else ""
+    return f"{hint}Valid: {', '.join(choices.values())}."
 
 
 def refuse(problems: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from .._errors import nearest, refuse, suggest
+from .._errors import refuse, suggest
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -41,7 +41,7 @@ class Settings(BaseModel):
         for written, value in values.items():
             key = match(written, cls.model_fields)
             if key not in cls.model_fields:
-                matched[str(written)] = value  # refused later, together with every other mistake
+                matched[str(written)] = value  # refused later, together with the other mistakes
                 continue
             if key in matched:
                 raise ValueError(f"the key {key!r} is given twice. Keep one.")
@@ -68,14 +68,13 @@ def validate(model: type[M], values: Any, source: str) -> M:
 
 def describe_errors(error: ValidationError, source: str, model: Any = None) -> list[str]:
     """Give one sentence for each of pydantic's errors, with the source, field, value and remedy."""
-    errors = error.errors()
-    unknown = [details["loc"] for details in errors if details["type"] == "extra_forbidden"]
-    # A mistyped key is one mistake, though it also leaves the right key missing.
-    meant = {(*parents, nearest(key, _keys_at(model, parents))) for *parents, key in unknown}
+    errors = sorted(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+    # Beside a mistyped key, a key that is missing or at odds with a default may be the same mistake.
+    mistyped = {details["loc"][:-1] for details in errors if details["type"] == "extra_forbidden"}
     return [
         f"{source}: {_describe(details, model)}"
         for details in errors
-        if details["type"] != "missing" or details["loc"] not in meant
+        if details["type"] not in ("missing", "value_error") or details["loc"][:-1] not in mistyped
     ]
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode
+from ruamel.yaml.parser import ParserError
+from ruamel.yaml.scanner import ScannerError
 
 from .._errors import InputError, refuse
 from ._text import StrPath, read_text
@@ -18,7 +20,7 @@ _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u2212": "-", "\u200b": None})
 _CURLY_QUOTED = re.compile(r"""(?<=[\s\[{,])[“‘]([^"“”‘’\\\n]*)[”’](?=\s*(?:[,\]}:#]|$))""", re.MULTILINE)
 _DOTTED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}\.000\b")
 _GROUPED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}\b")
-_TAB_INDENT = re.compile(r"^[ -]*\t[ \t]*[^\s#]", re.MULTILINE)
+_INDENT = re.compile(r"^[ \t]+(?=[^\s#])", re.MULTILINE)
 _TAB_WIDTHS = (2, 4, 8)
 
 
@@ -41,10 +43,11 @@ def _load_with_tabs(text: str, path: StrPath) -> tuple[str, list[Any]]:
 
     Nothing says how wide the editor showed a tab, so every usual width that is valid must mean the same.
     """
-    tab = _TAB_INDENT.search(text)
+    is_mixed = set("".join(_INDENT.findall(text))) == {" ", "\t"}
     readings: list[tuple[str, list[Any]]] = []
     errors: list[MarkedYAMLError] = []
-    for spaced in map(text.expandtabs, _TAB_WIDTHS if tab else _TAB_WIDTHS[:1]):
+    for width in _TAB_WIDTHS if is_mixed else _TAB_WIDTHS[:1]:
+        spaced = _with_spaces(text, width)
         try:
             documents = [d for d in YAML(typ="safe", pure=True).load_all(spaced) if d is not None]
             readings.append((spaced, documents))
@@ -53,20 +56,31 @@ def _load_with_tabs(text: str, path: StrPath) -> tuple[str, list[Any]]:
         except (YAMLError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: this is not valid YAML: {error}. Check the file's contents.") from None
     if not readings:
-        # The width that reads furthest is the editor's.
-        error = max(errors, key=lambda error: error.problem_mark.line if error.problem_mark else 0)
+        error = max(errors, key=_progress)  # the width that reads furthest is the editor's
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
             f"{path}{line}: this is not valid YAML: {error.problem}. "
             "Check the indentation, colons and brackets there, and that no key is given twice."
         )
-    if tab and any(documents != readings[0][1] for _, documents in readings[1:]):
+    if any(repr(documents) != repr(readings[0][1]) for _, documents in readings[1:]):
+        tab = next(indent for indent in _INDENT.finditer(text) if "\t" in indent[0])
         line = text.count("\n", 0, tab.start()) + 1
         raise InputError(
             f"{path}, line {line}: tabs and spaces are mixed from here on, and what belongs under which key "
             "depends on the width of a tab. Indent with spaces alone."
         )
     return readings[0]
+
+
+def _with_spaces(text: str, width: int) -> str:
+    """Only an indentation depends on the width, so that a tab within a value always reads the same."""
+    return _INDENT.sub(lambda indent: indent[0].expandtabs(width), text).expandtabs(2)
+
+
+def _progress(error: MarkedYAMLError) -> tuple[bool, int]:
+    """How far the reading got. A key that is given twice shows only after the whole file was parsed."""
+    is_parsed = not isinstance(error, ScannerError | ParserError)
+    return is_parsed, error.problem_mark.line if error.problem_mark else 0
 
 
 def _ambiguous_counts(text: str, counts: Collection[str]) -> Iterator[str]:

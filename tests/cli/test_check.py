@@ -64,7 +64,9 @@ def test_a_mistyped_key_hides_no_other_key(check):
 
 
 def test_an_experiment_that_cannot_be_drawn_does_not_hide_a_pulse_beyond_its_limit(check):
-    _, _, err = check(experiment="paulis: 20", replace=[("limit: 0.3", "limit: 0.1")])
+    replace = [("limit: 0.3", "limit: 0.1"), ("q1:", "left:"), ("q2:", "right:")]
+    _, _, err = check(experiment="{qubits: [left, right], paulis: 20}", replace=replace)
+    assert "2 problems" in err
     assert "experiment.yaml: paulis: 20 cannot be drawn" in err
     assert "a pulse of 0.212 V is beyond its limit of 0.1 V" in err
 

@@ -20,6 +20,7 @@ from spinrb.station_configs import station_file
         ("run --station strong.yaml", "strong.yaml: gates.barrier: a pulse of 0.212 V is beyond its limit"),
         ("check strong.yaml", "strong.yaml: this is a Station file, not an experiment. Write --station"),
         ("run third.yaml", "the device has no qubit 'q3', which third.yaml lists under qubits"),
+        ("plan third.yaml --station strong.yaml", "which third.yaml lists under qubits"),
         ("run --seed -1", "seed is -1"),
         ("analyze none.csv", "none.csv: no such file"),
         ("resume nowhere", "nowhere"),

@@ -97,6 +97,34 @@ def test_a_tab_among_spaces_has_the_width_that_fits(tmp_path, width):
         read(tmp_path, text + "a: b: c")
 
 
+@pytest.mark.parametrize(
+    ("text", "gate"),
+    [
+        ("gate:\n\t- H\tq2\n\t- CZ", [["H", "q2"], ["CZ"]]),
+        ("gate:\n\t- H\tq2\n\t- CZ\nstart:\n  a: 1", [["H", "q2"], ["CZ"]]),
+        ("gate:\n\t- - 0\n\t\t- 1\n\t- - 1\n\t\t- 0", [["[0,", "1]"], ["[1,", "0]"]]),
+    ],
+)
+def test_tabs_within_a_value_or_a_list_are_not_ambiguous(tmp_path, text, gate):
+    (tmp_path / "gate.yaml").write_text(text)
+    assert [str(part).split() for part in read_yaml(tmp_path / "gate.yaml")["gate"]] == gate
+
+
+def test_a_tab_does_not_hide_a_key_that_is_given_twice(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: .*duplicate key"):
+        read(tmp_path, "name: B1\nname: B2\npulse:\n\trise_time: 1e-9\n  shape: square")
+
+
+@pytest.mark.parametrize(
+    "text", ["{protocol: standard, qubit: [left], gate: X left}", "{protcol: simultaneous, gate: none}"]
+)
+def test_a_mistyped_key_is_not_blamed_on_the_keys_that_depend_on_it(tmp_path, text):
+    (tmp_path / "mine.yaml").write_text(text)
+    with pytest.raises(InputError, match="unknown key") as caught:
+        Experiment.from_file(tmp_path / "mine.yaml")
+    assert len(caught.value.args) == 1
+
+
 def test_a_tab_that_fits_two_levels_is_not_guessed(tmp_path):
     (tmp_path / "gates.yaml").write_text("barrier:\n  virtual:\n    detuning: 0.1\n\tlimit: 0.3\n")
     with pytest.raises(InputError, match="line 4: tabs and spaces are mixed"):
