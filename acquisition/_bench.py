@@ -15,7 +15,7 @@ from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
 from ..drivers._station import address_of, describe_driver, entries, file_of, live, read_device
 from ..drivers._station_file import is_simulated, read_station
 from ..drivers.adapters import find_adapter
-from ..sequencer._errors import InputError, refuse
+from ..sequencer._errors import naming, noting, refuse
 from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._circuits import Circuits
 from ..sequencer.protocols._experiment import Experiment
@@ -88,11 +88,9 @@ class Bench:
         problems: list[str] = []
 
         def member(field: str, role: type[A], connection: Connection) -> Any:
-            try:
+            with noting(problems), naming(f"{origin}: {field}"):
                 driver = describe_driver(station, connection.instrument)
                 return Member(connection.instrument, find_adapter(role, driver, connection.adapter))
-            except InputError as error:
-                problems.extend(f"{origin}: {field}: {problem}" for problem in error.args)
 
         bench = cls(
             station,
@@ -121,18 +119,14 @@ class Bench:
         """Compile the circuits and hold them against every limit. One error lists all that is wrong."""
         problems = list(self._source_problems())
         capture = table = None
-        try:
+        with noting(problems):
             capture = self.digitizer.adapter.capture(
                 self.calibration.digitizer, self.calibration.readout.duration
             )
             problems += self._threshold_problems(capture.input_range)
-        except InputError as error:
-            problems += error.args
-        try:
+        with noting(problems):
             interval = capture.trigger_interval if capture else 0.0
             table = compile_pulses(circuits, self.calibration, self.awg.adapter.limits, interval)
-        except InputError as error:
-            problems += error.args
         refuse(f"{self.origin}: {problem}" for problem in problems)
         assert table is not None
         assert capture is not None

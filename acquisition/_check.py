@@ -1,12 +1,10 @@
 """All that can be checked before a run, with no output on."""
 
-from collections.abc import Generator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from ..sequencer._errors import InputError, refuse
+from ..sequencer._errors import noting, refuse
 from ..sequencer.files._text import StrPath
 from ..sequencer.protocols._experiment import Experiment
 from ..sequencer.protocols._sampler import sample_circuits
@@ -62,27 +60,19 @@ class Checked:
 def check_files(experiment_file: StrPath | None, station: StationLike, *, dry_run: bool) -> Checked:
     """List every problem of the files at once. Only if there is none, ask each instrument who it is."""
     problems: list[str] = []
-
-    @contextmanager
-    def noting() -> Generator[None]:
-        try:
-            yield
-        except InputError as error:
-            problems.extend(error.args)
-
     experiment = bench = circuits = prepared = None
-    with noting():
+    with noting(problems):
         experiment = Experiment.from_file(experiment_file) if experiment_file else Experiment()
-    with noting():
+    with noting(problems):
         bench = Bench.describe(station)
     if experiment:
-        with noting():
+        with noting(problems):
             circuits = sample_circuits(bench.complete(experiment) if bench else experiment)
     if bench:
         if circuits is None:
             # The default experiment still shows the station's problems.
             circuits = sample_circuits(bench.complete(Experiment(qubits=list(bench.calibration.qubits))))
-        with noting():
+        with noting(problems):
             prepared = bench.prepare(circuits)
     refuse(problems)
     assert bench is not None

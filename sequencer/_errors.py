@@ -46,6 +46,15 @@ def naming(source: str | None) -> Generator[None]:
         raise
 
 
+@contextmanager
+def noting(problems: list[str]) -> Generator[None]:
+    """Add the problems that are raised within to a list, and go on, so that all are refused at once."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(error.args)
+
+
 def require(value: object, kind: type, remedy: str) -> None:
     """Refuse an argument of another type, such as a file's name in place of what it holds."""
     if not isinstance(value, kind):
