@@ -21,18 +21,14 @@ MAX_QUBITS = 5
 
 
 class NoisyGates:
-    """A noise file applied to one protocol's qubits. Channels are built once, when first needed.
+    """A noise file applied to one protocol's qubits. Channels are built once, when first needed."""
 
-    Attributes:
-        origin: The noise's file, for messages.
-    """
-
-    def __init__(self, protocol: Protocol, names: tuple[str, ...], noise: Noise, origin: str) -> None:
+    def __init__(self, protocol: Protocol, names: tuple[str, ...], noise: Noise) -> None:
         if protocol.qubits > MAX_QUBITS:
             raise InputError(
                 f"The simulator plays at most {MAX_QUBITS} qubits, not {protocol.qubits}. Use fewer."
             )
-        self.protocol, self.noise, self.origin, self._names = protocol, noise, origin, names
+        self.protocol, self.noise, self._names = protocol, noise, names
         self._all = tuple(range(protocol.qubits))
         self._uncalibrated = protocol.uncalibrated
         self._errors: dict[tuple[object, ...], list[Channel]] = {}
@@ -50,7 +46,7 @@ class NoisyGates:
 
     def without_noise(self) -> "NoisyGates":
         """The same gates, played perfectly."""
-        return NoisyGates(self.protocol, self._names, Noise(), self.origin)
+        return NoisyGates(self.protocol, self._names, Noise())
 
     def per_qubit(self, probabilities: Mapping[str, float], field: str) -> list[float]:
         """Each qubit's entry of the preparation or readout errors."""
@@ -99,7 +95,7 @@ class NoisyGates:
             if key not in self._errors:
                 named = self._positions(error.qubits, place) if error.qubits else on
                 targets = tuple(qubit for qubit in named if qubit in on)
-                with naming(f"{self.origin}: {place}.{number}"):
+                with naming(f"{origin_of(self.noise)}: {place}.{number}"):
                     self._errors[key] = error_channels(error, targets, repr(key)) if targets else []
             yield from self._errors[key]
 
@@ -107,7 +103,7 @@ class NoisyGates:
         for name in names:
             if name not in self._names:
                 raise InputError(
-                    f"{self.origin}: {field}: {name!r} is not a qubit of the experiment. "
+                    f"{origin_of(self.noise)}: {field}: {name!r} is not a qubit of the experiment. "
                     f"{suggest(name, self._names)}"
                     + " For unequal errors, write zero_as_one and one_as_zero."
                     * field.startswith("readout")
@@ -124,4 +120,4 @@ def noisy_gates(experiment: Experiment, noise: Noise) -> NoisyGates:
 
 @lru_cache(maxsize=4)
 def _build(protocol: Protocol, names: tuple[str, ...], noise: str, origin: str) -> NoisyGates:
-    return NoisyGates(protocol, names, Noise.model_validate_json(noise), origin)
+    return NoisyGates(protocol, names, Noise.model_validate_json(noise, context=origin))

@@ -5,6 +5,7 @@ from functools import reduce
 import numpy as np
 
 from ...sequencer._errors import InputError
+from ...sequencer.files._versioned import origin_of
 from ...sequencer.protocols._circuits import Circuits
 from ._gates import NoisyGates, noisy_gates
 from ._noise import Noise
@@ -84,7 +85,7 @@ def _effects(gates: NoisyGates) -> np.ndarray:
         return bits @ reduce(np.kron, confusions)
     if any(len(set(probabilities)) > 1 for probabilities in wrong):
         raise InputError(
-            f"{gates.origin}: readout differs between qubits, but a parity is one bit. Give one number for "
-            "each direction, or set readout: spins in the experiment."
+            f"{origin_of(gates.noise)}: readout differs between qubits, but a parity is one bit. Give one "
+            "number for each direction, or set readout: spins in the experiment."
         )
     return bits @ np.eye(2)[np.bitwise_count(np.arange(2**qubits)) % 2] @ confusions[0]
