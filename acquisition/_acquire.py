@@ -12,12 +12,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._roles import AwgFile
-from ..sequencer._errors import InputError
+from ..core import InputError
+from ..drivers.roles import AwgFile
 from ._batches import plan_batches
 from ._bench import Bench, Prepared
 from ._description import describe_station
-from ._dry_run import is_simulated_bench, reseed, true_fidelity
 from ._play import play_batches, storing
 from ._player import Player
 from ._rack import Rack, connect
@@ -25,6 +24,7 @@ from ._safe_state import safe_state
 from .dataset._database import Location
 from .dataset._layout import Header, Options, Start, bytes_per_shot
 from .dataset._writer import Writer
+from .dry_run import is_simulated_bench, reseed, true_fidelity
 
 _PACKAGES = ("spinrb", "qcodes", "numpy", "scipy", "pyvisa")
 

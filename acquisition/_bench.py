@@ -10,18 +10,24 @@ from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
-from ..drivers._entry_parameters import initial_values, option_problems
-from ..drivers._roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers._station import address_of, describe_driver, entries, file_of, live, read_device
-from ..drivers._station_file import is_simulated, read_station
+from ..core import StrPath, naming, noting, refuse
 from ..drivers.adapters import find_adapter
-from ..sequencer._errors import naming, noting, refuse
-from ..sequencer.files._text import StrPath
-from ..sequencer.protocols._circuits import Circuits
-from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.pulses._calibration import Calibration, Connection
-from ..sequencer.pulses._compile import compile_pulses, with_readout
-from ..sequencer.pulses._table import PulseTable
+from ..drivers.roles import Adapter, Awg, Capture, Digitizer, Source
+from ..drivers.station import (
+    address_of,
+    describe_driver,
+    entries,
+    file_of,
+    initial_values,
+    is_simulated,
+    live,
+    option_problems,
+    read_device,
+    read_station,
+)
+from ..sequencer.device import Calibration, Connection
+from ..sequencer.protocols import Circuits, Experiment
+from ..sequencer.render import PulseTable, compile_pulses, with_readout
 from ..station_configs import station_file
 
 A = TypeVar("A", bound=Adapter, covariant=True)

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from ..sequencer._errors import noting, refuse
-from ..sequencer.files._text import StrPath
-from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import sample_circuits
-from ..sequencer.pulses._limits import gate_peaks
-from ..sequencer.pulses._table import PulseTable
+from ..core import StrPath, noting, refuse
+from ..sequencer.protocols import Experiment, sample_circuits
+from ..sequencer.render import PulseTable, gate_peaks
 from ._bench import Bench, StationLike
 from ._rack import connect
 from ._workload import Workload, workload

@@ -4,9 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..drivers._station import describe_driver, describes_device, entries
-from ..drivers._station_file import FileStation, is_device
-from ..sequencer._errors import InputError
+from ..core import InputError
+from ..drivers.station import FileStation, describe_driver, describes_device, entries, is_device
 from ._bench import Bench
 from ._changes import differences
 from .dataset._layout import Start

@@ -3,15 +3,11 @@
 import json
 from pathlib import Path
 
-from ..analysis._export import export_qasm, finish_export, refuse_exported
-from ..drivers._station import read_device
-from ..sequencer._errors import naming
-from ..sequencer.files._atomic import write_file
-from ..sequencer.protocols._circuits import Circuits
-from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import sample_circuits
-from ..sequencer.pulses._compile import compile_pulses, with_readout
-from ..sequencer.pulses._export import describe_table
+from ..analysis.export import export_qasm, finish_export, refuse_exported
+from ..core import naming, write_file
+from ..drivers.station import read_device
+from ..sequencer.protocols import Circuits, Experiment, sample_circuits
+from ..sequencer.render import compile_pulses, describe_table, with_readout
 from ._bench import Bench, StationLike, as_station
 
 

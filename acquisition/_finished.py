@@ -13,10 +13,10 @@ from qcodes.dataset.data_set import DataSet
 from qcodes.dataset.sqlite.database import get_DB_location
 
 from ..analysis import Result, analyze
-from ..analysis.counts._counts import from_periods
+from ..analysis.counts import from_periods
 from ..analysis.report import write_outputs
-from ..sequencer.files._text import StrPath
-from ..sequencer.protocols._circuits import Circuits
+from ..core import StrPath
+from ..sequencer.protocols import Circuits
 from ._changes import calibration_changes
 from ._tally import tally
 from .dataset._database import Location, locate, open_database

@@ -5,14 +5,11 @@ from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any
 
-from ..analysis._estimate import decimals
-from ..analysis.planning._design import count_circuits, count_shots, propose
-from ..analysis.planning._precision import Precision, expected_precision
-from ..analysis.simulation._noise import Noise
-from ..sequencer._errors import InputError
-from ..sequencer.protocols._catalogue import find_protocol
-from ..sequencer.protocols._experiment import Experiment
-from ..sequencer.protocols._sampler import check_experiment, sample_circuits
+from ..analysis.planning import Precision, count_circuits, count_shots, expected_precision, propose
+from ..analysis.quantities import decimals
+from ..analysis.simulation import Noise
+from ..core import InputError
+from ..sequencer.protocols import Experiment, check_experiment, find_protocol, sample_circuits
 from ._bench import Bench
 from ._workload import workload
 from .dataset._layout import bytes_per_shot

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..drivers._roles import AwgFile
-from ..sequencer._errors import InputError
+from ..core import InputError
+from ..drivers.roles import AwgFile
 from ._batches import Batch
 from ._player import Player
 from .dataset._writer import Writer

@@ -8,10 +8,10 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._errors import InstrumentError
-from ..drivers._roles import AwgFile
-from ..sequencer.pulses._calibration import Calibration
-from ..sequencer.pulses._program import Program
+from ..core import InstrumentError
+from ..drivers.roles import AwgFile
+from ..sequencer.device import Calibration
+from ..sequencer.render import Program
 from ._rack import Rack
 from ._safe_state import make_safe
 

@@ -7,14 +7,13 @@ from typing import Any
 
 from qcodes.station import Station
 
-from ..drivers._errors import InstrumentError
-from ..drivers._roles import Adapter, Awg, Digitizer, Source
-from ..drivers._station import loaded
-from ..drivers.adapters._scpi import ScpiAdapter
-from ..sequencer._errors import refuse
-from ..sequencer.pulses._table import PulseTable
+from ..core import InstrumentError, refuse
+from ..drivers.adapters import ScpiAdapter
+from ..drivers.roles import Adapter, Awg, Digitizer, Source
+from ..drivers.station import loaded
+from ..sequencer.render import PulseTable
 from ._bench import Bench
-from ._dry_run import simulate, station_racks
+from .dry_run import simulate, station_racks
 
 
 @dataclass(frozen=True)

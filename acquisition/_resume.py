@@ -8,21 +8,19 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers._station import describes_device
-from ..drivers._station_file import read_station
-from ..sequencer._errors import InputError
-from ..sequencer.files._text import StrPath
-from ..sequencer.pulses._calibration import Calibration
+from ..core import InputError, StrPath
+from ..drivers.station import describes_device, read_station
+from ..sequencer.device import Calibration
 from ._acquire import Work
 from ._bench import Bench, StationLike
 from ._changes import calibration_changes, same_records
 from ._description import entry_changes, station_files, stored_station
-from ._dry_run import is_simulated_bench
 from ._finished import Run, find_run
 from ._turn_off import turn_off, turning_off
 from .dataset._database import Location, exclusive
 from .dataset._layout import Header, Start
 from .dataset._reader import open_run
+from .dry_run import is_simulated_bench
 
 _log = logging.getLogger(__name__)
 

@@ -8,10 +8,8 @@ import numpy as np
 from qcodes.dataset.sqlite.database import get_DB_location
 
 from ..analysis.report import refuse_taken
-from ..drivers._errors import InstrumentError
+from ..core import InputError, InstrumentError, StrPath
 from ..sequencer import Experiment, sample_circuits
-from ..sequencer._errors import InputError
-from ..sequencer.files._text import StrPath
 from ._acquire import Work
 from ._bench import Bench, StationLike
 from ._description import station_files

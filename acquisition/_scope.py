@@ -7,10 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ..sequencer._errors import InputError, suggest
-from ..sequencer.files._atomic import write_file
-from ..sequencer.pulses._program import Program
-from ..sequencer.pulses._table import PulseTable
+from ..core import InputError, suggest, write_file
+from ..sequencer.render import Program, PulseTable
 
 _FORMATS = ("png", "svg", "pdf")
 _MAX_POINTS = 20_000

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.report import Histogram
-from ..sequencer._errors import InputError, suggest
-from ..sequencer.pulses._calibration import Calibration
+from ..core import InputError, suggest
+from ..sequencer.device import Calibration
 from ._readout import after_gates
 from ._threshold import Peaks, bin_readings, fit_peaks
 from .dataset._layout import Thresholds

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..analysis.report import Histogram
-from ..sequencer.pulses._calibration import PARITY
+from ..sequencer.device import PARITY
 from ._readout import FIT_SHOTS, is_prepared, to_bits, to_outcomes
 from ._stretch import Stretch
 from .dataset._layout import Header

@@ -4,13 +4,12 @@ from collections.abc import Callable, Generator
 from contextlib import contextmanager
 from threading import Event
 
-from ..drivers._errors import InstrumentError
-from ..drivers._roles import Adapter
-from ..drivers._station import loaded
-from ..sequencer._errors import InputError
+from ..core import InputError, InstrumentError
+from ..drivers.roles import Adapter
+from ..drivers.station import loaded
 from ._bench import Bench, Member
-from ._dry_run import station_racks
 from ._safe_state import Signals, make_safe
+from .dry_run import station_racks
 
 
 @contextmanager

@@ -67,7 +67,7 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
 
 def _describe(error: BaseException) -> tuple[str, int] | None:
     """The message and the exit status of a failure that needs no traceback."""
-    from ..sequencer._errors import InputError
+    from ..core import InputError
 
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted.", 130
@@ -76,7 +76,7 @@ def _describe(error: BaseException) -> tuple[str, int] | None:
     if isinstance(error, InputError):
         return f"Error: {error}", 2
 
-    from ..drivers._errors import InstrumentError  # last, because it brings in QCoDeS
+    from ..core import InstrumentError
 
     return (f"Error: {error}", 1) if isinstance(error, InstrumentError) else None
 

@@ -3,12 +3,12 @@
 Beside the device, the names here are those that an adapter of a lab's own needs.
 """
 
-from ..sequencer.pulses._calibration import DigitizerSettings
-from ..sequencer.pulses._program import AwgLimits, Program
-from ._device import DotDevice
-from ._errors import InstrumentError
-from ._roles import Awg, AwgFile, Capture, Digitizer, Source, SourceLimits
-from .adapters._scpi import ScpiAdapter
+from ..core import InstrumentError
+from ..sequencer.device import DigitizerSettings
+from ..sequencer.render import AwgLimits, Program
+from .adapters import ScpiAdapter
+from .roles import Awg, AwgFile, Capture, Digitizer, Source, SourceLimits
+from .station import DotDevice
 
 __all__ = [
     "Awg",

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..sequencer._errors import InputError, suggest
+from ..core import InputError, suggest
 
 STATIONS = {
     "default": "Simulated: an AWG5014C, an SGS100A and a 34465A; parity readout; a CZ near 99.5 %.",

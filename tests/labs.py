@@ -13,7 +13,7 @@ from stations import quiet
 
 from spinrb.acquisition import resume, run
 from spinrb.drivers import DotDevice
-from spinrb.drivers._roles import import_class
+from spinrb.drivers.roles._roles import import_class
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.sequencer import Experiment
 from spinrb.station_configs import station_copy

@@ -11,7 +11,7 @@ import numpy as np
 from spinrb.drivers import Awg, Digitizer, DigitizerSettings, Source
 from spinrb.drivers.adapters._find import shipped_adapters
 from spinrb.drivers.sim import Rack, RackModel, serve
-from spinrb.sequencer.pulses._program import Channel, Program, Waveform
+from spinrb.sequencer.render._program import Channel, Program, Waveform
 
 ADAPTERS = {adapter.twin: adapter for role in (Awg, Source, Digitizer) for adapter in shipped_adapters(role)}
 RATE = 1e8

@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 
 
-@pytest.mark.parametrize("folder", ["sequencer", "analysis", "drivers", "acquisition"])
+@pytest.mark.parametrize("folder", ["core", "sequencer", "analysis", "drivers", "acquisition"])
 def test_docstring_examples(folder):
     package = import_module(f"spinrb.{folder}")
     names = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]

@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from qcodes.dataset import AtomicConnection, connect
 
-from ...sequencer._errors import InputError
+from ...core import InputError
 from ._layout import FORMAT_TAG
 
 DATABASE = "data.db"

@@ -9,9 +9,9 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter
 from qcodes.dataset import InterDependencies_, ParamSpec
 from qcodes.utils import NumpyJSONEncoder
 
-from ...sequencer._errors import InputError
-from ...sequencer.protocols._circuits import Circuits
-from ...sequencer.pulses._calibration import Calibration
+from ...core import InputError
+from ...sequencer.device import Calibration
+from ...sequencer.protocols import Circuits
 from .._changes import calibration_changes
 from .._readout import Record, records_of
 

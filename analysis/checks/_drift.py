@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._scores import Scores
-from .._stages import FittedStage
-from ..counts._rows import Rows
-from ..fitting._fit import FittedCurve
-from ..fitting._quantity import Floats, Ints, Quantity, propagate
-from ..fitting._signal import Signal
+from ..counts import Rows
+from ..fitting import FittedCurve, Signal
+from ..quantities import Floats, Ints, Quantity, propagate
+from ..stages import FittedStage, Scores
 from ._fits import FALSE_ALARM
 
 _QUARTERS = 4

@@ -6,14 +6,11 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from ...sequencer.protocols._protocol import Protocol
-from .._scores import LEAKAGE
-from .._stages import FittedStage
-from ..counts._rows import Rows
-from ..fitting._fit import FittedCurve
-from ..fitting._quantity import Quantity, Sampling, difference
-from ._unusable import Fault
-from ._words import place
+from ...sequencer.protocols import Protocol
+from ..counts import Rows
+from ..fitting import FittedCurve
+from ..quantities import Quantity, Sampling, difference
+from ..stages import LEAKAGE, Fault, FittedStage, place
 
 FALSE_ALARM = 0.001
 """For each test. A result has about twenty, so that healthy data seldom fail any."""

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from .._scores import Scores
-from .._stages import FittedStage
-from ..fitting._quantity import Floats, Ints
-from ..fitting._signal import Signal
+from ..fitting import Signal
+from ..quantities import Floats, Ints
+from ..stages import FittedStage, Scores
 from ._fits import FALSE_ALARM
 
 _FEWEST_SEQUENCES = 4

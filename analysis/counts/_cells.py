@@ -10,8 +10,8 @@ from typing import NoReturn, Self, TypeVar
 
 import numpy as np
 
-from ...sequencer._errors import InputError
-from ..fitting._quantity import Ints
+from ...core import InputError
+from ..quantities import Ints
 
 T = TypeVar("T")
 

@@ -6,11 +6,8 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
-from ...sequencer._errors import InputError
-from ...sequencer.files._settings import validate
-from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._experiment import STAGES, Experiment
-from ...sequencer.protocols._protocol import Protocol
+from ...core import InputError, validate
+from ...sequencer.protocols import STAGES, Experiment, Protocol, find_protocol
 
 COUNTS_FORMAT = 1
 FORMAT, PROTOCOL, LEAKED, BATCH = "spinrb_format", "spinrb_protocol", "n_leaked", "batch"

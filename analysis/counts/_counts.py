@@ -6,11 +6,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...sequencer._errors import InputError, require
-from ...sequencer.files._text import StrPath
-from ...sequencer.protocols._circuits import Circuits
-from ...sequencer.protocols._protocol import Protocol
-from ..fitting._quantity import Ints
+from ...core import InputError, StrPath, require
+from ...sequencer.protocols import Circuits, Protocol
+from ..quantities import Ints
 from ._cells import Cells, Labels
 from ._columns import PROTOCOL, column_name, is_known
 from ._csv import read_cells

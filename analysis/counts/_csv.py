@@ -10,9 +10,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from ...sequencer._errors import InputError
-from ...sequencer.files._text import StrPath, read_text
-from ..fitting._quantity import Ints
+from ...core import InputError, StrPath, read_text
+from ..quantities import Ints
 from ._cells import Cells, Labels
 from ._columns import FORMS, SEQUENCE_KEYS, column_name, is_known, stage_number
 

@@ -5,11 +5,9 @@ import re
 
 import numpy as np
 
-from ...sequencer._errors import InputError, suggest
-from ...sequencer.protocols._catalogue import read_protocol
-from ...sequencer.protocols._experiment import STAGES
-from ...sequencer.protocols._protocol import Protocol
-from ..fitting._quantity import Floats, Ints
+from ...core import InputError, suggest
+from ...sequencer.protocols import STAGES, Protocol, read_protocol
+from ..quantities import Floats, Ints
 from ._cells import Cells, number
 from ._columns import (
     BATCH,

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...sequencer.protocols._experiment import STAGES
-from ...sequencer.protocols._protocol import Protocol
-from ..fitting._quantity import Floats, Ints
+from ...sequencer.protocols import STAGES, Protocol
+from ..quantities import Floats, Ints
 from ._cells import Labels
 from ._columns import BATCH, LEAKED, count_columns
 

@@ -7,10 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...sequencer.files._atomic import write_file
-from ...sequencer.files._text import StrPath
-from ...sequencer.protocols._circuits import Circuits
-from ...sequencer.protocols._protocol import Protocol
+from ...core import StrPath, write_file
+from ...sequencer.protocols import Circuits, Protocol
 from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, count_columns
 
 # The protocol is repeated so that a filtered copy keeps it, but may not swell a large table.

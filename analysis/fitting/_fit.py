@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..quantities import Bools, Floats, Quantity
 from ._least_squares import Points, Solution, sensitivity, solve
-from ._quantity import Bools, Floats, Quantity
 from ._signal import Signal
 from ._weights import Weighted, equally, weigh
 

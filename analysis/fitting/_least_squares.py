@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._quantity import Floats, Ints
+from ..quantities import Floats, Ints
 
 _MAX_STEPS = 60
 

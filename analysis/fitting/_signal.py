@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ._quantity import Floats, Ints
+from ..quantities import Floats, Ints
 
 # No readout is perfect, and a length at which every shot happened to agree must not get all the weight.
 _LEAST_SHOT_VARIANCE = 0.002

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ._quantity import Floats
+from ..quantities import Floats
 from ._signal import Signal
 
 

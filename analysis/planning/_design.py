@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sequencer._errors import InputError
-from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._experiment import MAX_SEQUENCES, Experiment
-from ...sequencer.protocols._sampler import MAX_CIRCUITS, MAX_LAYERS
-from ...sequencer.protocols._variants import count_variants
-from ..fitting._quantity import Floats
-from ..simulation._noise import Noise
+from ...core import InputError
+from ...sequencer.protocols import (
+    MAX_CIRCUITS,
+    MAX_LAYERS,
+    MAX_SEQUENCES,
+    Experiment,
+    count_variants,
+    find_protocol,
+)
+from ..quantities import Floats
+from ..simulation import Noise
 from ._precision import PILOT_SEQUENCES, expected_precision
 from ._variance import LONGEST, StageVariance, stage_variances
 

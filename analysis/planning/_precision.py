@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...sequencer.protocols._experiment import Experiment
-from ...sequencer.protocols._sampler import sample_circuits
-from .._analyze import analyze
-from .._bounds import Bounds, gate_bounds
-from .._result import Result
-from ..simulation._noise import Noise
-from ..simulation._simulate import simulate
-from ..theory._predict import predict
+from ...sequencer.protocols import Experiment, sample_circuits
+from ..pipeline import analyze
+from ..results import Bounds, Result, gate_bounds
+from ..simulation import Noise, simulate
+from ..theory import predict
 
 # This many sequences of each length, in all, fix a standard error to about 5 %. Larger designs are scaled.
 PILOT_SEQUENCES = 150

@@ -3,11 +3,10 @@
 import math
 from typing import Any
 
-from ...sequencer._errors import InputError
-from ...sequencer.groups._blocks import count_gates
-from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._experiment import Experiment
-from ..simulation._noise import Noise
+from ...core import InputError
+from ...sequencer.gates import count_gates
+from ...sequencer.protocols import Experiment, find_protocol
+from ..simulation import Noise
 
 WORST_READOUT = 0.1
 """The probability of a wrong bit that the hardest device has, if none is given."""

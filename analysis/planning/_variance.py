@@ -5,14 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._experiment import MAX_SHOTS, Experiment
-from ...sequencer.protocols._sampler import sample_circuits
-from .._scores import Scores
-from ..fitting._quantity import Floats, Ints
-from ..simulation._noise import Noise
-from ..simulation._simulate import simulate
-from ..theory._predict import predict
+from ...sequencer.protocols import MAX_SHOTS, Experiment, find_protocol, sample_circuits
+from ..quantities import Floats, Ints
+from ..simulation import Noise, simulate
+from ..stages import Scores
+from ..theory import predict
 
 LONGEST = 10_000
 """No proposed sequence has more layers."""

@@ -2,5 +2,6 @@
 
 from ._histogram import Histogram
 from ._outputs import refuse_taken, write_outputs
+from ._plots import plot_decays, plot_residuals, plot_spread
 
-__all__ = ["Histogram", "refuse_taken", "write_outputs"]
+__all__ = ["Histogram", "plot_decays", "plot_residuals", "plot_spread", "refuse_taken", "write_outputs"]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...sequencer.groups._blocks import count_gates
-from ...sequencer.protocols._circuits import Circuits, Role
+from ...sequencer.gates import count_gates
+from ...sequencer.protocols import Circuits, Role
 
 _LABELS = {
     Role.PREPARATION: "Change of basis at the start",

@@ -7,9 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...sequencer._errors import InputError
-from ...sequencer.files._atomic import write_file
-from ...sequencer.files._text import StrPath
+from ...core import InputError, StrPath, write_file
 from ._histogram import Histogram
 from ._plots import plot_decays, plot_residuals, plot_spread
 from ._style import Picture, picture
@@ -17,9 +15,9 @@ from ._style import Picture, picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ...sequencer.protocols._circuits import Circuits
-    from .._result import Result
-    from ..counts._counts import Counts
+    from ...sequencer.protocols import Circuits
+    from ..counts import Counts
+    from ..results import Result
 
 _DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
 

@@ -11,8 +11,8 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 from ruamel.yaml import YAML, CommentedSeq
 
-from ...sequencer.protocols._circuits import Circuits
-from .._result import Result
+from ...sequencer.protocols import Circuits
+from ..results import Result
 from ._gates import native_gates
 from ._histogram import Histogram
 from ._style import Picture

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...sequencer._errors import InputError, require, suggest
-from .._result import Curve, Result
+from ...core import InputError, require, suggest
+from ..results import Curve, Result
 from ._style import COLOURS, GREY, MARKERS, axes_or_new
 
 if TYPE_CHECKING:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sequencer._errors import InputError
-from ...sequencer.groups._blocks import apply_on
-from ...sequencer.groups._gates import read_matrix
-from ...sequencer.groups._paulis import pauli_matrix, transfer_matrix
+from ...core import InputError
+from ...sequencer.gates import apply_on, pauli_matrix, transfer_matrix
+from ...sequencer.groups import read_matrix
 from ._noise import Error
 
 

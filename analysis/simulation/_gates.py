@@ -5,15 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...sequencer._errors import InputError, naming, require, suggest
-from ...sequencer.files._versioned import origin_of
-from ...sequencer.groups._blocks import native_unitary
-from ...sequencer.groups._paulis import transfer_matrix
-from ...sequencer.protocols._catalogue import find_protocol
-from ...sequencer.protocols._circuits import Role
-from ...sequencer.protocols._experiment import Experiment
-from ...sequencer.protocols._native import Block, NativeGate
-from ...sequencer.protocols._protocol import Protocol
+from ...core import InputError, naming, origin_of, require, suggest
+from ...sequencer.gates import Block, NativeGate, native_unitary, transfer_matrix
+from ...sequencer.protocols import Experiment, Protocol, Role, find_protocol
 from ._channels import Channel, error_channels
 from ._noise import PLACES, Noise
 

@@ -6,10 +6,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 
-from ...sequencer.files._settings import Settings
-from ...sequencer.files._versioned import Versioned
-from ...sequencer.groups._gates import read_matrix
-from ...sequencer.protocols._fields import is_matrix, matrix_text, qubit_names
+from ...core import Settings, Versioned
+from ...sequencer.groups import read_matrix
+from ...sequencer.protocols import is_matrix, matrix_text, qubit_names
 
 KINDS = ("depolarizing", "relaxation", "dephasing", "rotation", "random_unitary", "kraus", "leakage")
 PLACES = ("layer", "local", "gate", "sx", "rz", "cz")

@@ -4,9 +4,8 @@ from functools import reduce
 
 import numpy as np
 
-from ...sequencer._errors import InputError
-from ...sequencer.files._versioned import origin_of
-from ...sequencer.protocols._circuits import Circuits
+from ...core import InputError, origin_of
+from ...sequencer.protocols import Circuits
 from ._gates import NoisyGates, noisy_gates
 from ._noise import Noise
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...sequencer._errors import require
-from ...sequencer.protocols._circuits import Circuits
-from ..counts._counts import Counts
+from ...core import require
+from ...sequencer.protocols import Circuits
+from ..counts import Counts
 from ._noise import Noise
 from ._outcomes import outcome_probabilities
 

@@ -10,11 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...sequencer.groups._blocks import block_unitary
-from ...sequencer.groups._paulis import transfer_matrix
-from ...sequencer.protocols._circuits import Role
-from ...sequencer.protocols._native import Block
-from ..simulation._gates import NoisyGates
+from ...sequencer.gates import Block, block_unitary, transfer_matrix
+from ...sequencer.protocols import Role
+from ..simulation import NoisyGates
 
 _MAX_LISTED = 50_000
 _DRAWS = 2000

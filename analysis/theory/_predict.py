@@ -6,12 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...sequencer.groups._paulis import transfer_matrix
-from ...sequencer.protocols._circuits import Role
-from ...sequencer.protocols._experiment import Experiment
-from ...sequencer.protocols._mixing import mixing_matrix
-from ..simulation._gates import NoisyGates, noisy_gates
-from ..simulation._noise import Noise
+from ...sequencer.gates import transfer_matrix
+from ...sequencer.protocols import Experiment, Role, mixing_matrix
+from ..simulation import Noise, NoisyGates, noisy_gates
 from ._between import Between, noise_between
 
 

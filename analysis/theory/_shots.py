@@ -2,7 +2,7 @@
 
 import math
 
-from ...sequencer._errors import InputError
+from ...core import InputError
 
 
 def hoeffding_shots(precision: float, confidence: float = 0.95, value_range: float = 2.0) -> int:

@@ -12,10 +12,10 @@ from spinrb.acquisition._rack import connect
 from spinrb.acquisition._workload import workload
 from spinrb.drivers import Program
 from spinrb.sequencer import Experiment, sample_circuits
-from spinrb.sequencer.pulses._assemble import assemble
-from spinrb.sequencer.pulses._segment import Segment
-from spinrb.sequencer.pulses._shapes import tukey_window
-from spinrb.sequencer.pulses._table import PulseTable
+from spinrb.sequencer.render._assemble import assemble
+from spinrb.sequencer.render._segment import Segment
+from spinrb.sequencer.render._table import PulseTable
+from spinrb.sequencer.schedule._shapes import tukey_window
 
 from .timing import Row, faster, seconds
 

@@ -113,7 +113,7 @@ def _claim(folder: Path, counts: "Counts") -> bool:
     """Refuse a folder that has other data. Tell whether it has these very counts already."""
     from ...analysis import read_counts
     from ...analysis.report import refuse_taken
-    from ...sequencer._errors import InputError
+    from ...core import InputError
 
     try:
         if read_counts(folder / "counts.csv") == counts:

@@ -22,8 +22,7 @@ def check(
     """Check identities, wiring, limits and memory. Turns no output on."""
     from ...acquisition._check import check_files
     from ...acquisition._scope import save_shot
-    from ...drivers._errors import InstrumentError
-    from ...sequencer._errors import InputError
+    from ...core import InputError, InstrumentError
 
     try:
         checked = check_files(experiment, station, dry_run=dry_run)

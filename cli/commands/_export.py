@@ -29,7 +29,7 @@ def export(
     station: StationOption = None,
 ) -> None:
     """Write circuits or pulses for another control stack, and the counts table to fill in."""
-    from ...analysis._export import export_qasm
+    from ...analysis import export_qasm
     from ...sequencer import Experiment, sample_circuits
 
     settings = Experiment.from_file(experiment)
@@ -37,7 +37,7 @@ def export(
         circuits = sample_circuits(settings)
         export_qasm(circuits, out)
     else:
-        from ...acquisition._export import EXPORTS  # late, because it brings in QCoDeS
+        from ...acquisition._export import EXPORTS
 
         circuits = EXPORTS[kind](settings, station, out)
         if not station:

@@ -68,10 +68,9 @@ def plan(
     from ...acquisition._bench import Bench
     from ...acquisition._plan import Planner
     from ...analysis import Noise
-    from ...analysis.planning._rough import rough_devices
+    from ...analysis.planning import rough_devices
+    from ...core import InputError, write_file
     from ...sequencer import Experiment
-    from ...sequencer._errors import InputError
-    from ...sequencer.files._atomic import write_file
 
     settings = Experiment.from_file(experiment) if experiment else Experiment()
     bench = Bench.describe(station) if station else None

@@ -17,7 +17,7 @@ def simulate(
 ) -> None:
     """Draw counts from noise channels, without pulses, and analyse them beside the true fidelities."""
     from ... import analysis
-    from ...analysis.report._outputs import refuse_taken, write_outputs
+    from ...analysis.report import refuse_taken, write_outputs
     from ...sequencer import Experiment, sample_circuits
 
     settings, errors = Experiment.from_file(experiment), analysis.Noise.from_file(noise)

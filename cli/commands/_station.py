@@ -11,8 +11,7 @@ def station(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put its files.")] = Path(),
 ) -> None:
     """Copy a shipped Station file, with the model of its simulated rack."""
-    from ...sequencer._errors import refuse
-    from ...sequencer.files._atomic import write_file
+    from ...core import refuse, write_file
     from ...station_configs import STATIONS, station_copy
 
     if name is None:

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sequencer._errors import InputError, refuse
-from ...sequencer.pulses._calibration import DigitizerSettings
-from .._errors import InstrumentError
-from .._roles import Capture, Digitizer
+from ...core import InputError, InstrumentError, refuse
+from ...sequencer.device import DigitizerSettings
+from ..roles import Capture, Digitizer
 
 _RATES = (
     *(step * 10**power for power in range(3, 9) for step in (1, 2, 5)),

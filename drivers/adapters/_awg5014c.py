@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from ...sequencer.pulses._program import AwgLimits, Program
-from .._roles import AwgFile
-from .._transfer import transfer_time
+from ...sequencer.render import AwgLimits, Program
+from ..link import transfer_time
+from ..roles import AwgFile
 from ._awg_file import keep_settings, write_awg_file
 from ._tektronix import PREFIX, TektronixAwg, amplitude
 

@@ -4,9 +4,9 @@ import math
 import re
 from typing import Any
 
-from ...sequencer.pulses._program import AwgLimits, Channel, Program
-from .._roles import AwgFile
-from .._transfer import transfer_time
+from ...sequencer.render import AwgLimits, Channel, Program
+from ..link import transfer_time
+from ..roles import AwgFile
 from ._seqx_file import sequence_name, write_seqx_file
 from ._tektronix import FOLDER, PREFIX, TektronixAwg, amplitude
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sequencer.pulses._program import Program, Waveform
+from ...sequencer.render import Program, Waveform
 from ._tektronix import amplitude, check_range, waveform_name
 
 _CHANNEL_DEFAULTS = {

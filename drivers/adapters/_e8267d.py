@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from .._roles import SourceLimits
+from ..roles import SourceLimits
 from ._source import ScpiSource
 
 

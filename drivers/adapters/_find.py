@@ -6,8 +6,8 @@ from functools import cache
 from importlib import import_module
 from typing import TypeVar
 
-from ...sequencer._errors import InputError
-from .._roles import Adapter, import_class
+from ...core import InputError
+from ..roles import Adapter, import_class
 
 A = TypeVar("A", bound=Adapter)
 

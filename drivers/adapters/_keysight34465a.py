@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sequencer._errors import InputError, refuse
-from ...sequencer.pulses._calibration import DigitizerSettings
-from .._errors import InstrumentError
-from .._roles import Capture, Digitizer
-from .._transfer import transfer_time
+from ...core import InputError, InstrumentError, refuse
+from ...sequencer.device import DigitizerSettings
+from ..link import transfer_time
+from ..roles import Capture, Digitizer
 from ._scpi import ScpiAdapter
 
 _RANGES = (0.1, 1.0, 10.0, 100.0, 1000.0)

@@ -11,8 +11,8 @@ from typing import Any, ClassVar, TypeVar
 
 from pyvisa.errors import InvalidSession
 
-from .._errors import InstrumentError
-from .._roles import Adapter
+from ...core import InstrumentError
+from ..roles import Adapter
 
 V = TypeVar("V")
 

@@ -10,7 +10,7 @@ import zipfile
 
 import numpy as np
 
-from ...sequencer.pulses._program import Program, Waveform
+from ...sequencer.render import Program, Waveform
 from ._tektronix import PREFIX, amplitude, check_range, waveform_name
 
 # Both dates are fixed so that a program always gives the same bytes.

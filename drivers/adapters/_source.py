@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar
 
-from .._labs_parameters import beyond_limits, rescaled
-from .._roles import Source
-from .._transfer import transfer_time
+from ..link import transfer_time
+from ..roles import Source
+from ..station import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 

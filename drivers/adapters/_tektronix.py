@@ -11,10 +11,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sequencer.pulses._program import Program
-from .._errors import InstrumentError
-from .._labs_parameters import beyond_limits, rescaled
-from .._roles import Awg, AwgFile
+from ...core import InstrumentError
+from ...sequencer.render import Program
+from ..roles import Awg, AwgFile
+from ..station import beyond_limits, rescaled
 from ._scpi import ScpiAdapter
 
 FOLDER = r"\Users\OEM\Documents"

@@ -6,7 +6,7 @@ from pyvisa.highlevel import open_visa_library
 from qcodes.instrument_drivers.AlazarTech import AlazarTechATS9360
 
 from ._library import SimVisaLibrary
-from .twins._ats9360 import Ats9360Twin
+from .twins import Ats9360Twin
 
 
 class SimulatedATS9360(AlazarTechATS9360):

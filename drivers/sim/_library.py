@@ -14,8 +14,7 @@ from pyvisa_sim.sessions.session import Session
 from ._link import Link
 from ._model import read_model
 from ._rack import RACKS, Rack
-from .twins._ats9360 import Ats9360Api
-from .twins._scpi import ScpiTwin
+from .twins import Ats9360Api, ScpiTwin
 
 
 class SimVisaLibrary(highlevel.SimVisaLibrary):

@@ -2,7 +2,7 @@
 
 import re
 
-from .twins._scpi import ScpiTwin
+from .twins import ScpiTwin
 
 _BLOCK_START = re.compile(rb'((?:[^\n"#]|"[^"\n]*")*),\s*#([1-9])')
 

@@ -8,9 +8,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, mo
 from pyvisa.rname import to_canonical_name
 from ruamel.yaml import YAML, YAMLError
 
-from .sample._model import SampleModel
-from .twins import TWINS
-from .twins._twin import AwgTwin, DigitizerTwin
+from .sample import SampleModel
+from .twins import TWINS, AwgTwin, DigitizerTwin
 
 FORMAT = 1
 

@@ -8,13 +8,10 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ._cables import Playback, Sample, Tone
-from ._clock import Clock, Pass
-from ._faults import FAULTS, LINK_FAULTS, Fault, FaultKind, Faults
 from ._model import RackModel
-from .sample._sample import SimulatedSample
-from .twins import TWINS
-from .twins._twin import AwgTwin, DigitizerTwin, SourceTwin, Twin
+from .cables import FAULTS, LINK_FAULTS, Clock, Fault, FaultKind, Faults, Pass, Playback, Sample, Tone
+from .sample import SimulatedSample
+from .twins import TWINS, AwgTwin, DigitizerTwin, SourceTwin, Twin
 
 RACKS: WeakValueDictionary[str, "Rack"] = WeakValueDictionary()
 """Every live rack, by the ``X`` for which ``X@spinrb`` reaches it."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from ._link import Link
 from ._rack import Rack
-from .twins._scpi import ScpiTwin
+from .twins import ScpiTwin
 
 _LOOPBACK = "127.0.0.1"
 _QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)

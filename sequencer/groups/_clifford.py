@@ -6,10 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..protocols._native import Block, NativeGate
-from ._blocks import TOLERANCE, block_unitary, merge_rotations, place, split_off
+from ..gates import (
+    TOLERANCE,
+    Block,
+    NativeGate,
+    block_unitary,
+    merge_rotations,
+    place,
+    split_off,
+    transfer_matrix,
+)
 from ._group import Group, block_cost, cheapest_words
-from ._paulis import transfer_matrix
 
 
 class Cliffords(Group):

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..protocols._native import Block
-from ._blocks import same_gate
+from ..gates import Block, phase_circuit, same_gate
 from ._group import Group
-from ._phase_circuit import phase_circuit
 
 
 class CnotDihedral(Group):

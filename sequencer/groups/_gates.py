@@ -9,12 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, suggest
-from ..protocols._native import Block, NativeGate
-from ._blocks import apply_on, compile_rotation, place, split_off
+from ...core import InputError, suggest
+from ..gates import LETTERS, Block, NativeGate, apply_on, compile_rotation, pauli_matrix, place, split_off
 from ._clifford import cliffords
 from ._dihedral import CnotDihedral
-from ._paulis import LETTERS, pauli_matrix
 
 _MAX_SIZE = 8
 _ROOT_X = np.array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2

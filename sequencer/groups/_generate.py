@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .._errors import InputError
+from ...core import InputError
 from ._gates import Gate, gate_size, read_gates
 from ._listed import ListedGroup
 

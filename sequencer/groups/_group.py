@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..protocols._native import Block
-from ._blocks import count_gates
+from ..gates import Block, count_gates
 
 
 class Group(ABC):

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from ..protocols._native import Block
-from ._blocks import merge_rotations
+from ...core import InputError
+from ..gates import Block, merge_rotations
 from ._gates import Gate
 from ._group import Group, block_cost, cheapest_words
 from ._sectors import Sector, find_sectors

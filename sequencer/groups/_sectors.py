@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._errors import InputError
-from ._paulis import pauli_matrices, transfer_matrix
+from ...core import InputError
+from ..gates import pauli_matrices, transfer_matrix
 
 _TOLERANCE = 1e-6
 

@@ -4,10 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..groups._blocks import compile_rotation, merge_rotations
-from ..groups._gates import NAMED
-from ..groups._phase_circuit import cnot
-from ._native import Block
+from ..gates import Block, cnot, compile_rotation, merge_rotations
+from ..groups import NAMED
 from ._probes import Probe
 
 _FROM_Z = {"Z": np.eye(2), "X": NAMED["H"], "Y": NAMED["S"] @ NAMED["H"]}

@@ -4,9 +4,9 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ..groups._group import Group
+from ..gates import Block
+from ..groups import Group
 from ._circuits import Role
-from ._native import Block
 
 ABSENT = -1
 

@@ -6,13 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._errors import InputError, naming
-from ..files._settings import validate
-from ..files._versioned import origin_of
-from ..groups._blocks import count_gates
-from ..groups._gates import Gate
-from ..groups._listed import ListedGroup
-from ..groups._paulis import transfer_matrix
+from ...core import InputError, naming, origin_of, validate
+from ..gates import count_gates, transfer_matrix
+from ..groups import Gate, ListedGroup
 from ._experiment import Experiment, read_interleaved
 from ._families import FAMILIES
 from ._mixing import largest_transient, mixing_matrix

@@ -11,11 +11,10 @@ from typing import Self
 
 import numpy as np
 
-from .._errors import InputError
-from ..files._settings import validate
+from ...core import InputError, validate
+from ..gates import Block, NativeGate
 from ._catalogue import find_protocol
 from ._experiment import STAGES, Experiment
-from ._native import Block, NativeGate
 from ._protocol import Protocol
 
 _FORMAT = 1

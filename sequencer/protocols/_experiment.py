@@ -7,13 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from .._errors import InputError
-from ..files._settings import match
-from ..files._text import StrPath
-from ..files._versioned import Versioned
-from ..files._yaml import read_yaml
-from ..groups._gates import Gate, read_gates
-from ..groups._generate import read_generators
+from ...core import InputError, StrPath, Versioned, match, read_yaml
+from ..groups import Gate, read_gates, read_generators
 from . import _fields
 
 STAGES = ("reference", "interleaved")

@@ -6,15 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from ..groups._clifford import PairAndSingle, cliffords
-from ..groups._dihedral import CnotDihedral
-from ..groups._gates import Gate
-from ..groups._generate import read_generators
-from ..groups._group import Group
-from ..groups._listed import ListedGroup
-from ..groups._paulis import pauli_labels
-from ..groups._sectors import Sector
+from ...core import InputError
+from ..gates import pauli_labels
+from ..groups import CnotDihedral, Gate, Group, ListedGroup, PairAndSingle, Sector, cliffords, read_generators
 from ._experiment import Experiment
 from ._probes import easiest_pauli
 

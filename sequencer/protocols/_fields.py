@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import suggest
-from ..files._settings import match
-from ..groups._gates import read_matrix
+from ...core import match, suggest
+from ..groups import read_matrix
 
 MAX_LENGTH = 100_000
 MAX_ITEMS = 5_000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..groups._sectors import Sector
+from ..groups import Sector
 
 _TOLERANCE = 1e-9
 

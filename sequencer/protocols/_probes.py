@@ -5,10 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from .._errors import InputError
-from ..groups._listed import ListedGroup
-from ..groups._paulis import pauli_character, pauli_index, pauli_labels, paulis_from
-from ..groups._sectors import Sector, isotypic_pieces, projecting_weights
+from ...core import InputError
+from ..gates import pauli_character, pauli_index, pauli_labels, paulis_from
+from ..groups import ListedGroup, Sector, isotypic_pieces, projecting_weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, suggest
-from ..groups._gates import Gate
-from ..groups._group import Group
-from ..groups._listed import ListedGroup
-from ..groups._paulis import pauli_index, pauli_labels, pauli_matrix
-from ..groups._sectors import Sector
+from ...core import InputError, suggest
+from ..gates import pauli_index, pauli_labels, pauli_matrix
+from ..groups import Gate, Group, ListedGroup, Sector
 from ._mixing import connected_blocks, largest_transient
 from ._probes import Probe
 

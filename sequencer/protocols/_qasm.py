@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
-from ..groups._shannon import decompose
+from ..gates import Block, decompose
 from ._circuits import Circuits
-from ._native import Block
 
 
 def qasm_programs(circuits: Circuits) -> Iterator[str]:

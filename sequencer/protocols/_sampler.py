@@ -5,15 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._errors import InputError, naming, require
-from ..files._versioned import origin_of
-from ..groups._blocks import block_unitary
+from ...core import InputError, naming, origin_of, require
+from ..gates import Block, block_unitary
 from ._bases import measurement, preparation
 from ._block_list import ABSENT, BlockList
 from ._catalogue import find_protocol
 from ._circuits import Circuits, Role
 from ._experiment import Experiment
-from ._native import Block
 from ._protocol import Protocol
 from ._variants import check_variants, choose_flips, choose_variants, count_variants
 

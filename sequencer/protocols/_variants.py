@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._errors import InputError
-from ..groups._paulis import pauli_character, pauli_index, paulis_from
+from ...core import InputError
+from ..gates import pauli_character, pauli_index, paulis_from
 from ._experiment import Experiment
 from ._probes import Probe, start_vector
 from ._protocol import Protocol

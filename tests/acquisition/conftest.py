@@ -4,7 +4,7 @@ import pytest
 from labs import open_lab
 
 from spinrb.acquisition import _batches
-from spinrb.drivers._roles import Adapter
+from spinrb.drivers.roles._roles import Adapter
 
 
 @pytest.fixture(autouse=True)

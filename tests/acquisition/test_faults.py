@@ -6,7 +6,7 @@ from labs import assert_right_counts, open_lab
 from spinrb.acquisition import load_run
 from spinrb.acquisition._player import ATTEMPTS
 from spinrb.drivers import InstrumentError
-from spinrb.drivers._roles import Adapter
+from spinrb.drivers.roles._roles import Adapter
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 

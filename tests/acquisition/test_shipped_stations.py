@@ -12,9 +12,9 @@ from ruamel.yaml import YAML
 from stations import write_station
 
 from spinrb.acquisition._bench import Bench
-from spinrb.acquisition._dry_run._models import find_model
+from spinrb.acquisition.dry_run._models import find_model
 from spinrb.cli import main
-from spinrb.sequencer._errors import InputError
+from spinrb.core._errors import InputError
 from spinrb.station_configs import STATIONS, station_copy, station_file
 
 SIMULATED = ["default", "watson"]

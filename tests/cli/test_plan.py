@@ -12,7 +12,7 @@ from qcodes.dataset import initialised_database_at, new_experiment
 from spinrb.acquisition import run
 from spinrb.analysis import Noise, analyze, simulate
 from spinrb.cli.commands._plan import _duration
-from spinrb.drivers.sim import _clock
+from spinrb.drivers.sim.cables import _clock
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.station_configs import station_file
 

@@ -8,7 +8,7 @@ import pytest
 from racks import LEVELS, bench, set_up, staircase, take
 
 from spinrb.drivers import InstrumentError
-from spinrb.drivers._roles import Adapter
+from spinrb.drivers.roles._roles import Adapter
 from spinrb.drivers.sim._link import Link
 
 

@@ -12,7 +12,8 @@ from qcodes.instrument_drivers.rohde_schwarz import RohdeSchwarzSGS100A
 from qcodes.station import Station
 from racks import ADAPTERS, bench, rack_model, set_up, staircase, take
 
-from spinrb.drivers.sim import Rack, RackModel, _clock, model_path, rack_of, read_model
+from spinrb.drivers.sim import Rack, RackModel, model_path, rack_of, read_model
+from spinrb.drivers.sim.cables import _clock
 
 ADDRESSES = {
     name: f"TCPIP0::192.0.2.{n}::inst0::INSTR" for n, name in enumerate(("awg", "mw", "digitizer"), 1)

@@ -9,7 +9,7 @@ from matrices import CZ, PAULI, H, S, T, key, kron, rotation, same, unitary
 from scipy.stats import chisquare, unitary_group
 
 from spinrb.sequencer import Experiment, sample_circuits
-from spinrb.sequencer.groups._blocks import compile_rotation, count_gates
+from spinrb.sequencer.gates._blocks import compile_rotation, count_gates
 from spinrb.sequencer.groups._clifford import PairAndSingle, cliffords
 from spinrb.sequencer.protocols._circuits import Role
 

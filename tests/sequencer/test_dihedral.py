@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, random_cnotdihedral
 from scipy.stats import chisquare
 
-from spinrb.sequencer.groups._blocks import count_gates
+from spinrb.sequencer.gates._blocks import count_gates
 from spinrb.sequencer.groups._dihedral import CnotDihedral
 
 

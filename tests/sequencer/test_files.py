@@ -4,12 +4,12 @@ from typing import Literal
 
 import pytest
 
+from spinrb.core._atomic import write_file
+from spinrb.core._settings import Settings
+from spinrb.core._text import read_text
+from spinrb.core._versioned import Versioned, origin_of
+from spinrb.core._yaml import read_yaml
 from spinrb.sequencer import Experiment, InputError
-from spinrb.sequencer.files._atomic import write_file
-from spinrb.sequencer.files._settings import Settings
-from spinrb.sequencer.files._text import read_text
-from spinrb.sequencer.files._versioned import Versioned, origin_of
-from spinrb.sequencer.files._yaml import read_yaml
 
 
 class Pulse(Settings):

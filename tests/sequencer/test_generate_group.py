@@ -4,8 +4,8 @@ from matrices import CNOT, CZ, PAULI, ROOT_SWAP, H, S, T, kron, pauli, rotation,
 from scipy.stats import unitary_group
 
 from spinrb.sequencer import InputError, generate_group
-from spinrb.sequencer.groups._paulis import pauli_labels, transfer_matrix
-from spinrb.sequencer.groups._shannon import decompose
+from spinrb.sequencer.gates._paulis import pauli_labels, transfer_matrix
+from spinrb.sequencer.gates._shannon import decompose
 
 EYE, X, Z = PAULI["I"], PAULI["X"], PAULI["Z"]
 

@@ -7,8 +7,8 @@ from scipy.signal import lfilter
 
 from spinrb.drivers import AwgLimits
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
-from spinrb.sequencer.pulses._limits import gate_peaks
-from spinrb.sequencer.pulses._shapes import exchange_pulse, tukey_window
+from spinrb.sequencer.render._limits import gate_peaks
+from spinrb.sequencer.schedule._shapes import exchange_pulse, tukey_window
 
 RATE = 1.2e9
 AWG = AwgLimits(model="test AWG", channels=4, markers=2, max_full_scale=2.25, min_samples=250, max_steps=8000)

@@ -2,7 +2,7 @@
 
 from ._hamiltonian import propagate
 from ._lines import capacitance_matrix
-from ._model import SampleModel
+from ._model import GateModel, SampleModel, SourceModel
 from ._sample import SimulatedSample
 
-__all__ = ["SampleModel", "SimulatedSample", "capacitance_matrix", "propagate"]
+__all__ = ["GateModel", "SampleModel", "SimulatedSample", "SourceModel", "capacitance_matrix", "propagate"]

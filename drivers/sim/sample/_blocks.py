@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Tone
+from ..cables import Tone
 from ._hamiltonian import find_terms, integrate, power
 from ._lines import Complexes, Lines, gate_vector
 from ._model import SampleModel

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._cables import Tone
+from ..cables import Tone
 from ._lines import Complexes, gate_vector
 from ._model import SampleModel
 from ._tracks import Floats, Indices

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Tone
+from ..cables import Tone
 from ._model import SampleModel, SourceModel
 from ._tracks import Floats, Indices, Steps, Track
 

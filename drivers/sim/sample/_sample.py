@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.random import Generator
 
-from .._cables import Playback, Response, Tone
+from ..cables import Playback, Response, Tone
 from ._blocks import cut_pass, cut_span
 from ._lines import Complexes
 from ._model import SampleModel

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Playback
+from ..cables import Playback
 
 Indices = NDArray[np.int64]
 Floats = NDArray[np.floating[Any]]

@@ -10,8 +10,7 @@ from qcodes.instrument.mockers.simulated_ats_api import SimulatedATS9360API
 from qcodes.instrument_drivers.AlazarTech.constants import API_SUCCESS, ERROR_CODES, ReturnCode
 from qcodes.parameters import ParameterBase
 
-from .._cables import Response
-from .._clock import Pass
+from ..cables import Pass, Response
 from ._memory import Memory, accepted
 from ._twin import Bay, DigitizerTwin
 

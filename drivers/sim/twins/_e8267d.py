@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from .._cables import Tone
+from ..cables import Tone
 from ._scpi import ScpiTwin
 from ._settings import Choice, Number, Switch
 from ._twin import SourceTwin

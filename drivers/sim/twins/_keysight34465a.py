@@ -5,8 +5,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Response
-from .._clock import Pass
+from ..cables import Pass, Response
 from ._memory import Memory, accepted
 from ._scpi import ScpiTwin, command
 from ._settings import Choice, Integer, Number, ScpiError, Switch, Text

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._clock import Pass
+from ..cables import Pass
 
 # Times come from whole samples through floats, so an interval that is just legal may look just short.
 _ROUNDING = 1e-11

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Output, Playback
+from ..cables import Output, Playback
 from ._settings import ScpiError
 
 

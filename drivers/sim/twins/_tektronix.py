@@ -8,8 +8,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Playback
-from .._clock import Pass
+from ..cables import Pass, Playback
 from ._scpi import ScpiTwin, command
 from ._sequence import Leg, Samples, Step, output, walk
 from ._settings import ScpiError, unquote

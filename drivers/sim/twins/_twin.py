@@ -8,9 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cables import Playback, Response, Tone
-from .._clock import Clock, Pass
-from .._faults import Faults
+from ..cables import Clock, Faults, Pass, Playback, Response, Tone
 
 
 class Bay(Protocol):

@@ -1,0 +1,5 @@
+"""From counts to a result."""
+
+from ._analyze import analyze
+
+__all__ = ["analyze"]

@@ -1,0 +1,14 @@
+"""The roles of an AWG, a source and a digitizer, which adapters fill."""
+
+from ._roles import Adapter, Awg, AwgFile, Capture, Digitizer, Source, SourceLimits, import_class
+
+__all__ = [
+    "Adapter",
+    "Awg",
+    "AwgFile",
+    "Capture",
+    "Digitizer",
+    "Source",
+    "SourceLimits",
+    "import_class",
+]

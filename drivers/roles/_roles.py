@@ -1,0 +1,205 @@
+"""The three roles that a run needs filled. An adapter fills one by driving a stock QCoDeS driver.
+
+Making an adapter sends nothing to its instrument. A method returns only once the instrument has
+confirmed it, never waits without a time-out, and reports every fault as an ``InstrumentError``.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core import InputError
+from ...sequencer.device import DigitizerSettings
+from ...sequencer.render import AwgLimits, Program
+from ..link import transfer_time
+
+
+def import_class(path: str) -> type:
+    """Import a class that is named as in a Station file, by ``package.module.Class``."""
+    module, _, name = path.rpartition(".")
+    try:
+        found = resolve_name(f"{module}:{name}")
+    except (ImportError, AttributeError, ValueError) as error:
+        remedy = (
+            "Install the optional drivers with: pip install qcodes_contrib_drivers"
+            if getattr(error, "name", None) == "qcodes_contrib_drivers"
+            else "Name a class as package.module.Class, in a package that is installed."
+        )
+        raise InputError(f"{path} cannot be imported: {error}. {remedy}") from None
+    if not isinstance(found, type):
+        raise InputError(f"{path} is not a class. Name one as package.module.Class.")
+    return found
+
+
+class Adapter(ABC):
+    """What all roles share.
+
+    Attributes:
+        driver: The import path of the QCoDeS driver class that this adapter drives.
+        twin: The simulated instrument that stands in for it in a dry run, if there is one.
+        patience: Seconds allowed for a plain reply. The time that a task itself needs is added.
+        switches: The driver's parameters that put out a signal unless they are 0 or off, as paths in
+            which ``*`` is any text. A Station file may give them no other ``initial_value``.
+        instrument: The lab's instance of the driver.
+    """
+
+    driver: ClassVar[str]
+    twin: ClassVar[str | None] = None
+    patience: ClassVar[float] = 5.0
+    switches: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, instrument: Any) -> None:
+        self.instrument = instrument
+
+    @classmethod
+    def driver_class(cls) -> type:
+        """Import the driver."""
+        return import_class(cls.driver)
+
+    @abstractmethod
+    def identify(self) -> str:
+        """Return the instrument's identity, and raise if it is not the model that the adapter drives."""
+
+    @abstractmethod
+    def recover(self) -> None:
+        """After a fault, clear the link or open it anew, and empty the error queue."""
+
+    def verify(self) -> None:  # noqa: B027
+        """After a batch, read back all that was set for it, and raise if anything has changed."""
+
+    @abstractmethod
+    def make_safe(self) -> None:
+        """Stop, and turn every output off. Each step is tried even if an earlier one fails."""
+
+
+@dataclass(frozen=True)
+class AwgFile:
+    """A program in an AWG's own format: the bytes to upload, and a file name made from their content."""
+
+    name: str
+    data: bytes
+    program: Program
+
+
+class Awg(Adapter):
+    """Plays a program, one pass for each call of ``play``."""
+
+    limits: ClassVar[AwgLimits]
+
+    @classmethod
+    def transfer_time(cls, program: Program, passes: int) -> float:
+        """Estimate the seconds spent on the link to load and start a program and to trigger its passes."""
+        samples = sum(len(waveform.volts) for waveform in program.waveforms)
+        return transfer_time(messages=2 * passes, size=2 * samples)
+
+    @classmethod
+    @abstractmethod
+    def encode(cls, program: Program) -> AwgFile:
+        """Write a program as a file. Touches no instrument, so it may run while another plays."""
+
+    def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
+        """Say why the lab's instance cannot play up to these volts, by channel. Nothing is sent."""
+        return ()
+
+    @abstractmethod
+    def load(self, file: AwgFile) -> None:
+        """Stop, turn the outputs off, upload, and confirm that the loaded sequence is this one."""
+
+    @abstractmethod
+    def start(self) -> None:
+        """Turn on the loaded program's channels, and wait at its first step."""
+
+    @abstractmethod
+    def play(self) -> None:
+        """Play one pass, and return when the AWG waits at the first step again."""
+
+
+@dataclass(frozen=True)
+class SourceLimits:
+    """A source's range: carrier in Hz, power in dBm, the largest sideband in Hz, √(I² + Q²) in volts."""
+
+    model: str
+    min_frequency: float
+    max_frequency: float
+    min_power: float
+    max_power: float
+    max_sideband: float
+    max_iq: float
+
+
+class Source(Adapter):
+    """A microwave source with external IQ modulation, gated by a marker."""
+
+    limits: ClassVar[SourceLimits]
+
+    @classmethod
+    def transfer_time(cls) -> float:
+        """Estimate the seconds spent on the link to configure and start."""
+        return transfer_time(messages=20)
+
+    def problems(self, frequency: float, power: float) -> Iterable[str]:
+        """Say why the lab's instance cannot be configured with these values. Nothing is sent."""
+        return ()
+
+    @abstractmethod
+    def configure(self, frequency: float, power: float) -> None:
+        """With the output off, set the carrier in Hz and the power in dBm, and enable both modulations."""
+
+    @abstractmethod
+    def start(self) -> None:
+        """Read the carrier and the power back, since an upload takes a while, and turn the output on."""
+
+
+@dataclass(frozen=True)
+class Capture:
+    """How a digitizer takes records of a given duration.
+
+    Attributes:
+        points: Values in one record: 1 for an average, more for a trace.
+        point_duration: Seconds for each value.
+        trigger_interval: The least time between two triggers, in seconds.
+        max_records: The most records that it can be armed for.
+        input_range: The largest volts that it can read, of either sign.
+    """
+
+    points: int
+    point_duration: float
+    trigger_interval: float
+    max_records: int
+    input_range: float = math.inf
+
+
+class Digitizer(Adapter):
+    """Takes one record of the sensor's voltage for each trigger from the AWG."""
+
+    @classmethod
+    def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
+        """Estimate the seconds spent on the link to configure, arm, count after each pass, and fetch."""
+        return transfer_time(messages=passes, size=2 * records * capture.points)
+
+    @classmethod
+    @abstractmethod
+    def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
+        """Say how records of at most ``duration`` seconds are taken. Raise ``InputError`` if none can be."""
+
+    @abstractmethod
+    def configure(self, settings: DigitizerSettings, duration: float) -> None:
+        """Set the instrument up for the records that ``capture`` describes."""
+
+    @abstractmethod
+    def arm(self, records: int) -> None:
+        """Drop any old records and wait for this many triggers, in a way that shows an extra one."""
+
+    @abstractmethod
+    def count(self) -> int:
+        """Return the number of records taken since ``arm``."""
+
+    @abstractmethod
+    def fetch(self) -> NDArray[np.float32]:
+        """Disarm, and return every record taken, in volts, shape (records, points). An overload is ±inf."""

@@ -1,0 +1,20 @@
+"""What the twins and the simulated sample share: the signals on the cables, a clock, and faults."""
+
+from ._cables import Output, Playback, Response, Sample, Tone
+from ._clock import Clock, Pass
+from ._faults import FAULTS, LINK_FAULTS, Fault, FaultKind, Faults
+
+__all__ = [
+    "FAULTS",
+    "LINK_FAULTS",
+    "Clock",
+    "Fault",
+    "FaultKind",
+    "Faults",
+    "Output",
+    "Pass",
+    "Playback",
+    "Response",
+    "Sample",
+    "Tone",
+]

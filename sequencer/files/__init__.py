@@ -1,1 +1,0 @@
-"""The one place that reads what users write, and that writes files."""

@@ -1,1 +1,0 @@
-"""From native gates and a calibration to samples in volts."""

@@ -1,0 +1,52 @@
+"""One row of the pulse table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..schedule import PULSE
+
+Levels = tuple[float, ...]
+"""A number for each gate electrode, in the calibration's order."""
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """What the sample is to see on all lines for a while, before any line is corrected.
+
+    Equal segments give equal samples, which is how shots come to share them.
+
+    Attributes:
+        samples: The length of one repeat.
+        start: Volts at the gates at first.
+        end: Volts at the gates after ``ramp`` samples, and from then on.
+        area: What the shot has put on each gate with a bias tee so far, in volts times samples.
+        ramp: Samples of the straight line from ``start`` to ``end``.
+        repeats: How often it is played. Only a constant level is repeated.
+        trigger: Whether the digitizer's marker is high. A record starts where it rises.
+        microwaves: Whether the sources' markers are high.
+        packed_pulses: The bytes of ``pulses``.
+        packed_exchanges: The bytes of ``exchanges``.
+    """
+
+    samples: int
+    start: Levels
+    end: Levels
+    area: Levels
+    ramp: int = 0
+    repeats: int = 1
+    trigger: bool = False
+    microwaves: bool = False
+    packed_pulses: bytes = b""
+    packed_exchanges: bytes = b""
+
+    @property
+    def pulses(self) -> NDArray[np.void]:
+        """The π/2 pulses, of dtype ``PULSE``. The phase is that of I + iQ at the pulse's start, in turns."""
+        return np.frombuffer(self.packed_pulses, PULSE)
+
+    @property
+    def exchanges(self) -> NDArray[np.int64]:
+        """The first sample of each exchange pulse."""
+        return np.frombuffer(self.packed_exchanges, np.int64)
