@@ -4,6 +4,6 @@ from ._finished import Run, load_run
 from ._resume import resume
 from ._run import run
 from ._sweep import GateFidelity
-from ._threshold import Peaks, fit_peaks
+from .readout._threshold import Peaks, fit_peaks
 
 __all__ = ["GateFidelity", "Peaks", "Run", "fit_peaks", "load_run", "resume", "run"]

@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 
 from ..core import InputError
 from ..drivers.roles import AwgFile
-from ._batches import plan_batches
-from ._bench import Bench, Prepared
-from ._description import describe_station
-from ._play import play_batches, storing
-from ._player import Player
-from ._rack import Rack, connect
-from ._safe_state import safe_state
 from .dataset._database import Location
 from .dataset._layout import Header, Options, Start, bytes_per_shot
 from .dataset._writer import Writer
 from .dry_run import is_simulated_bench, reseed, true_fidelity
+from .play._batches import plan_batches
+from .play._play import play_batches, storing
+from .play._player import Player
+from .play._safe_state import safe_state
+from .setup._bench import Bench, Prepared
+from .setup._description import describe_station
+from .setup._rack import Rack, connect
 
 _PACKAGES = ("spinrb", "qcodes", "numpy", "scipy", "pyvisa")
 

@@ -7,9 +7,9 @@ from typing import Any
 from ..core import StrPath, noting, refuse
 from ..sequencer.protocols import Experiment, sample_circuits
 from ..sequencer.render import PulseTable, gate_peaks
-from ._bench import Bench, StationLike
-from ._rack import connect
-from ._workload import Workload, workload
+from .setup._bench import Bench, StationLike
+from .setup._rack import connect
+from .setup._workload import Workload, workload
 
 
 @dataclass(frozen=True)

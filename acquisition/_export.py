@@ -8,7 +8,7 @@ from ..core import naming, write_file
 from ..drivers.station import read_device
 from ..sequencer.protocols import Circuits, Experiment, sample_circuits
 from ..sequencer.render import compile_pulses, describe_table, with_readout
-from ._bench import Bench, StationLike, as_station
+from .setup._bench import Bench, StationLike, as_station
 
 
 def export_pulses(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:

@@ -17,10 +17,10 @@ from ..analysis.counts import from_periods
 from ..analysis.report import write_outputs
 from ..core import StrPath
 from ..sequencer.protocols import Circuits
-from ._changes import calibration_changes
-from ._tally import tally
+from .dataset._changes import calibration_changes
 from .dataset._database import Location, locate, open_database
 from .dataset._reader import open_run
+from .readout._tally import tally
 
 
 class Run:

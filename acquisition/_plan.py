@@ -10,9 +10,9 @@ from ..analysis.quantities import decimals
 from ..analysis.simulation import Noise
 from ..core import InputError
 from ..sequencer.protocols import Experiment, check_experiment, find_protocol, sample_circuits
-from ._bench import Bench
-from ._workload import workload
 from .dataset._layout import bytes_per_shot
+from .setup._bench import Bench
+from .setup._workload import workload
 
 # Beyond this many circuits there are several uploads, all alike, and the rest is extrapolated.
 _RENDERED_CIRCUITS = 10_000

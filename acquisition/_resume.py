@@ -12,15 +12,15 @@ from ..core import InputError, StrPath
 from ..drivers.station import describes_device, read_station
 from ..sequencer.device import Calibration
 from ._acquire import Work
-from ._bench import Bench, StationLike
-from ._changes import calibration_changes, same_records
-from ._description import entry_changes, station_files, stored_station
 from ._finished import Run, find_run
-from ._turn_off import turn_off, turning_off
+from .dataset._changes import calibration_changes, same_records
 from .dataset._database import Location, exclusive
 from .dataset._layout import Header, Start
 from .dataset._reader import open_run
 from .dry_run import is_simulated_bench
+from .setup._bench import Bench, StationLike
+from .setup._description import entry_changes, station_files, stored_station
+from .setup._turn_off import turn_off, turning_off
 
 _log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from typing import Any
 from qcodes.parameters import MultiParameter
 
 from ..sequencer import Experiment
-from ._bench import StationLike
 from ._finished import Run
 from ._run import run
+from .setup._bench import StationLike
 
 
 class GateFidelity(MultiParameter):

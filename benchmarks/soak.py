@@ -25,7 +25,8 @@ import numpy as np
 from ruamel.yaml import YAML
 from tqdm import tqdm
 
-from spinrb.acquisition import _batches, resume, run
+from spinrb.acquisition import resume, run
+from spinrb.acquisition.play import _batches
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.sequencer import Experiment
 from spinrb.station_configs import station_copy

@@ -9,9 +9,9 @@ import sys
 
 from ruamel.yaml import YAML
 
-from spinrb.acquisition._bench import Bench
 from spinrb.acquisition.dry_run._models import find_model
 from spinrb.acquisition.dry_run._tune import tune_up
+from spinrb.acquisition.setup._bench import Bench
 from spinrb.sequencer import InputError
 
 

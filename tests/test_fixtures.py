@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spinrb.acquisition import load_run, resume
-from spinrb.acquisition._bench import Bench
+from spinrb.acquisition.setup._bench import Bench
 from spinrb.analysis import analyze, read_counts
 from spinrb.sequencer import Experiment
 

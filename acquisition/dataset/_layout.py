@@ -12,8 +12,8 @@ from qcodes.utils import NumpyJSONEncoder
 from ...core import InputError
 from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits
-from .._changes import calibration_changes
-from .._readout import Record, records_of
+from ..readout._readout import Record, records_of
+from ._changes import calibration_changes
 
 FORMAT = 1
 

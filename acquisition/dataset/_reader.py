@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from qcodes.dataset.data_set import DataSet
 
-from .._readout import records_of
+from ..readout._readout import records_of
 from ._database import Location, open_database, reading
 from ._layout import Header, variable
 

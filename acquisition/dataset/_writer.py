@@ -22,8 +22,8 @@ from qcodes.dataset.export_config import get_data_export_automatic
 from qcodes.dataset.sqlite.connection import atomic
 from qcodes.dataset.sqlite.queries import get_last_experiment
 
-from .._batches import Batch
-from .._readout import FIT_SHOTS, find_thresholds, records_of, to_bits, to_readings
+from ..play._batches import Batch
+from ..readout._readout import FIT_SHOTS, find_thresholds, records_of, to_bits, to_readings
 from . import _layout as layout
 from ._database import Location, database_at, open_database, writing
 from ._layout import Header, Thresholds, variable

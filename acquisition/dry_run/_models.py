@@ -7,7 +7,7 @@ from ...core import InputError, read_yaml, refuse, suggest, validate
 from ...drivers.sim import RackModel, model_path, rack_of
 from ...drivers.sim.sample import SampleModel
 from ...drivers.station import address_of, entries, live, simulated_rack
-from .._bench import Bench
+from ..setup._bench import Bench
 from ._derive import derive_model
 
 # Spins that followed a change of the calibration would hide its effect, so each device keeps its first.

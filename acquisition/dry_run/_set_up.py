@@ -12,7 +12,7 @@ from qcodes.validators import Numbers
 from ...core import refuse, suggest
 from ...drivers.roles import Adapter, import_class
 from ...drivers.station import Link, entries, file_of, links_of, live, parameter_options, parameters_of
-from .._bench import Bench, Member
+from ..setup._bench import Bench, Member
 
 
 def copy_set_up(bench: Bench, member: Member[Adapter], twin: InstrumentBase) -> None:

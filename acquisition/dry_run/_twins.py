@@ -10,7 +10,7 @@ from ...drivers.sim import RACKS, rack_of
 from ...drivers.sim import Rack as SimulatedRack
 from ...drivers.sim.sample import SimulatedSample
 from ...drivers.station import entries, free_name, is_simulated, live, simulated_rack
-from .._bench import Bench
+from ..setup._bench import Bench
 from ._models import find_model, read_model_file
 from ._set_up import copy_set_up
 

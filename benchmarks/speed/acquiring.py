@@ -12,10 +12,10 @@ from qcodes.dataset import Measurement, initialised_database_at, new_experiment
 from qcodes.station import Station
 
 from spinrb.acquisition import run
-from spinrb.acquisition._batches import plan_batches
-from spinrb.acquisition._bench import Bench
 from spinrb.acquisition.dataset._layout import Header, Options, Start
 from spinrb.acquisition.dataset._writer import Writer, create_run
+from spinrb.acquisition.play._batches import plan_batches
+from spinrb.acquisition.setup._bench import Bench
 from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.station_configs import station_file

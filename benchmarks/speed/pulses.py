@@ -7,9 +7,9 @@ from io import StringIO
 import broadbean
 import numpy as np
 
-from spinrb.acquisition._bench import Bench
-from spinrb.acquisition._rack import connect
-from spinrb.acquisition._workload import workload
+from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.setup._rack import connect
+from spinrb.acquisition.setup._workload import workload
 from spinrb.drivers import Program
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.sequencer.render._assemble import assemble

@@ -65,8 +65,8 @@ def plan(
     if out and out.exists():
         raise typer.BadParameter(f"{out} exists already. Choose another name.", param_hint="--out")
 
-    from ...acquisition._bench import Bench
     from ...acquisition._plan import Planner
+    from ...acquisition.setup._bench import Bench
     from ...analysis import Noise
     from ...analysis.planning import rough_devices
     from ...core import InputError, write_file

@@ -3,7 +3,7 @@ import signal
 import pytest
 from labs import open_lab
 
-from spinrb.acquisition import _batches
+from spinrb.acquisition.play import _batches
 from spinrb.drivers.roles._roles import Adapter
 
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spinrb.acquisition._batches import BATCH_SECONDS, plan_batches
+from spinrb.acquisition.play._batches import BATCH_SECONDS, plan_batches
 from spinrb.drivers import Capture
 
 

@@ -10,8 +10,9 @@ import pytest
 from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
 from qcodes.dataset import Measurement, connect, load_by_id
 
-from spinrb.acquisition import _batches, load_run, resume
+from spinrb.acquisition import load_run, resume
 from spinrb.acquisition.dataset import _writer
+from spinrb.acquisition.play import _batches
 from spinrb.drivers import InstrumentError
 from spinrb.sequencer import InputError
 

@@ -12,12 +12,12 @@ from qcodes.instrument import Instrument
 from qcodes.station import Station
 from stations import run_dry, write_station
 
-from spinrb.acquisition._bench import Bench
-from spinrb.acquisition._rack import connect
 from spinrb.acquisition.dry_run import true_fidelity
 from spinrb.acquisition.dry_run._derive import derive_model
 from spinrb.acquisition.dry_run._models import find_model
 from spinrb.acquisition.dry_run._tune import tune_up
+from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.setup._rack import connect
 from spinrb.core._errors import InputError
 from spinrb.drivers.adapters._sgs100a import Sgs100aAdapter
 from spinrb.drivers.sim import rack_of

@@ -17,8 +17,10 @@ from qcodes.station import Station
 from ruamel.yaml import YAML
 from stations import write_station
 
-from spinrb.acquisition import _player, _rack, load_run, resume, run
+from spinrb.acquisition import load_run, resume, run
 from spinrb.acquisition.dataset import _writer
+from spinrb.acquisition.play import _player
+from spinrb.acquisition.setup import _rack
 from spinrb.drivers import DotDevice, InstrumentError
 from spinrb.sequencer import Experiment, InputError
 

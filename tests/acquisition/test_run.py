@@ -12,10 +12,11 @@ import qcodes
 from labs import CIRCUITS, SMALL, assert_right_counts, open_lab
 from qcodes.dataset import Measurement, get_default_experiment_id, load_experiment, new_experiment
 
-from spinrb.acquisition import _batches, load_run, run
+from spinrb.acquisition import load_run, run
 from spinrb.acquisition._acquire import Work
 from spinrb.acquisition.dataset._database import Location, exclusive
 from spinrb.acquisition.dataset._writer import Writer
+from spinrb.acquisition.play import _batches
 from spinrb.analysis import analyze, read_counts
 from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
 from spinrb.drivers.adapters._keysight34465a import Keysight34465aAdapter

@@ -10,8 +10,9 @@ import pytest
 from labs import open_lab
 from ruamel.yaml import YAML
 
-from spinrb.acquisition import _player, load_run
-from spinrb.acquisition._safe_state import safe_state
+from spinrb.acquisition import load_run
+from spinrb.acquisition.play import _player
+from spinrb.acquisition.play._safe_state import safe_state
 from spinrb.drivers import InstrumentError
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.station_configs import station_copy

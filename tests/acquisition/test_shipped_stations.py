@@ -11,8 +11,8 @@ from qcodes.station import Station
 from ruamel.yaml import YAML
 from stations import write_station
 
-from spinrb.acquisition._bench import Bench
 from spinrb.acquisition.dry_run._models import find_model
+from spinrb.acquisition.setup._bench import Bench
 from spinrb.cli import main
 from spinrb.core._errors import InputError
 from spinrb.station_configs import STATIONS, station_copy, station_file

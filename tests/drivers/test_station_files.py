@@ -6,8 +6,8 @@ import pytest
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
-from spinrb.acquisition._bench import Bench
-from spinrb.acquisition._rack import connect
+from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.setup._rack import connect
 from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_copy, station_file

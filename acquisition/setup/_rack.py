@@ -7,13 +7,13 @@ from typing import Any
 
 from qcodes.station import Station
 
-from ..core import InstrumentError, refuse
-from ..drivers.adapters import ScpiAdapter
-from ..drivers.roles import Adapter, Awg, Digitizer, Source
-from ..drivers.station import loaded
-from ..sequencer.render import PulseTable
+from ...core import InstrumentError, refuse
+from ...drivers.adapters import ScpiAdapter
+from ...drivers.roles import Adapter, Awg, Digitizer, Source
+from ...drivers.station import loaded
+from ...sequencer.render import PulseTable
+from ..dry_run import simulate, station_racks
 from ._bench import Bench
-from .dry_run import simulate, station_racks
 
 
 @dataclass(frozen=True)

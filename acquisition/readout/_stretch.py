@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.report import Histogram
-from ..core import InputError, suggest
-from ..sequencer.device import Calibration
+from ...analysis.report import Histogram
+from ...core import InputError, suggest
+from ...sequencer.device import Calibration
+from ..dataset._layout import Thresholds
 from ._readout import after_gates
 from ._threshold import Peaks, bin_readings, fit_peaks
-from .dataset._layout import Thresholds
 
 FIT = "fit"
 _MISPLACED = 0.05

@@ -10,10 +10,10 @@ from typing import Any, Generic, Self, TypeVar
 
 from qcodes.station import Station
 
-from ..core import StrPath, naming, noting, refuse
-from ..drivers.adapters import find_adapter
-from ..drivers.roles import Adapter, Awg, Capture, Digitizer, Source
-from ..drivers.station import (
+from ...core import StrPath, naming, noting, refuse
+from ...drivers.adapters import find_adapter
+from ...drivers.roles import Adapter, Awg, Capture, Digitizer, Source
+from ...drivers.station import (
     address_of,
     describe_driver,
     entries,
@@ -25,10 +25,10 @@ from ..drivers.station import (
     read_device,
     read_station,
 )
-from ..sequencer.device import Calibration, Connection
-from ..sequencer.protocols import Circuits, Experiment
-from ..sequencer.render import PulseTable, compile_pulses, with_readout
-from ..station_configs import station_file
+from ...sequencer.device import Calibration, Connection
+from ...sequencer.protocols import Circuits, Experiment
+from ...sequencer.render import PulseTable, compile_pulses, with_readout
+from ...station_configs import station_file
 
 A = TypeVar("A", bound=Adapter, covariant=True)
 _OFF = ("0", "0.0", "off", "false")

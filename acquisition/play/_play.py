@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..core import InputError
-from ..drivers.roles import AwgFile
+from ...core import InputError
+from ...drivers.roles import AwgFile
+from ..dataset._writer import Writer
 from ._batches import Batch
 from ._player import Player
-from .dataset._writer import Writer
 
 Store = Callable[[Batch, NDArray[np.float32]], None]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..sequencer.device import Calibration
+from ...sequencer.device import Calibration
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator
 from contextlib import contextmanager
 from threading import Event
 
-from ..core import InputError, InstrumentError
-from ..drivers.roles import Adapter
-from ..drivers.station import loaded
+from ...core import InputError, InstrumentError
+from ...drivers.roles import Adapter
+from ...drivers.station import loaded
+from ..dry_run import station_racks
+from ..play._safe_state import Signals, make_safe
 from ._bench import Bench, Member
-from ._safe_state import Signals, make_safe
-from .dry_run import station_racks
 
 
 @contextmanager

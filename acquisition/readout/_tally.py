@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..analysis.report import Histogram
-from ..sequencer.device import PARITY
+from ...analysis.report import Histogram
+from ...sequencer.device import PARITY
+from ..dataset._layout import Header
+from ..dataset._reader import Shots, Stored
 from ._readout import FIT_SHOTS, is_prepared, to_bits, to_outcomes
 from ._stretch import Stretch
-from .dataset._layout import Header
-from .dataset._reader import Shots, Stored
 
 _FEW_KEPT = 0.2
 _PERIODS = 4

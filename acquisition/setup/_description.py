@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..core import InputError
-from ..drivers.station import FileStation, describe_driver, describes_device, entries, is_device
+from ...core import InputError
+from ...drivers.station import FileStation, describe_driver, describes_device, entries, is_device
+from ..dataset._changes import differences
+from ..dataset._layout import Start
 from ._bench import Bench
-from ._changes import differences
-from .dataset._layout import Start
 
 _DEVICE = "spinrb.drivers.DotDevice"
 

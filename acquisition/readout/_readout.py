@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sequencer.device import PARITY, Calibration
+from ...sequencer.device import PARITY, Calibration
 from ._threshold import fit_peaks
 
 FIT_SHOTS = 2**20

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ..drivers.roles import Capture
+from ...drivers.roles import Capture
 
 BATCH_SECONDS = 10.0
 """The most playing time in a batch of more than one pass, and so the most that an interruption costs."""

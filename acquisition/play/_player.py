@@ -8,11 +8,11 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import InstrumentError
-from ..drivers.roles import AwgFile
-from ..sequencer.device import Calibration
-from ..sequencer.render import Program
-from ._rack import Rack
+from ...core import InstrumentError
+from ...drivers.roles import AwgFile
+from ...sequencer.device import Calibration
+from ...sequencer.render import Program
+from ..setup._rack import Rack
 from ._safe_state import make_safe
 
 _log = logging.getLogger(__name__)

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, Self
 
-from ..core import InstrumentError
-from ..drivers.roles import Adapter
+from ...core import InstrumentError
+from ...drivers.roles import Adapter
 
 _log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ..core import InputError
+from ...core import InputError
 
 _BINS = 256
 _OUTLIERS = 5e-4

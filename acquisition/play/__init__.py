@@ -1,0 +1,1 @@
+"""Acquiring shots: batches, the pipeline, retries and the safe state."""
