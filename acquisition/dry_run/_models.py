@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 from ...core import InputError, read_yaml, refuse, suggest, validate
 from ...drivers.sim import RackModel, model_path, rack_of
 from ...drivers.sim.sample import SampleModel
-from ...drivers.station import address_of, entries, live, simulated_rack
+from ...drivers.station import address_of, instrument_entries, live_instrument, simulated_rack
 from ..setup._bench import Bench
 from ._derive import derive_model
 
@@ -55,15 +55,15 @@ def read_model_file(reference: str) -> RackModel:
 def _given_model(bench: Bench) -> RackModel | None:
     if bench.model_file is not None:
         return read_model_file(bench.model_file)
-    if (awg := live(bench.station, bench.awg.name)) is not None:
+    if (awg := live_instrument(bench.station, bench.awg.name)) is not None:
         rack = rack_of(awg)
         return rack.model if rack else None
-    reference = simulated_rack(entries(bench.station)[bench.awg.name])
+    reference = simulated_rack(instrument_entries(bench.station)[bench.awg.name])
     return None if reference is None else read_model_file(reference)
 
 
 def _derived_model(bench: Bench) -> SampleModel:
-    device = live(bench.station, bench.device_name)
+    device = live_instrument(bench.station, bench.device_name)
     if device is None:
         return derive_model(bench.calibration, bench.origin)
     if device not in _DERIVED:

@@ -11,16 +11,24 @@ from qcodes.validators import Numbers
 
 from ...core import refuse, suggest
 from ...drivers.roles import Adapter, import_class
-from ...drivers.station import Link, entries, file_of, links_of, live, parameter_options, parameters_of
+from ...drivers.station import (
+    ParameterLink,
+    file_of,
+    instrument_entries,
+    live_instrument,
+    parameter_links,
+    parameter_options,
+    parameters_of,
+)
 from ..setup._bench import Bench, Member
 
 
 def copy_set_up(bench: Bench, member: Member[Adapter], twin: InstrumentBase) -> None:
     """Make a twin's driver refuse what the lab's instrument would. Nothing is sent to either."""
-    if (instrument := live(bench.station, member.name)) is not None:
+    if (instrument := live_instrument(bench.station, member.name)) is not None:
         set_up = _present_options(instrument)
     else:
-        entry = entries(bench.station)[member.name]
+        entry = instrument_entries(bench.station)[member.name]
         set_up = parameter_options(entry)
         # A lab's subclass of the driver may have parameters that the stock one lacks.
         if import_class(entry["type"]) is type(twin):
@@ -48,9 +56,9 @@ def _find(twin: InstrumentBase, path: str) -> ParameterBase | None:
     return found if isinstance(found, ParameterBase) else None
 
 
-def _present_options(instrument: InstrumentBase) -> Iterator[tuple[str, Link, Mapping[str, Any]]]:
+def _present_options(instrument: InstrumentBase) -> Iterator[tuple[str, ParameterLink, Mapping[str, Any]]]:
     """Describe an open instrument's parameters as an entry would."""
-    for parameter, link in links_of(instrument):
+    for parameter, link in parameter_links(instrument):
         options: dict[str, Any] = {"scale": parameter.scale, "offset": parameter.offset}
         validators = parameter.validators
         if isinstance(parameter, DelegateParameter) and (source := parameter.source) is not None:

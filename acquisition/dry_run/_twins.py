@@ -9,7 +9,7 @@ from ...drivers.roles import Adapter, Awg
 from ...drivers.sim import RACKS, rack_of
 from ...drivers.sim import Rack as SimulatedRack
 from ...drivers.sim.sample import SimulatedSample
-from ...drivers.station import entries, free_name, is_simulated, live, simulated_rack
+from ...drivers.station import free_name, instrument_entries, is_simulated, live_instrument, simulated_rack
 from ..setup._bench import Bench
 from ._models import find_model, read_model_file
 from ._set_up import copy_set_up
@@ -32,8 +32,10 @@ def simulate(bench: Bench) -> Generator[dict[str, Any]]:
 @contextmanager
 def station_racks(bench: Bench) -> Generator[None]:
     """Have ready the racks that the Station's own entries select, so that PyVISA need read no model file."""
-    unopened = [member.name for member in bench.members if live(bench.station, member.name) is None]
-    references = {simulated_rack(entries(bench.station)[name]) for name in unopened}
+    unopened = [
+        member.name for member in bench.members if live_instrument(bench.station, member.name) is None
+    ]
+    references = {simulated_rack(instrument_entries(bench.station)[name]) for name in unopened}
     racks = {each: SimulatedRack(read_model_file(each)) for each in references if each and each not in RACKS}
     RACKS.update(racks)
     try:
@@ -46,9 +48,9 @@ def station_racks(bench: Bench) -> Generator[None]:
 
 def is_simulated_bench(bench: Bench) -> bool:
     """Whether the Station's own instruments are twins already."""
-    if (awg := live(bench.station, bench.awg.name)) is not None:
+    if (awg := live_instrument(bench.station, bench.awg.name)) is not None:
         return rack_of(awg) is not None
-    return is_simulated(entries(bench.station)[bench.awg.name])
+    return is_simulated(instrument_entries(bench.station)[bench.awg.name])
 
 
 def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str) -> Any:

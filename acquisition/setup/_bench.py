@@ -15,12 +15,12 @@ from ...drivers.adapters import find_adapter
 from ...drivers.roles import Adapter, Awg, Capture, Digitizer, Source
 from ...drivers.station import (
     address_of,
-    describe_driver,
-    entries,
+    driver_of,
     file_of,
     initial_values,
+    instrument_entries,
     is_simulated,
-    live,
+    live_instrument,
     option_problems,
     read_device,
     read_station,
@@ -95,7 +95,7 @@ class Bench:
 
         def member(field: str, role: type[A], connection: Connection) -> Any:
             with noting(problems), naming(f"{origin}: {field}"):
-                driver = describe_driver(station, connection.instrument)
+                driver = driver_of(station, connection.instrument)
                 return Member(connection.instrument, find_adapter(role, driver, connection.adapter))
 
         bench = cls(
@@ -140,7 +140,9 @@ class Bench:
 
     def _mixed_rack(self) -> Iterator[str]:
         """Real microwaves beside a simulated AWG would drive the sample, and measure nothing."""
-        described = {m.name: entry for m in self.members if (entry := entries(self.station).get(m.name))}
+        described = {
+            m.name: entry for m in self.members if (entry := instrument_entries(self.station).get(m.name))
+        }
         simulated = [name for name, entry in described.items() if is_simulated(entry)]
         if simulated and (real := [name for name in described if name not in simulated]):
             yield (
@@ -160,8 +162,8 @@ class Bench:
 
     def _entry_problems(self) -> Iterator[str]:
         for member in self.members:
-            if live(self.station, member.name) is None:
-                entry = entries(self.station)[member.name]
+            if live_instrument(self.station, member.name) is None:
+                entry = instrument_entries(self.station)[member.name]
                 problems = list(option_problems(member.name, entry)) or self._unsafe_initial_values(
                     member, entry
                 )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import InputError
-from ...drivers.station import FileStation, describe_driver, describes_device, entries, is_device
+from ...drivers.station import FileStation, describes_device, driver_of, instrument_entries, is_device
 from ..dataset._changes import differences
 from ..dataset._layout import Start
 from ._bench import Bench
@@ -20,9 +20,9 @@ def describe_station(bench: Bench) -> dict[str, Any]:
     """
     described = {}
     for member in bench.members:
-        driver = describe_driver(bench.station, member.name)
+        driver = driver_of(bench.station, member.name)
         path = driver if isinstance(driver, str) else f"{driver.__module__}.{driver.__qualname__}"
-        described[member.name] = dict(entries(bench.station).get(member.name) or {"type": path})
+        described[member.name] = dict(instrument_entries(bench.station).get(member.name) or {"type": path})
     # The calibration is stored by itself, as it was at the time and not as the file had it.
     return described | {bench.device_name: {"type": _DEVICE, "init": {"model": bench.model_file}}}
 
@@ -32,7 +32,7 @@ def station_files(bench: Bench) -> list[str]:
     station = bench.station
     files = list(station.files.values()) if isinstance(station, FileStation) else station.config_file
     names = {bench.device_name, *(member.name for member in bench.members)}
-    if not names <= entries(station).keys() or not all(Path(file).is_file() for file in files):
+    if not names <= instrument_entries(station).keys() or not all(Path(file).is_file() for file in files):
         return []
     return [str(Path(file).resolve()) for file in dict.fromkeys(files)]
 
@@ -75,4 +75,4 @@ def stored_station(start: Start, newer: FileStation | None = None) -> FileStatio
         return FileStation({"instruments": instruments})
     if describes_device(newer):  # it may have another name there
         instruments = {name: entry for name, entry in instruments.items() if not is_device(entry)}
-    return FileStation({"instruments": instruments | dict(entries(newer))}, newer.files)
+    return FileStation({"instruments": instruments | dict(instrument_entries(newer))}, newer.files)

@@ -10,7 +10,7 @@ from qcodes.station import Station
 from ...core import InstrumentError, refuse
 from ...drivers.adapters import ScpiAdapter
 from ...drivers.roles import Adapter, Awg, Digitizer, Source
-from ...drivers.station import loaded
+from ...drivers.station import loaded_instrument
 from ...sequencer.render import PulseTable
 from ..dry_run import simulate, station_racks
 from ._bench import Bench
@@ -69,14 +69,15 @@ class Rack:
 def connect(bench: Bench, *, dry_run: bool) -> Generator[Rack]:
     """Open the instruments that the bench needs, or their twins. No output is turned on."""
     with ExitStack() as stack:
-        device = stack.enter_context(loaded(bench.station, bench.device_name))
+        device = stack.enter_context(loaded_instrument(bench.station, bench.device_name))
         if dry_run:
             instruments = stack.enter_context(simulate(bench))
             station = Station(device, *instruments.values(), default=False, update_snapshot=False)
         else:
             with station_racks(bench):
                 instruments = {
-                    m.name: stack.enter_context(loaded(bench.station, m.name)) for m in bench.members
+                    m.name: stack.enter_context(loaded_instrument(bench.station, m.name))
+                    for m in bench.members
                 }
             station = bench.station
         yield Rack(

@@ -6,7 +6,7 @@ from threading import Event
 
 from ...core import InputError, InstrumentError
 from ...drivers.roles import Adapter
-from ...drivers.station import loaded
+from ...drivers.station import loaded_instrument
 from ..dry_run import station_racks
 from ..play._safe_state import Signals, make_safe
 from ._bench import Bench, Member
@@ -46,7 +46,7 @@ def turn_off(describe: Callable[[], Bench]) -> str:
 
 def _turned_off(bench: Bench, member: Member[Adapter]) -> bool:
     try:
-        with loaded(bench.station, member.name) as instrument:
+        with loaded_instrument(bench.station, member.name) as instrument:
             adapter = member.adapter(instrument)
             adapter.identify()
             make_safe([adapter])

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from ..link import transfer_time
 from ..roles import Source
-from ..station import beyond_limits, rescaled
+from ..station import limit_problems, scale_problems
 from ._scpi import ScpiAdapter
 
 
@@ -24,9 +24,9 @@ class ScpiSource(ScpiAdapter, Source):
         return transfer_time(messages=18 + 4 * len(cls.modulation))
 
     def problems(self, frequency: float, power: float) -> Iterable[str]:
-        yield from rescaled(self.instrument, "frequency", "power")
-        yield from beyond_limits(self.instrument.frequency, frequency)
-        yield from beyond_limits(self.instrument.power, power)
+        yield from scale_problems(self.instrument, "frequency", "power")
+        yield from limit_problems(self.instrument.frequency, frequency)
+        yield from limit_problems(self.instrument.power, power)
 
     def configure(self, frequency: float, power: float) -> None:
         source = self.instrument

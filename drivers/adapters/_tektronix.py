@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...core import InstrumentError
 from ...sequencer.render import Program
 from ..roles import Awg, AwgFile
-from ..station import beyond_limits, rescaled
+from ..station import limit_problems, scale_problems
 from ._scpi import ScpiAdapter
 
 FOLDER = r"\Users\OEM\Documents"
@@ -91,10 +91,10 @@ class TektronixAwg(ScpiAdapter, Awg):
 
     def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
         # Any of them counts, since an .awg file also carries the levels that the lab has set.
-        yield from rescaled(self.instrument)
+        yield from scale_problems(self.instrument)
         for number, full_scale in full_scales.items():
             parameter = self.output(number).parameters[self.amplitude_parameter]
-            yield from beyond_limits(parameter, amplitude(full_scale))
+            yield from limit_problems(parameter, amplitude(full_scale))
 
     def load(self, file: AwgFile) -> None:
         self._loaded = None

@@ -12,7 +12,7 @@ from qcodes.validators import Validator
 
 from ...core import InputError, StrPath, describe_errors, refuse, validate
 from ...sequencer.device import Calibration
-from ._labs_parameters import beyond_limits, parameters_of, rescaled
+from ._labs_parameters import limit_problems, parameters_of, scale_problems
 
 
 class DotDevice(Instrument):
@@ -55,12 +55,12 @@ class DotDevice(Instrument):
     def calibration(self) -> Calibration:
         """Return a checked and frozen copy of the present values."""
         settings = {path: each for path, each in parameters_of(self) if isinstance(each, _Setting)}
-        refuse(rescaled(self, *settings))
+        refuse(scale_problems(self, *settings))
         # QCoDeS holds a Station file's limits only against values that are set later.
         numbers = [
             (each, value) for each in settings.values() if isinstance(value := each.get(), int | float)
         ]
-        refuse(problem for each, value in numbers for problem in beyond_limits(each, value))
+        refuse(problem for each, value in numbers for problem in limit_problems(each, value))
         values = _values(self)
         values["qubits"] = {qubit: values.pop(qubit) for qubit in self._qubits}
         return validate(Calibration, values, self.name)

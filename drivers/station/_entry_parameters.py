@@ -12,7 +12,7 @@ _PARAMETER_KEYS = (
 )
 
 
-class Link(NamedTuple):
+class ParameterLink(NamedTuple):
     """Setting a parameter to x sets the driver's own parameter ``target`` to ``scale`` × x + ``offset``."""
 
     target: str
@@ -23,19 +23,19 @@ class Link(NamedTuple):
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         return value * self.scale + self.offset if is_number else value
 
-    def behind(self, scale: Any, offset: Any) -> "Link":
+    def behind(self, scale: Any, offset: Any) -> "ParameterLink":
         """Give the link of a parameter that has this one as its source, with that scale and offset."""
-        return Link(self.target, self.scale * (scale or 1), self(offset or 0))
+        return ParameterLink(self.target, self.scale * (scale or 1), self(offset or 0))
 
 
-def parameter_options(entry: Mapping[str, Any]) -> Iterator[tuple[str, Link, Mapping[str, Any]]]:
+def parameter_options(entry: Mapping[str, Any]) -> Iterator[tuple[str, ParameterLink, Mapping[str, Any]]]:
     """Give the path, the link and the options of each parameter that an entry sets up or adds."""
-    links: dict[str, Link] = {}
+    links: dict[str, ParameterLink] = {}
     nested = _nested({key: value for key, value in entry.items() if key not in ENTRY_KEYS})
     # QCoDeS works in this order. Newer versions also take parameters nested under their channels' names.
     for path, options in (*_section(entry, "parameters"), *_section(entry, "add_parameters"), *nested):
         source = str(options.get("source", path))
-        link = links.get(source, Link(source))
+        link = links.get(source, ParameterLink(source))
         if "source" in options:
             link = links[path] = link.behind(options.get("scale"), options.get("offset"))
         if "alias" in options:
@@ -54,7 +54,7 @@ def initial_values(entry: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
             yield (
                 path,
                 link.target,
-                Link(link.target).behind(last.get("scale"), last.get("offset"))(link(value)),
+                ParameterLink(link.target).behind(last.get("scale"), last.get("offset"))(link(value)),
             )
 
 

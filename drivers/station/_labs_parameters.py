@@ -6,7 +6,7 @@ from typing import Any
 from qcodes.instrument import InstrumentBase
 from qcodes.parameters import DelegateParameter, Parameter, ParameterBase
 
-from ._entry_parameters import Link
+from ._entry_parameters import ParameterLink
 
 
 def parameters_of(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[str, ParameterBase]]:
@@ -17,22 +17,22 @@ def parameters_of(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[st
         yield from parameters_of(submodule, f"{prefix}{name}.")
 
 
-def links_of(instrument: InstrumentBase) -> Iterator[tuple[ParameterBase, Link]]:
+def parameter_links(instrument: InstrumentBase) -> Iterator[tuple[ParameterBase, ParameterLink]]:
     """Give each parameter of an open instrument, and how it leads to one of the driver's own."""
     paths = {id(parameter): path for path, parameter in parameters_of(instrument)}
 
-    def link(parameter: ParameterBase) -> Link:
+    def link(parameter: ParameterBase) -> ParameterLink:
         if isinstance(parameter, DelegateParameter) and parameter.source is not None:
             return link(parameter.source).behind(parameter.scale, parameter.offset)
-        return Link(paths.get(id(parameter), ""))
+        return ParameterLink(paths.get(id(parameter), ""))
 
     return ((parameter, link(parameter)) for _, parameter in parameters_of(instrument))
 
 
-def beyond_limits(parameter: Parameter, value: float) -> Iterator[str]:
+def limit_problems(parameter: Parameter, value: float) -> Iterator[str]:
     """Say so if a parameter would refuse a value, or one that the lab has added in its place would."""
     assert parameter.root_instrument is not None
-    links = list(links_of(parameter.root_instrument))
+    links = list(parameter_links(parameter.root_instrument))
     target = next(link.target for each, link in links if each is parameter)
     for each, link in links:
         if link.target != target:
@@ -48,7 +48,7 @@ def beyond_limits(parameter: Parameter, value: float) -> Iterator[str]:
             return
 
 
-def rescaled(instrument: Any, *only: str) -> Iterator[str]:
+def scale_problems(instrument: Any, *only: str) -> Iterator[str]:
     """Name each parameter, of those given or else of all, that has a QCoDeS ``scale`` or ``offset``.
 
     Reading a value back undoes both, so that no confirmation would show the difference.

@@ -21,14 +21,14 @@ _log = logging.getLogger(__name__)
 _EXAMPLE_ADDRESS = re.compile(r"::192\.0\.2\.\d+(::|$)")  # reserved for documentation by RFC 5737
 
 
-def entries(station: Station) -> Mapping[str, Any]:
+def instrument_entries(station: Station) -> Mapping[str, Any]:
     """Each instrument's entry in the Station's files."""
     return (station.config or {}).get("instruments") or {}
 
 
 def describes_device(station: Station) -> bool:
     """Whether the Station's files have an entry for a dot device."""
-    return any(map(is_device, entries(station).values()))
+    return any(map(is_device, instrument_entries(station).values()))
 
 
 def file_of(station: Station, name: str) -> str | None:
@@ -36,7 +36,7 @@ def file_of(station: Station, name: str) -> str | None:
     return station.files.get(name) if isinstance(station, FileStation) else None
 
 
-def live(station: Station, name: str) -> Instrument | None:
+def live_instrument(station: Station, name: str) -> Instrument | None:
     """The instrument, if the Station holds it and it is open."""
     component = station.components.get(name, station.components.get(_instrument_name(station, name)))
     return component if isinstance(component, Instrument) and Instrument.is_valid(component) else None
@@ -44,7 +44,9 @@ def live(station: Station, name: str) -> Instrument | None:
 
 def address_of(station: Station, name: str) -> str | None:
     """An instrument's VISA address in its full form, if it has one."""
-    address = getattr(live(station, name), "address", None) or entry_address(entries(station).get(name, {}))
+    address = getattr(live_instrument(station, name), "address", None) or entry_address(
+        instrument_entries(station).get(name, {})
+    )
     try:
         return to_canonical_name(str(address))
     except ValueError:
@@ -63,7 +65,7 @@ class DeviceEntry(NamedTuple):
 def read_device(station: Station) -> DeviceEntry:
     """Load the dot device, which has no address, and copy its calibration."""
     name = _find_device(station)
-    with loaded(station, name) as device:
+    with loaded_instrument(station, name) as device:
         assert isinstance(device, DotDevice)
         file = file_of(station, name)
         with naming(file):
@@ -72,11 +74,11 @@ def read_device(station: Station) -> DeviceEntry:
 
 def _find_device(station: Station) -> str:
     """The name of the Station's dot device. One that is loaded goes before those that are only described."""
-    names = [name for name in station.components if isinstance(live(station, name), DotDevice)]
-    names = names or [name for name, entry in entries(station).items() if is_device(entry)]
+    names = [name for name in station.components if isinstance(live_instrument(station, name), DotDevice)]
+    names = names or [name for name, entry in instrument_entries(station).items() if is_device(entry)]
     if len(names) == 1:
         return names[0]
-    files = {file_of(station, name) or "The Station" for name in entries(station)}
+    files = {file_of(station, name) or "The Station" for name in instrument_entries(station)}
     source = ", ".join(sorted(files)) or "The Station"
     if names:
         raise InputError(f"{source}: there is more than one dot device: {', '.join(names)}. Keep one.")
@@ -86,20 +88,23 @@ def _find_device(station: Station) -> str:
     )
 
 
-def describe_driver(station: Station, name: str) -> type[Instrument] | str:
+def driver_of(station: Station, name: str) -> type[Instrument] | str:
     """An instrument's class if it is loaded, or else the import path that its entry gives."""
-    if (instrument := live(station, name)) is not None:
+    if (instrument := live_instrument(station, name)) is not None:
         return type(instrument)
-    if name in entries(station):
-        return entries(station)[name]["type"]
-    known = [*entries(station), *(known for known in station.components if live(station, known) is not None)]
+    if name in instrument_entries(station):
+        return instrument_entries(station)[name]["type"]
+    known = [
+        *instrument_entries(station),
+        *(known for known in station.components if live_instrument(station, known) is not None),
+    ]
     raise InputError(f"the Station has no instrument {name!r}. {suggest(name, known)}")
 
 
 @contextmanager
-def loaded(station: Station, name: str) -> Generator[Instrument]:
+def loaded_instrument(station: Station, name: str) -> Generator[Instrument]:
     """Give an instrument, loading it if need be. Those of the lab's own Station stay open afterwards."""
-    instrument = live(station, name)
+    instrument = live_instrument(station, name)
     if instrument is not None:
         yield instrument
         return
@@ -120,11 +125,11 @@ def free_name(name: str) -> str:
 
 
 def _instrument_name(station: Station, name: str) -> str:
-    return (entries(station).get(name, {}).get("init") or {}).get("name", name)
+    return (instrument_entries(station).get(name, {}).get("init") or {}).get("name", name)
 
 
 def _load(station: Station, name: str) -> Instrument:
-    entry = entries(station)[name]
+    entry = instrument_entries(station)[name]
     source = f"{file}: " if (file := file_of(station, name)) else ""
     open_as = _instrument_name(station, name)
     if isinstance(station, FileStation):
