@@ -7,6 +7,7 @@ import numpy as np
 from ..counts import Rows
 from ..fitting import FittedCurve, Signal
 from ..quantities import Floats, Ints, Quantity, propagate
+from ..results import CodedWarning, WarningCode
 from ..stages import FittedStage, Scores
 from ._fits import FALSE_ALARM
 
@@ -15,25 +16,27 @@ _QUARTERS = 4
 _PATTERNS = np.array([[-3, -1, 1, 3], [-1, 1, 1, -1]])
 
 
-def check_mixing(rows: Rows) -> Iterator[str]:
+def check_mixing(rows: Rows) -> Iterator[CodedWarning]:
     """Say so if the order in time lets drift pose as something else, which no test could then tell."""
     if rows.batch is None:
         return
     played = rows.shots > 0
     stage, length, batch = rows.stage[played], rows.length[played], rows.batch[played]
     if _in_turn(stage, batch):
-        yield (
+        yield CodedWarning(
+            WarningCode.STAGES_IN_TURN,
             "The stages were measured one after the other, so drift between them would pose as an error of "
-            "the gate. Mix the stages and the lengths in time."
+            "the gate. Mix the stages and the lengths in time.",
         )
     if any(_in_turn(length[stage == each], batch[stage == each]) for each in np.unique(stage)):
-        yield (
+        yield CodedWarning(
+            WarningCode.LENGTHS_IN_TURN,
             "The lengths were measured one after the other, so drift would pose as decay, and the intervals "
-            "do not allow for that. Mix the lengths in time: play one sequence of each, then the next."
+            "do not allow for that. Mix the lengths in time: play one sequence of each, then the next.",
         )
 
 
-def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
+def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[CodedWarning]:
     """Compare the quarters of the run, in the size of the signal and in its decay."""
     if scores.rows.periods is not None and len(np.unique(np.asarray(scores.rows.batch))) < _QUARTERS:
         scores = Scores(scores.rows.by_period())
@@ -59,10 +62,11 @@ def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
         if min(map(scores.sampling.chance, tests)) < 4 * FALSE_ALARM / len(tests):
             drifting.append(stage.name)
     if drifting:
-        yield (
+        yield CodedWarning(
+            WarningCode.DRIFT,
             f"The signal drifted during the run, in the {' and the '.join(drifting)} stage. The result is an "
             "average over that time. Find what moved, such as the sensor or a qubit's frequency, and "
-            "recalibrate more often."
+            "recalibrate more often.",
         )
 
 

@@ -8,20 +8,22 @@ from scipy import special
 
 from ..fitting import Signal
 from ..quantities import Floats, Ints
+from ..results import CodedWarning, WarningCode
 from ..stages import FittedStage, Scores
 from ._fits import FALSE_ALARM
 
 _FEWEST_SEQUENCES = 4
 
 
-def check_independence(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
+def check_independence(scores: Scores, stages: list[FittedStage]) -> Iterator[CodedWarning]:
     """Test whether the sequences that share a label are good or bad together."""
     curves = [curve for stage in stages for curve in stage.final.values()]
     if any(_chance(curve.data.signal, scores.labels) < FALSE_ALARM / len(curves) for curve in curves):
-        yield (
+        yield CodedWarning(
+            WarningCode.CORRELATED_SEQUENCES,
             "Sequences with the same label rise and fall together from one length to the next, so the "
             "errors may be much too small. If longer sequences extend shorter ones, draw each length anew. "
-            "If not, look for drift."
+            "If not, look for drift.",
         )
 
 

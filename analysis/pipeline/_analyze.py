@@ -24,7 +24,7 @@ from ..checks import (
 from ..counts import Counts, Rows, change_protocol
 from ..fitting import FittedCurve, Signal
 from ..quantities import Sampling
-from ..results import Curve, Result, Stage
+from ..results import CodedWarning, Curve, Result, Stage, WarningCode
 from ..stages import FittedStage, Scores, fit_stages, refit_plainly
 from ._fidelity import as_fidelity, correlation, fidelity, judge_gate
 
@@ -86,9 +86,9 @@ def analyze(
         interleaved=interleaved[0] if interleaved else None,
         correlations={label: value and sampling.estimate(value) for label, value in correlations.items()},
         gate=judge_gate(stages, chosen, sampling) if interleaved else None,
-        warnings=warnings,
+        warnings=(),
         notes=tuple(_notes(rows, qubits, asymptote, method)),
-    )
+    ).extended(warnings)
 
 
 def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
@@ -103,27 +103,29 @@ def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
         )
 
 
-def _overrides(stated: Protocol, chosen: Protocol) -> Iterator[str]:
+def _overrides(stated: Protocol, chosen: Protocol) -> Iterator[CodedWarning]:
     before, after = json.loads(stated.description), json.loads(chosen.description)
     if changes := [
         f"{key} {after.get(key)} in place of {before.get(key, 'none')}"
         for key in ("protocol", "qubits", "gate")
         if before.get(key) != after.get(key)
     ]:
-        yield (
+        yield CodedWarning(
+            WarningCode.OPTIONS_OVERRIDE,
             f"The options override what the counts say of themselves: {', '.join(changes)}. "
-            "Leave them out, unless the counts are mislabelled."
+            "Leave them out, unless the counts are mislabelled.",
         )
 
 
-def _warnings(scores: Scores, stages: list[FittedStage]) -> Iterator[str]:
+def _warnings(scores: Scores, stages: list[FittedStage]) -> Iterator[CodedWarning]:
     protocol, sampling, shots = scores.rows.protocol, scores.sampling, scores.rows.shots
     for stage in stages:
         yield from stage.warnings(protocol)
     if unplayed := np.count_nonzero(shots == 0):
-        yield (
+        yield CodedWarning(
+            WarningCode.PARTIAL_COUNTS,
             f"The counts are partial: {unplayed:,} of {len(shots):,} rows have no shots. The result rests "
-            "on the others. Play the rest for the full precision."
+            "on the others. Play the rest for the full precision.",
         )
     for number, stage in enumerate(stages):
         yield from check_stage(stage, protocol, sampling)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..quantities import CONFIDENCE, Bools, Estimate, Floats, Ints
 from . import _summary
 from ._bounds import Bounds
+from ._warnings import CodedWarning, WarningCode
 
 RESULT_FORMAT = 1
 
@@ -100,6 +101,18 @@ class Result:
     notes: tuple[str, ...]
     sections: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = CONFIDENCE
+    # Keyed by the text, so that each code stays with its warning when a program replaces ``warnings``.
+    _coded: Mapping[str, CodedWarning] = field(default_factory=dict, compare=False, kw_only=True)
+
+    @property
+    def coded_warnings(self) -> tuple[CodedWarning, ...]:
+        """Each of ``warnings``, with its code and its stage."""
+        return tuple(self._coded.get(text, CodedWarning(WarningCode.OTHER, text)) for text in self.warnings)
+
+    @property
+    def warning_codes(self) -> tuple[str, ...]:
+        """The stable code of each of ``warnings``, such as ``"drift"``. :class:`WarningCode` lists them."""
+        return tuple(warning.code.value for warning in self.coded_warnings)
 
     @property
     def stages(self) -> dict[str, Stage]:
@@ -111,9 +124,24 @@ class Result:
         """The correlation of all the qubits: f11 − f10 f01 for two."""
         return self.correlations.get("1" * self.qubits)
 
-    def extended(self, warnings: Iterable[str] = (), **sections: Any) -> Self:
-        """Copy the result, with more warnings ahead of its own and more top-level keys in its JSON."""
-        return replace(self, warnings=(*warnings, *self.warnings), sections={**self.sections, **sections})
+    def extended(self, warnings: Iterable[CodedWarning | str] = (), **sections: Any) -> Self:
+        """Copy the result, with more warnings ahead of its own and more top-level keys in its JSON.
+
+        Args:
+            warnings: A warning that is plain text has the code ``"other"``.
+            **sections: Plain Python values, each under its key in :meth:`to_dict`.
+        """
+        texts = []
+        coded = dict(self._coded)
+        for warning in warnings:
+            if isinstance(warning, CodedWarning):
+                texts.append(warning.text)
+                coded[warning.text] = warning
+            else:
+                texts.append(warning)
+        all_warnings = (*texts, *self.warnings)
+        all_sections = {**self.sections, **sections}
+        return replace(self, warnings=all_warnings, sections=all_sections, _coded=coded)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the content of result.json, in plain Python types and without NaN."""
@@ -129,6 +157,7 @@ class Result:
             "correlations": _plain(self.correlations),
             "gate": _plain(self.gate),
             "warnings": list(self.warnings),
+            "warning_codes": list(self.warning_codes),
             "notes": list(self.notes),
             **self.sections,
         }

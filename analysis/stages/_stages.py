@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ...sequencer.protocols import STAGES, Protocol
 from ..fitting import Fit, FittedCurve, Signal, fit_plainly, fit_signals
 from ..quantities import Quantity, propagate
+from ..results import CodedWarning
 from ._scores import LEAKAGE, Scores
 from ._signal import changes, ended_early, grows, stands_out, still_measured
 from ._transients import transients
@@ -52,7 +53,7 @@ class FittedStage:
             for label, ratio in found.items()
         } | {LEAKAGE: kept}
 
-    def warnings(self, protocol: Protocol) -> Iterator[str]:
+    def warnings(self, protocol: Protocol) -> Iterator[CodedWarning]:
         """Say why some decays are missing, and what to measure."""
         return (explain(fault, self.name, sectors, protocol) for fault, sectors in self.faults.items())
 
