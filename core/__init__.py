@@ -2,6 +2,7 @@
 
 from ._atomic import write_file
 from ._errors import InputError, InstrumentError, naming, noting, refuse, require, suggest
+from ._formats import StoredFormat
 from ._settings import Settings, describe_errors, match, validate
 from ._text import StrPath, read_text
 from ._versioned import Versioned, origin_of
@@ -11,6 +12,7 @@ __all__ = [
     "InputError",
     "InstrumentError",
     "Settings",
+    "StoredFormat",
     "StrPath",
     "Versioned",
     "describe_errors",

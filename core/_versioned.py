@@ -1,25 +1,39 @@
 """Settings that are a whole file, and so carry its version."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
+from ._formats import StoredFormat
 from ._settings import Settings, match, validate
 from ._text import StrPath
 from ._yaml import read_yaml
 
+_REFUSAL = (
+    "format: this spinrb reads format {current}, not {found}. Upgrade spinrb if the file is for "
+    "a newer one, or else write {current}: the key is the file's version."
+)
+
 
 @dataclass(frozen=True)
 class _Origin:
-    """Settings with the same values are equal, wherever they were read."""
+    """Where settings were read. It is not compared, so that settings with the same values are equal."""
 
     source: str | None = field(default=None, compare=False)
 
 
 class Versioned(Settings):
-    """The top level of a file, with an optional ``format``."""
+    """The top level of a file. Its ``format`` key is its version, and a file without one is of version 1.
+
+    Values of an older version are migrated before anything else looks at them, wherever they come
+    from: a file, a dataset's metadata or a call in Python. A subclass whose keys change sets
+    ``stored_format = replace(Versioned.stored_format, migrations=[...])``. A migration gets the keys
+    as they were typed, so it should find them with ``match``, and pass on those that it does not know.
+    """
+
+    stored_format: ClassVar[StoredFormat[dict[str, Any]]] = StoredFormat(refusal=_REFUSAL)
 
     format: int = 1
     _origin: _Origin = _Origin()
@@ -37,17 +51,26 @@ class Versioned(Settings):
     def _read(path: StrPath) -> dict[str, Any]:
         return read_yaml(path)
 
-    # Runs before the keys are checked, as a newer file may have keys that this version lacks.
-    @model_validator(mode="before")
+    # Pydantic runs a validator of this mode ahead of all others, those of a subclass included.
+    @model_validator(mode="wrap")
     @classmethod
-    def _known_format(cls, values: Any) -> Any:
-        for key, version in values.items() if isinstance(values, Mapping) else ():
-            if match(key, ["format"]) == "format" and str(version).strip() not in ("1", "1.0"):
-                raise ValueError(
-                    f"format: this spinrb reads format 1, not {version}. Upgrade spinrb if the file is for "
-                    "a newer one, or else write 1: the key is the file's version."
-                )
-        return values
+    def _migrate(cls, values: Any, validate_current: Callable[[Any], Self]) -> Self:
+        if not isinstance(values, Mapping):
+            return validate_current(values)
+        key = _version_key(values)
+        version = cls.stored_format.version(values.get(key, 1))
+        if version < cls.stored_format.current:
+            migrated = cls.stored_format.upgrade(dict(values), version)
+            values = migrated | {key: cls.stored_format.current}
+        return validate_current(values)
+
+
+def _version_key(values: Mapping[str, Any]) -> str:
+    """The key ``format``, as it was typed."""
+    for key in values:
+        if match(key, ["format"]) == "format":
+            return key
+    return "format"
 
 
 def origin_of(settings: Versioned) -> str:

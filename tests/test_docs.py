@@ -8,7 +8,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-FOLDERS = ["sequencer", "drivers", "acquisition", "analysis", "cli", "station_configs"]
+FOLDERS = ["core", "sequencer", "drivers", "acquisition", "analysis", "cli", "station_configs"]
 
 
 def test_the_errors_page_quotes_messages_that_exist():
