@@ -4,14 +4,11 @@ import json
 from collections.abc import Iterator
 from functools import lru_cache
 
-import numpy as np
-
 from ...core import InputError, naming, origin_of, validate
-from ..gates import count_gates, transfer_matrix
+from ..gates import count_gates
 from ..groups import Gate, ListedGroup
 from ._experiment import Experiment, read_interleaved
 from ._families import FAMILIES
-from ._mixing import largest_transient, mixing_matrix
 from ._probes import pauli_probes, subgroup_probes
 from ._protocol import Protocol
 
@@ -41,21 +38,13 @@ def read_protocol(description: str) -> Protocol:
         ) from None
     experiment = validate(Experiment, keys, "protocol")
     family, readout = FAMILIES[experiment.protocol](experiment), experiment.readout or "parity"
-    group, is_whole, mixing = family.hosts[0], family.is_whole, np.eye(len(family.sectors))
+    group, is_whole = family.hosts[0], family.is_whole
     gate = None if experiment.gate is None else read_interleaved(experiment.gate, experiment.qubits)
     if gate:
         host = next((host for host in family.hosts if host.find(gate.unitary) is not None), None)
         group, is_whole = host or ListedGroup(family.generators, gate), is_whole and host is not None
-        if not is_whole:
-            mixing = mixing_matrix(family.sectors, transfer_matrix(gate.unitary))
-        if largest_transient(mixing) == 1:
-            raise InputError(
-                f"The gate {gate.name} moves the sectors of this group round in a cycle (its mixing matrix "
-                "is periodic), so they never share one decay. Use a group that has the gate, as "
-                "protocol: standard does for a Clifford."
-            )
     subgroup = family.subgroup
-    return Protocol(
+    protocol = Protocol(
         name=experiment.protocol,
         description=description,
         readout=readout,
@@ -67,12 +56,18 @@ def read_protocol(description: str) -> Protocol:
         probes=subgroup_probes(family.sectors, subgroup)
         if subgroup
         else pauli_probes(family.observables, readout),
-        offset=family.offset,
+        has_characters=not family.offset,
         gate=gate,
-        mixing=mixing,
         correlations=family.correlations,
         notes=(*family.notes, *(_gate_notes(gate) if gate else ())),
     )
+    if gate and protocol.transient == 1:
+        raise InputError(
+            f"The gate {gate.name} moves the sectors of this group round in a cycle (its mixing matrix "
+            "is periodic), so they never share one decay. Use a group that has the gate, as "
+            "protocol: standard does for a Clifford."
+        )
+    return protocol
 
 
 def _gate_notes(gate: Gate) -> Iterator[str]:

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from ...core import InputError, StrPath, Versioned, match, read_yaml
 from ..groups import Gate, read_gates, read_generators
 from . import _fields
+from ._stages import StageKind, list_stages
 
 STAGES = ("reference", "interleaved")
 MAX_SEQUENCES = 100_000
@@ -74,6 +75,11 @@ class Experiment(Versioned):
         if any(match(key, ["instruments"]) == "instruments" for key in values):
             raise InputError(f"{path}: this is a Station file, not an experiment. Write --station {path}.")
         return values
+
+    @property
+    def stage_kinds(self) -> tuple[StageKind, ...]:
+        """The reference stage, and then those with the gate."""
+        return list_stages(has_gate=self.gate is not None)
 
     @property
     def stages(self) -> dict[str, tuple[int, ...]]:

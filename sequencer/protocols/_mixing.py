@@ -1,6 +1,8 @@
 """How an interleaved gate mixes the sectors of the benchmarking group."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,29 +11,63 @@ from ..groups import Sector
 _TOLERANCE = 1e-9
 
 
+@dataclass(frozen=True, eq=False)
+class Mixing:
+    """How the ideal gates of one stage move the signal between sectors.
+
+    Attributes:
+        matrix: Shape (sectors, sectors), as from ``mixing_matrix``. It is the identity in the reference
+            stage, and for a gate of the benchmarking group.
+    """
+
+    matrix: np.ndarray
+
+    @cached_property
+    def shared(self) -> tuple[tuple[int, ...], ...]:
+        """The sets of sectors that the gate connects, by position. Each set has one leading decay."""
+        count = len(self.matrix)
+        linked = (self.matrix > _TOLERANCE) | np.eye(count, dtype=bool)
+        # Each squaring doubles the length of the paths that count as a link. SciPy's
+        # connected_components would do, but importing it slows the start of every command.
+        for _ in range(count.bit_length()):
+            linked = linked @ linked
+        reached = [tuple(np.flatnonzero(row).tolist()) for row in linked]
+        return tuple(dict.fromkeys(reached))
+
+    @cached_property
+    def transient(self) -> float:
+        """The factor by which a curve's distance from its leading decay shrinks with each layer.
+
+        It is the largest modulus of an eigenvalue after the leading one of each shared set. It is 1 if
+        the gate moves the sectors round in a cycle.
+        """
+        moduli = np.abs(np.linalg.eigvals(self.matrix))
+        falling = np.sort(moduli)[::-1]
+        after_leading = falling[len(self.shared) :]
+        return round(float(after_leading.max(initial=0)), 7)
+
+
 def mixing_matrix(
     sectors: Sequence[Sector], ideal: np.ndarray, noisy: np.ndarray | None = None
 ) -> np.ndarray:
-    """M[λ, μ] = tr(P_λ Cᵀ P_μ C̃) / tr(P_λ), from the transfer matrices of the ideal and the noisy step.
+    """M[λ, μ] = tr(P_λ Cᵀ P_μ C̃) / tr(P_λ), where P projects on a sector.
 
     A sequence of length m has the signal Mᵐ (1, …, 1) in the sectors.
+
+    Args:
+        sectors: Those of the benchmarking group.
+        ideal: C, the Pauli transfer matrix of what is played between two random layers.
+        noisy: C̃, the same with its errors. By default it has none.
+
+    Returns:
+        Shape (sectors, sectors).
     """
-    overlap = ideal if noisy is None else noisy
+    if noisy is None:
+        noisy = ideal
     bases = [sector.basis for sector in sectors]
-    return np.array(
-        [[np.vdot(b.T @ ideal @ a, b.T @ overlap @ a) / a.shape[1] for b in bases] for a in bases]
-    )
-
-
-def connected_blocks(mixing: np.ndarray) -> tuple[tuple[int, ...], ...]:
-    """The sets of sectors that the gate connects, each of which has one leading decay."""
-    linked = (mixing > _TOLERANCE) | np.eye(len(mixing), dtype=bool)
-    for _ in range(len(mixing).bit_length()):
-        linked = linked @ linked
-    return tuple(dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in linked))
-
-
-def largest_transient(mixing: np.ndarray) -> float:
-    """The largest modulus of an eigenvalue after each block's leading one. It is 1 for a periodic block."""
-    moduli = np.sort(np.abs(np.linalg.eigvals(mixing)))[::-1]
-    return round(float(moduli[len(connected_blocks(mixing)) :].max(initial=0)), 7)
+    matrix = np.empty((len(bases), len(bases)))
+    for row, source in enumerate(bases):
+        for column, target in enumerate(bases):
+            overlap = np.vdot(target.T @ ideal @ source, target.T @ noisy @ source)
+            matrix[row, column] = overlap / source.shape[1]
+    return matrix

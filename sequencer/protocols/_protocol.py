@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import InputError, suggest
-from ..gates import pauli_index, pauli_labels, pauli_matrix
+from ..gates import pauli_index, pauli_labels, pauli_matrix, transfer_matrix
 from ..groups import Gate, Group, ListedGroup, Sector
-from ._mixing import connected_blocks, largest_transient
+from ._mixing import Mixing, mixing_matrix
 from ._probes import Probe
+from ._stages import INTERLEAVED, StageKind, list_stages
 
 
 class Score(NamedTuple):
@@ -43,9 +44,9 @@ class Protocol:
         sectors: Those of the benchmarking group, without the trivial one.
         subgroup: The character group, or None for the Paulis.
         probes: Each sector belongs to one.
-        offset: Whether survival is fitted as A f^m + B, with no character at all.
+        has_characters: Whether each sequence has variants, weighted by a character. Standard
+            benchmarking has none.
         gate: The interleaved gate.
-        mixing: Shape (sectors, sectors). Without a gate, the identity.
         correlations: For a sector, those whose decays multiply to its own if nothing is correlated.
         notes: Sentences that belong with every result.
     """
@@ -59,9 +60,8 @@ class Protocol:
     sectors: tuple[Sector, ...]
     subgroup: ListedGroup | None
     probes: tuple[Probe, ...]
-    offset: bool
+    has_characters: bool
     gate: Gate | None
-    mixing: np.ndarray
     correlations: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
 
@@ -70,15 +70,44 @@ class Protocol:
         """How many."""
         return self.group.qubits
 
+    @property
+    def stages(self) -> tuple[StageKind, ...]:
+        """The reference stage, and then those with the gate."""
+        return list_stages(has_gate=self.gate is not None)
+
+    @property
+    def counts_survival(self) -> bool:
+        """Whether a row of the table needs only the shots that ``survived``, and not every outcome."""
+        return not self.has_characters
+
+    @property
+    def has_asymptote(self) -> bool:
+        """Whether the signal is A f^m + B. A character cancels B."""
+        return not self.has_characters
+
+    offset = has_asymptote
+
+    def mixing_in(self, stage: StageKind) -> Mixing:
+        """How the gates of a stage mix the sectors."""
+        if self.gate is None or self.is_whole or stage.repeats == 0:
+            return Mixing(np.eye(len(self.sectors)))
+        played = np.linalg.matrix_power(self.gate.unitary, stage.repeats)
+        return Mixing(mixing_matrix(self.sectors, transfer_matrix(played)))
+
+    @cached_property
+    def mixing(self) -> np.ndarray:
+        """The mixing matrix of the interleaved stage. Without a gate, the identity."""
+        return self.mixing_in(INTERLEAVED).matrix
+
     @cached_property
     def shared(self) -> tuple[tuple[int, ...], ...]:
         """The sets of sectors that share a leading decay in the interleaved stage."""
-        return connected_blocks(self.mixing)
+        return Mixing(self.mixing).shared
 
     @cached_property
     def transient(self) -> float:
         """The factor by which the rest of an interleaved curve shrinks with each layer."""
-        return largest_transient(self.mixing)
+        return Mixing(self.mixing).transient
 
     @property
     def asymptote(self) -> float:
@@ -88,7 +117,7 @@ class Protocol:
     @property
     def columns(self) -> tuple[str, ...]:
         """The key columns after stage, length and sequence: the variant's, and then the probe's."""
-        if self.offset:
+        if not self.has_characters:
             return ()
         if self.subgroup:
             return ("element", "sector")
@@ -107,12 +136,15 @@ class Protocol:
     def variants(self) -> dict[str, int]:
         """The position of each element of the character group, by its label."""
         labels = self.subgroup.labels if self.subgroup else pauli_labels(self.qubits)
-        return {label: position for position, label in enumerate(labels[:1] if self.offset else labels)}
+        return {
+            label: position
+            for position, label in enumerate(labels[:1] if not self.has_characters else labels)
+        }
 
     @property
     def strata(self) -> int:
         """The number of classes of variants that act differently on the start state."""
-        return len(self.variants) if self.subgroup or self.offset else 2**self.qubits
+        return len(self.variants) if self.subgroup or not self.has_characters else 2**self.qubits
 
     @cached_property
     def entwined(self) -> frozenset[int]:
@@ -120,7 +152,7 @@ class Protocol:
 
         A biased readout lets that factor's decay through, unless the Paulis cancel it.
         """
-        if self.subgroup or self.offset:
+        if self.subgroup or not self.has_characters:
             return frozenset()
         return frozenset(
             signal.sector
@@ -163,7 +195,7 @@ class Protocol:
     def score(self, *keys: str) -> Score:
         """Weigh the outcomes of a row that has these texts in ``columns``."""
         weights = np.zeros((len(self.sectors), len(self.outcomes)))
-        if self.offset:
+        if not self.has_characters:
             weights[0, 0] = 1
             return Score(weights, np.ones(1, bool), 0)
         label = keys[0].strip().lower() if self.subgroup else keys[0].strip().upper()
