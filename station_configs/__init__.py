@@ -13,19 +13,31 @@ STATIONS = {
 
 
 def station_file(name: str) -> Path:
-    """Give the path of a shipped Station file."""
+    """Give the path of a shipped Station file.
+
+    Args:
+        name: One of ``STATIONS``.
+    """
     if name not in STATIONS:
         raise InputError(f"There is no shipped station {name!r}. {suggest(name, STATIONS)}")
     return Path(__file__).with_name(f"{name}.yaml")
 
 
 def station_copy(name: str) -> dict[str, str]:
-    """Give the text of each file of a shipped station by its name, the Station file first.
+    """Give the files of a shipped station, ready to be saved in a folder and edited there.
 
-    In a folder of their own, the Station file selects the model beside it and not the shipped one.
+    Args:
+        name: One of ``STATIONS``.
+
+    Returns:
+        Each file's text by the file's name: the Station file, and then its model if it has one.
     """
     station = station_file(name)
+    station_text = station.read_text(encoding="utf-8")
     model = station.with_stem(f"{name}-model")
-    files = {path.name: path.read_text(encoding="utf-8") for path in (station, model) if path.is_file()}
-    files[station.name] = files[station.name].replace(f"{model.stem}@spinrb", f"{model.name}@spinrb")
-    return files
+    if not model.is_file():
+        return {station.name: station_text}
+
+    # A bare name selects the shipped model. With its ending, it selects the copy beside the Station file.
+    station_text = station_text.replace(f"{model.stem}@spinrb", f"{model.name}@spinrb")
+    return {station.name: station_text, model.name: model.read_text(encoding="utf-8")}

@@ -9,7 +9,7 @@ import cables
 import numpy as np
 
 from spinrb.drivers import Awg, Digitizer, DigitizerSettings, Source
-from spinrb.drivers.adapters._find import shipped_adapters
+from spinrb.drivers.adapters import shipped_adapters
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.sequencer.render._program import Channel, Program, Waveform
 

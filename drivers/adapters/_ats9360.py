@@ -14,18 +14,45 @@ from numpy.typing import NDArray
 from ...core import InputError, InstrumentError, refuse
 from ...sequencer.device import DigitizerSettings
 from ..roles import Capture, Digitizer
+from ._rounding import whole_steps
 
+# The rates of the internal clock, in samples a second: 1, 2 and 5 in each decade, and then five more.
 _RATES = (
     *(step * 10**power for power in range(3, 9) for step in (1, 2, 5)),
     *(megahertz * 10**6 for megahertz in (800, 1000, 1200, 1500, 1800)),
 )
-_RANGE = 0.4
-_MIN_POINTS, _GRANULARITY = 256, 128
-_REARM_POINTS = 256
-_MAX_BUFFERS, _MAX_POINTS = 8192, 2**25
-_HIGHEST_CODE, _UNUSED_BITS = 4095, 4
+_RANGE = 0.4  # volts, of either sign
 
-_NO_PRETRIGGER, _START_ON_COMMAND, _FIFO_ONLY = 0x200, 0x1, 0x800
+_MIN_POINTS = 256
+_GRANULARITY = 128  # A trace has a multiple of this many points.
+_REARM_POINTS = 256  # After a trace, the card misses any trigger for this many points.
+_MAX_BUFFERS = 8192
+_MAX_POINTS = 2**25  # in all buffers together
+_MAX_TRACE_POINTS = _MAX_POINTS // 2
+
+# A point is twelve bits at the top of a 16-bit word.
+_BYTES_PER_POINT = 2
+_UNUSED_BITS = 4
+_HIGHEST_CODE = 4095
+
+# Flags of AlazarBeforeAsyncRead.
+_NO_PRETRIGGER = 0x200
+_START_ON_COMMAND = 0x1
+_FIFO_ONLY = 0x800
+
+# Each rising edge on TRIG IN starts a trace, and nothing else does.
+_TRIGGER_SETTINGS = {
+    "trigger_operation": "TRIG_ENGINE_OP_J",
+    "trigger_engine1": "TRIG_ENGINE_J",
+    "trigger_source1": "EXTERNAL",
+    "trigger_slope1": "TRIG_SLOPE_POSITIVE",
+    "trigger_engine2": "TRIG_ENGINE_K",
+    "trigger_source2": "DISABLE",
+    "external_trigger_coupling": "DC",
+    "trigger_delay": 0,
+    "timeout_ticks": 0,  # Otherwise the card triggers itself, which would hide a lost trigger.
+}
+
 _WAIT_TIMEOUT = "error 579"
 _DLL_LOG = logging.getLogger("qcodes.instrument_drivers.AlazarTech.dll_wrapper")
 
@@ -44,37 +71,25 @@ class Ats9360Adapter(Digitizer):
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
         self._labs_settings: dict[str, Any] = {}
-        self._setup: tuple[int, Capture] | None = None
-        self._buffers = np.empty((0, 0), np.uint16)
+        self._input = 1
+        self._capture: Capture | None = None
+        self._buffers = np.empty((0, 0), np.uint16)  # shape (records, points)
         self._filled = 0
 
     @classmethod
     def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
-        rate = _sample_rate(settings, duration)
-        points = math.floor(round(duration * rate / _GRANULARITY, 6)) * _GRANULARITY
-        problems = []
-        if rate not in _RATES:
-            problems.append(
-                f"digitizer.sample_rate is {rate:g} S/s, which is not a rate of the ATS9360. "
-                f"Choose one of {', '.join(f'{valid:g}' for valid in _RATES)}."
-            )
-        elif not _MIN_POINTS <= points <= _MAX_POINTS // 2:
-            problems.append(
-                f"readout.duration is {duration:g} s, or {duration * rate:,.0f} points at {rate:g} S/s, but "
-                f"a trace of the ATS9360 has {_MIN_POINTS} to {_MAX_POINTS // 2:,} points. "
-                "Change the duration or digitizer.sample_rate."
-            )
-        if settings.input_range not in (None, _RANGE):
-            problems.append(
-                f"digitizer.input_range is {settings.input_range:g} V, but the ATS9360's only range is "
-                f"{_RANGE} V. Remove it."
-            )
-        if settings.input > 2:
-            problems.append(f"digitizer.input is {settings.input}, but the ATS9360 has 1 (A) and 2 (B).")
-        refuse(problems)
-        # One buffer is kept for an extra trigger.
-        max_records = min(_MAX_BUFFERS, _MAX_POINTS // points) - 1
-        return Capture(points, 1 / rate, (points + _REARM_POINTS) / rate, max_records, _RANGE)
+        rate = settings.sample_rate or _lowest_rate(duration)
+        points = whole_steps(duration * rate, _GRANULARITY) * _GRANULARITY
+        refuse(_problems(settings, duration, rate, points))
+
+        buffers = min(_MAX_BUFFERS, _MAX_POINTS // points)
+        return Capture(
+            points=points,
+            point_duration=1 / rate,
+            trigger_interval=(points + _REARM_POINTS) / rate,
+            max_records=buffers - 1,  # One buffer is kept for an extra trigger.
+            input_range=_RANGE,
+        )
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
@@ -84,9 +99,10 @@ class Ats9360Adapter(Digitizer):
     def identify(self) -> str:
         with self._task("identifying"):
             identity = self.instrument.get_idn()
-        if identity["model"] != "ATS9360":
+        model = identity["model"]
+        if model != "ATS9360":
             raise InstrumentError(
-                f"{self.instrument.name}: the card is {identity['model']!r}, not the model ATS9360. "
+                f"{self.instrument.name}: the card is {model!r}, not the model ATS9360. "
                 "Check system_id and board_id in the Station file."
             )
         return ",".join(str(identity[key]) for key in ("vendor", "model", "serial", "firmware"))
@@ -99,38 +115,35 @@ class Ats9360Adapter(Digitizer):
             "sample_rate": round(1 / capture.point_duration),
             "decimation": 1,
             f"coupling{settings.input}": "DC",
-            "trigger_operation": "TRIG_ENGINE_OP_J",
-            "trigger_engine1": "TRIG_ENGINE_J",
-            "trigger_source1": "EXTERNAL",
-            "trigger_slope1": "TRIG_SLOPE_POSITIVE",
-            "trigger_engine2": "TRIG_ENGINE_K",
-            "trigger_source2": "DISABLE",
-            "external_trigger_coupling": "DC",
-            "trigger_delay": 0,
-            "timeout_ticks": 0,  # Otherwise the card triggers itself, which would hide a lost trigger.
+            **_TRIGGER_SETTINGS,
         }
         with self._task("setting up"):
             self._disarm()
-            parameters = self.instrument.parameters
-            self._labs_settings = {name: parameters[name]() for name in values} | self._labs_settings
+            present = {name: self.instrument.parameters[name]() for name in values}
+            # What was read at an earlier call is the lab's. The present value may be ours already.
+            self._labs_settings = present | self._labs_settings
             self._apply(values)
-        self._setup = settings.input, capture
+        self._input = settings.input
+        self._capture = capture
 
     def arm(self, records: int) -> None:
-        channel, capture = self._configured()
+        capture = self._configured()
         if not 0 < records <= capture.max_records:
             raise InputError(
                 f"The ATS9360 can be armed for 1 to {capture.max_records:,} records, not {records:,}."
             )
+        points = capture.points
+        buffers = records + 1  # The last one would show an extra trigger.
+        flags = _NO_PRETRIGGER | _START_ON_COMMAND | _FIFO_ONLY
         with self._task("arming"):
             self._disarm()
             api, board = self._card
-            self._buffers = _page_aligned(records + 1, capture.points)
-            api.set_record_size(board, 0, capture.points)
-            flags = _NO_PRETRIGGER | _START_ON_COMMAND | _FIFO_ONLY
-            api.before_async_read(board, channel, 0, capture.points, 1, records + 1, flags)
-            for index in range(records + 1):
-                api.post_async_buffer(board, self._address(index), 2 * capture.points)
+            self._buffers = _page_aligned(buffers, points)
+            # No points precede the trigger, and each buffer holds one record.
+            api.set_record_size(board, 0, points)
+            api.before_async_read(board, self._input, 0, points, 1, buffers, flags)
+            for index in range(buffers):
+                api.post_async_buffer(board, self._address(index), _BYTES_PER_POINT * points)
             api.start_capture(board)
 
     def count(self) -> int:
@@ -140,12 +153,16 @@ class Ats9360Adapter(Digitizer):
         return self._filled
 
     def fetch(self) -> NDArray[np.float32]:
-        _, capture = self._configured()
-        codes = self._buffers[: self.count()].reshape(-1, capture.points) >> _UNUSED_BITS
+        points = self._configured().points
+        words = self._buffers[: self.count()].reshape(-1, points)
+        codes = words >> _UNUSED_BITS
         self.recover()
-        volts = np.linspace(-_RANGE, _RANGE, _HIGHEST_CODE + 1, dtype=np.float32)
-        volts[[0, -1]] = -np.inf, np.inf
-        return volts[codes]
+
+        volts_of_code = np.linspace(-_RANGE, _RANGE, _HIGHEST_CODE + 1, dtype=np.float32)
+        # The first and the last code stand for anything beyond the range.
+        volts_of_code[0] = -np.inf
+        volts_of_code[-1] = np.inf
+        return volts_of_code[codes]
 
     def recover(self) -> None:
         with self._task("disarming"):
@@ -154,7 +171,7 @@ class Ats9360Adapter(Digitizer):
     def make_safe(self) -> None:
         with self._task("turning off"):
             self._disarm()
-            self._setup = None
+            self._capture = None
             if self._labs_settings:
                 self._apply(self._labs_settings)
                 self._labs_settings = {}
@@ -164,10 +181,10 @@ class Ats9360Adapter(Digitizer):
         # The driver has no public name for its board's handle.
         return self.instrument.api, self.instrument._handle
 
-    def _configured(self) -> tuple[int, Capture]:
-        if self._setup is None:
+    def _configured(self) -> Capture:
+        if self._capture is None:
             raise InstrumentError(f"{self.instrument.name}: the card is not set up. Call configure() first.")
-        return self._setup
+        return self._capture
 
     def _apply(self, values: dict[str, Any]) -> None:
         card = self.instrument
@@ -181,12 +198,14 @@ class Ats9360Adapter(Digitizer):
         api, board = self._card
         api.abort_async_read(board)
         # Only now has the card stopped writing to the buffers, so that they may be freed.
-        self._buffers, self._filled = np.empty((0, 0), np.uint16), 0
+        self._buffers = np.empty((0, 0), np.uint16)
+        self._filled = 0
 
     def _address(self, index: int) -> ctypes.c_void_p:
         return ctypes.c_void_p(self._buffers[index].ctypes.data)
 
     def _is_filled(self, index: int) -> bool:
+        """Wait a millisecond for the card to complete a buffer, and tell whether it did."""
         api, board = self._card
         try:
             api.wait_async_buffer_complete(board, self._address(index), 1)
@@ -198,6 +217,7 @@ class Ats9360Adapter(Digitizer):
 
     @contextmanager
     def _task(self, name: str) -> Iterator[None]:
+        """Raise any fault as an ``InstrumentError`` that says what was being done."""
         try:
             yield
         except Exception as error:
@@ -207,16 +227,42 @@ class Ats9360Adapter(Digitizer):
             ) from error
 
 
-def _sample_rate(settings: DigitizerSettings, duration: float) -> float:
-    """The rate that is asked for, or else the lowest that fills a trace."""
-    enough = (rate for rate in _RATES if round(duration * rate, 6) >= _MIN_POINTS)
-    return settings.sample_rate or next(enough, _RATES[-1])
+def _lowest_rate(duration: float) -> int:
+    """The lowest sample rate at which this many seconds fill the shortest trace."""
+    for rate in _RATES:
+        if whole_steps(duration * rate, 1) >= _MIN_POINTS:
+            return rate
+    return _RATES[-1]
+
+
+def _problems(settings: DigitizerSettings, duration: float, rate: float, points: int) -> Iterator[str]:
+    if rate not in _RATES:
+        choices = ", ".join(f"{valid:g}" for valid in _RATES)
+        yield (
+            f"digitizer.sample_rate is {rate:g} S/s, which is not a rate of the ATS9360. "
+            f"Choose one of {choices}."
+        )
+    elif not _MIN_POINTS <= points <= _MAX_TRACE_POINTS:
+        yield (
+            f"readout.duration is {duration:g} s, or {duration * rate:,.0f} points at {rate:g} S/s, but "
+            f"a trace of the ATS9360 has {_MIN_POINTS} to {_MAX_TRACE_POINTS:,} points. "
+            "Change the duration or digitizer.sample_rate."
+        )
+    if settings.input_range not in (None, _RANGE):
+        yield (
+            f"digitizer.input_range is {settings.input_range:g} V, but the ATS9360's only range is "
+            f"{_RANGE} V. Remove it."
+        )
+    if settings.input > 2:
+        yield f"digitizer.input is {settings.input}, but the ATS9360 has 1 (A) and 2 (B)."
 
 
 def _page_aligned(records: int, points: int) -> NDArray[np.uint16]:
     """Memory of shape (records, points) in which each record starts a page, as direct transfers need."""
-    stride = math.ceil(2 * points / mmap.PAGESIZE) * mmap.PAGESIZE
-    return np.frombuffer(mmap.mmap(-1, records * stride), np.uint16).reshape(records, -1)[:, :points]
+    pages_per_record = math.ceil(_BYTES_PER_POINT * points / mmap.PAGESIZE)
+    memory = mmap.mmap(-1, records * pages_per_record * mmap.PAGESIZE)
+    padded = np.frombuffer(memory, np.uint16).reshape(records, -1)
+    return padded[:, :points]
 
 
 @contextmanager

@@ -8,7 +8,12 @@ from ..roles import AwgFile
 from ._awg_file import keep_settings, write_awg_file
 from ._tektronix import PREFIX, TektronixAwg, amplitude
 
+# How an .awg file encodes the choices of the clock.
+_INTERNAL_SOURCE = 1
+_VARIABLE_REFERENCE = 2
 _REFERENCE_FREQUENCIES = {10e6: 1, 20e6: 2, 100e6: 3}
+
+_VOLTS_TOLERANCE = 1e-6
 
 
 class Awg5014cAdapter(TektronixAwg):
@@ -41,11 +46,15 @@ class Awg5014cAdapter(TektronixAwg):
     def transfer_time(cls, program: Program, passes: int) -> float:
         channels = len(program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        size = 2 * samples + 191 * len(program.waveforms) + (125 + 58 * channels) * len(program.steps)
-        return transfer_time(messages=45 + 9 * channels + 2 * passes, size=size)
+        # The records of an .awg file, and the messages of a load and a start, as counted on the twin.
+        waveform_bytes = 2 * samples + 191 * len(program.waveforms)
+        step_bytes = (125 + 58 * channels) * len(program.steps)
+        messages = 45 + 9 * channels + 2 * passes
+        return transfer_time(messages=messages, size=waveform_bytes + step_bytes)
 
     def send(self, file: AwgFile) -> None:
-        self.instrument.send_awg_file(file.name, keep_settings(file.data, file.program, self._labs_settings))
+        data = keep_settings(file.data, file.program, self._labs_settings)
+        self.instrument.send_awg_file(file.name, data)
 
     def install(self, file: AwgFile) -> None:
         # The driver's load_awg_file sends no terminator, so on a socket it runs into its own next query.
@@ -56,14 +65,15 @@ class Awg5014cAdapter(TektronixAwg):
         awg = self.instrument
         self.expect("the run mode", awg.run_mode().strip(), "SEQ")
         self.expect("the trigger source", awg.trigger_source().strip(), "EXT")
-        self.expect("the sample rate", awg.clock_freq(), program.sample_rate, 1e-7 * program.sample_rate)
-        for name, record in (("clock_source", "CLOCK_SOURCE"), ("ref_source", "REFERENCE_SOURCE")):
-            labs = "INT" if self._labs_settings[record] == 1 else "EXT"
-            self.expect(name, awg.parameters[name]().strip(), labs)
+        self.expect_sample_rate(awg.clock_freq(), program)
+        self.expect("clock_source", awg.clock_source().strip(), self._labs_source("CLOCK_SOURCE"))
+        self.expect("ref_source", awg.ref_source().strip(), self._labs_source("REFERENCE_SOURCE"))
         for channel in program.channels:
+            name = f"ch{channel.number}"
             output = self.output(channel.number)
-            self.expect(f"ch{channel.number}'s amplitude", output.amp(), amplitude(channel.full_scale), 1e-6)
-            self.expect(f"ch{channel.number}'s offset", output.offset(), 0.0, 1e-6)
+            wanted = amplitude(channel.full_scale)
+            self.expect(f"{name}'s amplitude", output.amp(), wanted, _VOLTS_TOLERANCE)
+            self.expect(f"{name}'s offset", output.offset(), 0.0, _VOLTS_TOLERANCE)
 
     def trigger(self) -> None:
         self.instrument.force_trigger()
@@ -72,37 +82,53 @@ class Awg5014cAdapter(TektronixAwg):
         return self.instrument.sequence_length()
 
     def step_waveform(self, program: Program, step: int, column: int) -> str:
-        return self.ask(f"SEQuence:ELEMent{step + 1}:WAVeform{program.channels[column].number}?")
+        channel = program.channels[column]
+        return self.ask(f"SEQuence:ELEMent{step + 1}:WAVeform{channel.number}?")
 
     @cached_property
     def _labs_settings(self) -> dict[str, float]:
         """The settings as .awg records, read before the first upload, as a failed one may reset them."""
         return self.read_twice(self._read_settings)
 
+    def _labs_source(self, record: str) -> str:
+        """The lab's choice of a clock or a reference, in the words of the AWG's replies."""
+        if self._labs_settings[record] == _INTERNAL_SOURCE:
+            return "INT"
+        return "EXT"
+
     def _read_settings(self) -> dict[str, float]:
         awg = self.instrument
         awg.invalidate_cache()  # The front panel may have been used.
-        settings = awg.generate_sequence_cfg() | awg.generate_channel_cfg() | self._external_clock()
-        for number in range(1, self.limits.channels + 1):
+        settings = awg.generate_sequence_cfg()
+        settings |= awg.generate_channel_cfg()
+        settings |= self._external_clock()
+        for number in self.channel_numbers:
             output = self.output(number)
             # The driver reads a marker's delay in seconds, but scales it as if it were nanoseconds.
             settings[f"MARKER1_SKEW_{number}"] = output.m1.delay.get_latest()
             settings[f"MARKER2_SKEW_{number}"] = output.m2.delay.get_latest()
-            settings[f"CHANNEL_SKEW_{number}"] = float(self.ask(f"SOURce{number}:SKEW?"))
+            settings[f"CHANNEL_SKEW_{number}"] = self._ask_number(f"SOURce{number}:SKEW?")
             settings[f"DC_OUTPUT_LEVEL_{number}"] = output.DC_out()
         return settings
 
     def _external_clock(self) -> dict[str, float]:
-        """What the driver takes to be a fixed 10 MHz. Each query is valid only in its own case."""
-        if self.instrument.clock_source.get_latest().startswith("EXT"):
-            return {"DIVIDER_RATE": float(self.ask("AWGControl:CLOCk:DRATe?"))}
-        if self.instrument.ref_source.get_latest().startswith("INT"):
+        """The records of an external clock or reference, which the driver takes to be a fixed 10 MHz.
+
+        The AWG answers each of these queries only in the case that it belongs to.
+        """
+        awg = self.instrument
+        if awg.clock_source.get_latest().startswith("EXT"):
+            return {"DIVIDER_RATE": self._ask_number("AWGControl:CLOCk:DRATe?")}
+        if awg.ref_source.get_latest().startswith("INT"):
             return {}
         if self.ask("SOURce1:ROSCillator:TYPE?").startswith("FIX"):
-            frequency = float(self.ask("SOURce1:ROSCillator:FREQuency?"))
+            frequency = self._ask_number("SOURce1:ROSCillator:FREQuency?")
             return {"REFERENCE_CLOCK_FREQUENCY_SELECTION": _REFERENCE_FREQUENCIES[frequency]}
         return {
-            "EXTERNAL_REFERENCE_TYPE": 2,
-            "REFERENCE_MULTIPLIER_RATE": float(self.ask("SOURce1:ROSCillator:MULTiplier?")),
-            "DIVIDER_RATE": float(self.ask("AWGControl:CLOCk:DRATe?")),
+            "EXTERNAL_REFERENCE_TYPE": _VARIABLE_REFERENCE,
+            "REFERENCE_MULTIPLIER_RATE": self._ask_number("SOURce1:ROSCillator:MULTiplier?"),
+            "DIVIDER_RATE": self._ask_number("AWGControl:CLOCk:DRATe?"),
         }
+
+    def _ask_number(self, query: str) -> float:
+        return float(self.ask(query))

@@ -45,57 +45,79 @@ class Awg5208Adapter(TektronixAwg):
 
     @classmethod
     def transfer_time(cls, program: Program, passes: int) -> float:
-        channels, markers = len(program.channels), sum(channel.markers for channel in program.channels)
+        channels = len(program.channels)
+        markers = sum(channel.markers for channel in program.channels)
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        size = 5 * samples + 1228 * len(program.waveforms) + (335 + 246 * channels) * len(program.steps)
-        return transfer_time(messages=81 + 20 * channels + 3 * markers + 2 * passes, size=size)
+        # The contents of a .seqx file, and the messages of a load and a start, as counted on the twin.
+        waveform_bytes = 5 * samples + 1228 * len(program.waveforms)
+        step_bytes = (335 + 246 * channels) * len(program.steps)
+        messages = 81 + 20 * channels + 3 * markers + 2 * passes
+        return transfer_time(messages=messages, size=waveform_bytes + step_bytes)
 
     def send(self, file: AwgFile) -> None:
         self.instrument.sendSEQXFile(file.data, file.name, FOLDER)
 
     def install(self, file: AwgFile) -> None:
-        awg, program = self.instrument, file.program
+        awg = self.instrument
+        program = file.program
+        sequence = sequence_name(program)
         awg.mode("AWG")
+
         # Whatever is assigned to another channel would play too, and the AWG would never be seen waiting.
-        for number in range(1, self.limits.channels + 1):
+        for number in self.channel_numbers:
             self.output(number).clear_asset()
         self._forget_old_uploads()
+
         awg.loadSEQXFile(file.name, FOLDER)
         self.check_errors()
-        if sequence_name(program) not in awg.sequenceList:
+        if sequence not in awg.sequenceList:
             raise self.stale_sequence()
-        if not math.isclose(awg.sample_rate(), program.sample_rate, rel_tol=1e-9):
-            with self.task("setting the sample rate", _CLOCK_SETTLING_SECONDS):
-                awg.sample_rate(program.sample_rate)
-                self.confirm()
-        for track, channel in enumerate(program.channels, 1):
-            output = self.output(channel.number)
-            if not self.ask(f"OUTPut{channel.number}:PATH?").startswith("DC"):
-                awg.write(f"OUTPut{channel.number}:PATH DCHB")
-            for name, value in _channel_settings(channel).items():
-                output.parameters[name](value)
-            output.setSequenceTrack(sequence_name(program), track)
+
+        self._set_sample_rate(program.sample_rate)
+        for track, channel in enumerate(program.channels, start=1):
+            self._set_up_channel(channel)
+            self.output(channel.number).setSequenceTrack(sequence, track)
         awg.all_output_off(False)  # This switch overrides each channel's own, and those are all off now.
         self.confirm()
 
     def confirm_settings(self, program: Program) -> None:
-        rate = program.sample_rate
-        self.expect("the sample rate", self.instrument.sample_rate(), rate, 1e-7 * rate)
+        self.expect_sample_rate(self.instrument.sample_rate(), program)
         for channel in program.channels:
             output = self.output(channel.number)
-            if output.assigned_asset().partition(",")[0] != sequence_name(program):
+            sequence, _, _track = output.assigned_asset().partition(",")
+            if sequence != sequence_name(program):
                 raise self.stale_sequence()
-            for name, value in _channel_settings(channel).items():
-                self.expect(f"ch{channel.number}'s {name}", output.parameters[name](), value, 1e-6)
+            for name, wanted in _channel_settings(channel).items():
+                found = output.parameters[name]()
+                self.expect(f"ch{channel.number}'s {name}", found, wanted, tolerance=1e-6)
 
     def trigger(self) -> None:
         self.instrument.force_triggerA()
 
     def step_count(self, program: Program) -> int:
-        return int(self.ask(f'SLISt:SEQuence:LENGth? "{sequence_name(program)}"'))
+        sequence = sequence_name(program)
+        return int(self.ask(f'SLISt:SEQuence:LENGth? "{sequence}"'))
 
     def step_waveform(self, program: Program, step: int, column: int) -> str:
-        return self.ask(f'SLISt:SEQuence:STEP{step + 1}:TASSet{column + 1}? "{sequence_name(program)}"')
+        sequence = sequence_name(program)
+        return self.ask(f'SLISt:SEQuence:STEP{step + 1}:TASSet{column + 1}? "{sequence}"')
+
+    def _set_sample_rate(self, rate: float) -> None:
+        """The clock takes long to settle, so it is left alone if it is right already."""
+        if math.isclose(self.instrument.sample_rate(), rate, rel_tol=1e-9):
+            return
+        with self.task("setting the sample rate", _CLOCK_SETTLING_SECONDS):
+            self.instrument.sample_rate(rate)
+            self.confirm()
+
+    def _set_up_channel(self, channel: Channel) -> None:
+        # Gate voltages need an output path that passes DC. If the lab has chosen one, it is kept.
+        path = f"OUTPut{channel.number}:PATH"
+        if not self.ask(f"{path}?").startswith("DC"):
+            self.instrument.write(f"{path} DCHB")
+        output = self.output(channel.number)
+        for name, value in _channel_settings(channel).items():
+            output.parameters[name](value)
 
     def _forget_old_uploads(self) -> None:
         """They would fill the memory, and a file that is loaded under an old name plays the old data."""
@@ -103,9 +125,10 @@ class Awg5208Adapter(TektronixAwg):
         for name in awg.sequenceList:
             if name.startswith(PREFIX):
                 awg.delete_sequence_from_list(name)
+
         ours = [name for name in awg.waveformList if _OUR_WAVEFORMS.fullmatch(name)]
         if len(ours) == int(self.ask("WLISt:SIZE?")):
-            awg.clearWaveformList()
+            awg.clearWaveformList()  # The lab has none there, and one command is much quicker.
         else:
             for name in ours:
                 awg.write(f'WLISt:WAVeform:DELete "{name}"')
@@ -113,11 +136,13 @@ class Awg5208Adapter(TektronixAwg):
 
 
 def _channel_settings(channel: Channel) -> dict[str, Any]:
-    """By the name of the driver's parameter. Each marker takes one of the DAC's bits."""
-    return {
-        "resolution": _DAC_BITS - channel.markers,
+    """A channel's settings, by the names of the driver's parameters."""
+    settings = {
+        "resolution": _DAC_BITS - channel.markers,  # Each marker takes one of the DAC's bits.
         "awg_amplitude": amplitude(channel.full_scale),
         "offset": 0.0,
         "hold": "ZERO",
-        **{f"marker{marker}_waitvalue": "LOW" for marker in range(1, channel.markers + 1)},
     }
+    for marker in range(1, channel.markers + 1):
+        settings[f"marker{marker}_waitvalue"] = "LOW"
+    return settings

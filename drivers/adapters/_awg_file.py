@@ -5,17 +5,22 @@ little-endian. Settings come first, then the waveforms, then the steps.
 """
 
 import io
-import math
 import struct
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...sequencer.render import Program, Waveform
+from ._rounding import whole_steps
 from ._tektronix import amplitude, check_range, waveform_name
 
-_CHANNEL_DEFAULTS = {
+_CHANNELS = (1, 2, 3, 4)
+
+# These two tables hold the factory values of what a lab may have set, and loading a file would reset.
+# The type matters: an int is stored in 16 bits, and a float in 64.
+_CHANNEL_DEFAULTS: dict[str, int | float] = {
     "ANALOG_DIRECT_OUTPUT": 0,
     "ANALOG_FILTER": 10,
     "ANALOG_AMPLITUDE": 0.6,
@@ -30,9 +35,7 @@ _CHANNEL_DEFAULTS = {
     "CHANNEL_SKEW": 0.0,
     "DC_OUTPUT_LEVEL": 0.0,
 }
-
-# What a lab may have set, and loading a file would reset. An int is stored in 16 bits, a float in 64.
-_DEFAULTS: dict[str, int | float] = {
+_COMMON_DEFAULTS: dict[str, int | float] = {
     "CLOCK_SOURCE": 1,
     "REFERENCE_SOURCE": 1,
     "EXTERNAL_REFERENCE_TYPE": 1,
@@ -47,13 +50,15 @@ _DEFAULTS: dict[str, int | float] = {
     "EVENT_INPUT_POLARITY": 1,
     "EVENT_INPUT_THRESHOLD": 1.4,
     "JUMP_TIMING": 2,
-    **{f"{name}_{channel}": value for channel in (1, 2, 3, 4) for name, value in _CHANNEL_DEFAULTS.items()},
 }
 
+# A sample is a 16-bit word: fourteen bits of offset binary, and above them the two markers.
+_BYTES_PER_SAMPLE = 2
 _ZERO_CODE = 8191
 _MARKER_SHIFT = 14
+
 _FIRST_WAVEFORM = 21  # Lower numbers belong to the predefined waveforms.
-_GROUP = 64
+_WAVEFORMS_AT_ONCE = 64
 _INTEGER_FORMAT = 1
 _EXTERNAL_TRIGGER = 1
 _SEQUENCE_MODE = 4
@@ -68,17 +73,35 @@ _double = struct.Struct("<d").pack
 
 def write_awg_file(program: Program) -> bytes:
     """Write a program, with every channel off and factory values for the settings that it does not need."""
-    names = [waveform_name(program, index).encode() + b"\0" for index in range(len(program.waveforms))]
-    return b"".join([_settings(program, {}), *_waveforms(program, names), *_steps(program, names)])
+    names = [_terminated(waveform_name(program, index)) for index in range(len(program.waveforms))]
+    settings = _setting_records(program, labs={})
+    waveforms = _waveform_records(program.waveforms, names)
+    steps = _step_records(program, names)
+    return b"".join([settings, *waveforms, *steps])
 
 
 def keep_settings(data: bytes, program: Program, labs: Mapping[str, float]) -> bytes:
-    """Put a lab's values, by record name, in place of the factory values in a program's file."""
-    settings = _settings(program, labs)
+    """Put a lab's values in place of the factory values in a file.
+
+    Args:
+        data: What ``write_awg_file`` gave.
+        program: The program that it holds.
+        labs: The lab's values, by the names of their records.
+    """
+    # The settings take the same number of bytes whatever their values are.
+    settings = _setting_records(program, labs)
     return settings + memoryview(data)[len(settings) :]
 
 
-def _settings(program: Program, labs: Mapping[str, float]) -> bytes:
+def _factory_settings() -> dict[str, int | float]:
+    settings = dict(_COMMON_DEFAULTS)
+    for number in _CHANNELS:
+        for name, value in _CHANNEL_DEFAULTS.items():
+            settings[f"{name}_{number}"] = value
+    return settings
+
+
+def _setting_records(program: Program, labs: Mapping[str, float]) -> bytes:
     values: dict[str, int | float] = {
         "MAGIC": 5000,
         "VERSION": 1,
@@ -86,80 +109,112 @@ def _settings(program: Program, labs: Mapping[str, float]) -> bytes:
         "TRIGGER_SOURCE": _EXTERNAL_TRIGGER,  # The internal timer would start passes by itself.
         "RUN_MODE": _SEQUENCE_MODE,
         "RUN_STATE": 0,
-        **{name: type(default)(labs.get(name, default)) for name, default in _DEFAULTS.items()},
-        **{f"CHANNEL_STATE_{channel}": 0 for channel in (1, 2, 3, 4)},
     }
+    for name, factory_value in _factory_settings().items():
+        stored_as = type(factory_value)
+        values[name] = stored_as(labs.get(name, factory_value))
+    for number in _CHANNELS:
+        values[f"CHANNEL_STATE_{number}"] = 0
     for channel in program.channels:
         values[f"ANALOG_AMPLITUDE_{channel.number}"] = amplitude(channel.full_scale)
         values[f"ANALOG_OFFSET_{channel.number}"] = 0.0
-    return b"".join(
-        _record(name.encode(), _double(value) if isinstance(value, float) else _short(value))
-        for name, value in values.items()
-    )
+    return b"".join(_setting_record(name, value) for name, value in values.items())
 
 
-def _waveforms(program: Program, names: list[bytes]) -> Iterator[bytes]:
-    count = len(names)
+def _setting_record(name: str, value: int | float) -> bytes:
+    name_bytes = _terminated(name)
+    value_bytes = _double(value) if isinstance(value, float) else _short(value)
+    return _lengths(len(name_bytes), len(value_bytes)) + name_bytes + value_bytes
+
+
+def _waveform_records(waveforms: Sequence[Waveform], names: list[bytes]) -> Iterator[bytes]:
+    count = len(waveforms)
     columns = {
         b"WAVEFORM_NAME": names,
         b"WAVEFORM_TYPE": [_short(_INTEGER_FORMAT)] * count,
-        b"WAVEFORM_LENGTH": [_long(len(waveform.volts)) for waveform in program.waveforms],
+        b"WAVEFORM_LENGTH": [_long(len(waveform.volts)) for waveform in waveforms],
         b"WAVEFORM_TIMESTAMP": [_TIMESTAMP] * count,
-        b"WAVEFORM_DATA": _samples(program.waveforms),
+        b"WAVEFORM_DATA": _encode_waveforms(waveforms),
     }
-    return _table(columns, range(_FIRST_WAVEFORM, _FIRST_WAVEFORM + count))
+    numbers = range(_FIRST_WAVEFORM, _FIRST_WAVEFORM + count)
+    return _table_records(columns, numbers)
 
 
-def _samples(waveforms: Sequence[Waveform]) -> list[bytes]:
-    """Encode each waveform. Most are so short that NumPy's overhead would count, so they go in groups."""
+def _encode_waveforms(waveforms: Sequence[Waveform]) -> list[bytes]:
+    """Give the bytes of each waveform's samples."""
     encoded = [b""] * len(waveforms)
-    for full_scale in {waveform.full_scale for waveform in waveforms}:
-        alike = [index for index, waveform in enumerate(waveforms) if waveform.full_scale == full_scale]
-        for first in range(0, len(alike), _GROUP):
-            indices = alike[first : first + _GROUP]
-            volts = [waveforms[index].volts for index in indices]
-            markers = [waveforms[index].markers for index in indices]
-            words = io.BytesIO(_words(np.concatenate(volts), np.concatenate(markers), full_scale))
-            for index, samples in zip(indices, volts, strict=True):
-                encoded[index] = words.read(2 * len(samples))
+    for indices in _groups(waveforms):
+        group = [waveforms[index] for index in indices]
+        volts = np.concatenate([waveform.volts for waveform in group])
+        markers = np.concatenate([waveform.markers for waveform in group])
+        words = io.BytesIO(_encode_samples(volts, markers, group[0].full_scale))
+        for index, waveform in zip(indices, group, strict=True):
+            encoded[index] = words.read(_BYTES_PER_SAMPLE * len(waveform.volts))
     return encoded
 
 
-def _words(volts: NDArray[np.float32], markers: NDArray[np.uint8], full_scale: float) -> bytes:
-    """Fourteen bits of offset binary for each sample, below its two markers."""
+def _groups(waveforms: Sequence[Waveform]) -> Iterator[list[int]]:
+    """Give the indices of some waveforms at a time that have the same full scale.
+
+    Most waveforms are so short that NumPy's overhead would count if each were encoded by itself.
+    """
+    by_full_scale: dict[float, list[int]] = defaultdict(list)
+    for index, waveform in enumerate(waveforms):
+        by_full_scale[waveform.full_scale].append(index)
+    for indices in by_full_scale.values():
+        for first in range(0, len(indices), _WAVEFORMS_AT_ONCE):
+            yield indices[first : first + _WAVEFORMS_AT_ONCE]
+
+
+def _encode_samples(volts: NDArray[np.float32], markers: NDArray[np.uint8], full_scale: float) -> bytes:
     check_range(volts, full_scale)
     codes_per_volt = 2 * _ZERO_CODE / amplitude(full_scale)
     codes = np.rint(volts * np.float32(codes_per_volt))
+
     # Rounding to the nearest code must not carry a sample past the full scale, which may be a gate's limit.
-    largest = math.floor(round(full_scale * codes_per_volt, 6))
+    largest = whole_steps(full_scale * codes_per_volt, 1)
     codes.clip(-largest, largest, out=codes)
+
     codes += _ZERO_CODE
-    return (codes.astype("<u2") | markers.astype("<u2") << _MARKER_SHIFT).tobytes()
+    marker_bits = markers.astype("<u2") << _MARKER_SHIFT
+    words = codes.astype("<u2") | marker_bits
+    return words.tobytes()
 
 
-def _steps(program: Program, names: list[bytes]) -> Iterator[bytes]:
+def _step_records(program: Program, names: list[bytes]) -> Iterator[bytes]:
     count = len(program.steps)
-    others = [_short(0)] * (count - 1)
+    zeros = [_short(0)] * count
     columns = {
-        b"SEQUENCE_WAIT": [_short(1), *others],
+        b"SEQUENCE_WAIT": [_short(1), *zeros[1:]],  # The first step waits for a trigger.
         b"SEQUENCE_LOOP": [_long(repeats) for repeats in program.repeats.tolist()],
-        b"SEQUENCE_JUMP": [_short(0)] * count,
-        b"SEQUENCE_GOTO": [*others, _short(1)],
+        b"SEQUENCE_JUMP": zeros,
+        b"SEQUENCE_GOTO": [*zeros[1:], _short(1)],  # The last step goes back to the first.
     }
-    for channel, indices in zip(program.channels, program.steps.T.tolist(), strict=True):
-        columns[b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel.number] = [names[index] for index in indices]
-    return _table(columns, range(1, count + 1))
+    tracks = program.steps.T.tolist()
+    for channel, track in zip(program.channels, tracks, strict=True):
+        column = b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel.number
+        columns[column] = [names[index] for index in track]
+    return _table_records(columns, range(1, count + 1))
 
 
-def _table(columns: Mapping[bytes, Sequence[bytes]], numbers: range) -> Iterator[bytes]:
-    """Give each row's records, whose names are those of their columns followed by the row's number."""
+def _table_records(columns: Mapping[bytes, Sequence[bytes]], numbers: range) -> Iterator[bytes]:
+    """Give the records of each row of a table, where row 7 of column X is the record ``X_7``.
+
+    An upload has tens of thousands of records. So each of a record's four pieces is made for a whole
+    column at once, and only then are the pieces joined row by row.
+    """
     endings = [b"_%d\0" % number for number in numbers]
     pieces: list[Iterable[bytes]] = []
-    for stem, values in columns.items():
-        name_lengths = [len(stem) + len(ending) for ending in endings]
-        pieces += map(_lengths, name_lengths, map(len, values)), [stem] * len(endings), endings, values
-    return map(b"".join, zip(*pieces, strict=True))
+    for column, values in columns.items():
+        name_lengths = [len(column) + len(ending) for ending in endings]
+        value_lengths = map(len, values)
+        pieces.append(map(_lengths, name_lengths, value_lengths))
+        pieces.append([column] * len(endings))
+        pieces.append(endings)
+        pieces.append(values)
+    rows = zip(*pieces, strict=True)
+    return map(b"".join, rows)
 
 
-def _record(name: bytes, value: bytes) -> bytes:
-    return b"%b%b\0%b" % (_lengths(len(name) + 1, len(value)), name, value)
+def _terminated(text: str) -> bytes:
+    return text.encode() + b"\0"

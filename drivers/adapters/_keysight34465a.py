@@ -1,8 +1,7 @@
 """The Keysight 34465A, as a digitizer that takes one reading for each trigger."""
 
-import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from typing import Any
 
@@ -13,16 +12,24 @@ from ...core import InputError, InstrumentError, refuse
 from ...sequencer.device import DigitizerSettings
 from ..link import transfer_time
 from ..roles import Capture, Digitizer
+from ._rounding import whole_steps
 from ._scpi import ScpiAdapter
 
+# In volts.
 _RANGES = (0.1, 1.0, 10.0, 100.0, 1000.0)
 _DEFAULT_RANGE = 10.0
-_MIN_APERTURE, _MAX_APERTURE, _APERTURE_STEP = 20e-6, 1.0, 2e-6
+_OVERLOAD = 9.9e37  # what the meter reports for a voltage beyond its range
+
+# In seconds. The aperture is the time over which one reading averages.
+_MIN_APERTURE = 20e-6
+_MAX_APERTURE = 1.0
+_APERTURE_STEP = 2e-6
 # The highest rate of external triggers is not specified for this set-up, so these leave a wide margin.
-_MIN_TRIGGER_INTERVAL, _DEAD_TIME = 200e-6, 100e-6
-_MEMORY = 50_000
-_OVERLOAD = 9.9e37
-_WAITING_FOR_TRIGGER = 1 << 5
+_MIN_TRIGGER_INTERVAL = 200e-6
+_DEAD_TIME = 100e-6
+
+_MEMORY = 50_000  # readings
+_WAITING_FOR_TRIGGER = 1 << 5  # a bit of the operation status register
 _BYTES_PER_READING = 16
 _SLOWEST_READINGS_PER_SECOND = 1000
 _WHOLE_READING = re.compile(r"[+-]\d\.\d+E[+-]\d\d")
@@ -65,39 +72,28 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
 
     @classmethod
     def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
-        problems = []
-        if not _MIN_APERTURE * (1 - 1e-9) <= duration <= _MAX_APERTURE:
-            problems.append(
-                f"readout.duration is {duration:g} s, but the 34465A's aperture is from "
-                f"{_MIN_APERTURE:g} to {_MAX_APERTURE:g} s. Change the duration."
-            )
-        if settings.input_range not in (None, *_RANGES):
-            problems.append(
-                f"digitizer.input_range is {settings.input_range:g} V, which is not a range of the 34465A. "
-                "Choose 0.1, 1, 10, 100 or 1000."
-            )
-        if settings.input != 1:
-            problems.append(f"digitizer.input is {settings.input}, but the 34465A has one input. Remove it.")
-        if settings.sample_rate is not None:
-            problems.append("digitizer.sample_rate is given, but the 34465A takes no traces. Remove it.")
-        refuse(problems)
-        aperture = round(math.floor(round(duration / _APERTURE_STEP, 6)) * _APERTURE_STEP, 9)
-        interval = max(_MIN_TRIGGER_INTERVAL, aperture + _DEAD_TIME)
-        # One place in the memory is kept for an extra trigger.
-        return Capture(1, aperture, interval, _MEMORY - 1, settings.input_range or _DEFAULT_RANGE)
+        refuse(_problems(settings, duration))
+        aperture = round(whole_steps(duration, _APERTURE_STEP) * _APERTURE_STEP, 9)
+        return Capture(
+            points=1,
+            point_duration=aperture,
+            trigger_interval=max(_MIN_TRIGGER_INTERVAL, aperture + _DEAD_TIME),
+            max_records=_MEMORY - 1,  # One place is kept for an extra trigger.
+            input_range=settings.input_range or _DEFAULT_RANGE,
+        )
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
         return transfer_time(messages=48 + passes, size=_BYTES_PER_READING * records)
 
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
-        aperture = self.capture(settings, duration).point_duration
+        capture = self.capture(settings, duration)
         self._settings = {
             "sense_function": "DC Voltage",
             "autorange": "OFF",
-            "range": settings.input_range or _DEFAULT_RANGE,
+            "range": capture.input_range,
             "autozero": "OFF",  # It would double the time of each reading.
-            "aperture_time": aperture,
+            "aperture_time": capture.point_duration,
             "aperture_mode": "ON",
             "sample.count": 1,
             "trigger.source": "EXT",
@@ -109,21 +105,21 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             meter.abort_measurement()
             meter.write("*CLS")
             if not self._labs_settings:
-                self._labs_settings = self.read_twice(
-                    lambda: {header: meter.ask(f"{header}?").strip() for header in _BORROWED}
-                )
-            for name, value in self._settings.items():
-                attrgetter(name)(meter)(value)
+                self._labs_settings = self.read_twice(self._read_borrowed_settings)
+            for path, value in self._settings.items():
+                self._parameter(path).set(value)
             # Thresholds are in volts at the input, and readings are parsed as text.
-            for command in ("SENSe:VOLTage:DC:NULL:STATe 0", "CALCulate:SCALe:STATe 0", "FORMat:DATA ASCii"):
-                meter.write(command)
+            meter.write("SENSe:VOLTage:DC:NULL:STATe 0")
+            meter.write("CALCulate:SCALe:STATe 0")
+            meter.write("FORMat:DATA ASCii")
             self.confirm()
         self.verify()
 
     def verify(self) -> None:
         with self.task("checking the settings"):
-            for name, value in self._settings.items():
-                self.expect(name, attrgetter(name)(self.instrument)(), value, _APERTURE_STEP / 2)
+            for path, wanted in self._settings.items():
+                found = self._parameter(path).get()
+                self.expect(path, found, wanted, tolerance=_APERTURE_STEP / 2)
 
     def arm(self, records: int) -> None:
         if not 0 < records < _MEMORY:
@@ -147,27 +143,26 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             self.instrument.abort_measurement()
         count = self.count()
         with self.task("fetching readings", count / _SLOWEST_READINGS_PER_SECOND):
-            # The driver's fetch() would take the first digits of a reading that was cut for a number.
-            readings = self.ask("FETCh?").split(",") if count else []
-            if len(readings) != count or not all(map(_WHOLE_READING.fullmatch, readings)):
-                raise InstrumentError(
-                    f"{self.instrument.name}: the reply with {count:,} readings arrived cut or garbled. "
-                    "Check the instrument's cable and the network."
-                )
+            readings = self._fetch_readings(count)
             self.check_errors()
+
         volts = np.array(readings, dtype=np.float64).reshape(count, 1)
-        return np.where(np.abs(volts) >= _OVERLOAD, np.copysign(np.inf, volts), volts).astype(np.float32)
+        volts[volts >= _OVERLOAD] = np.inf
+        volts[volts <= -_OVERLOAD] = -np.inf
+        return volts.astype(np.float32)
 
     def make_safe(self) -> None:
         super().make_safe()
-        if self._labs_settings:
-            with self.task("restoring the settings"):
-                self.instrument.write("*CLS")
-                for header, value in self._labs_settings.items():
-                    self.instrument.write(f"{header} {value}")
-                self.instrument.invalidate_cache()
-                self.confirm()
-            self._labs_settings = {}
+        if not self._labs_settings:
+            return
+        meter = self.instrument
+        with self.task("restoring the settings"):
+            meter.write("*CLS")
+            for header, value in self._labs_settings.items():
+                meter.write(f"{header} {value}")
+            meter.invalidate_cache()
+            self.confirm()
+        self._labs_settings = {}
 
     def off_steps(self) -> Iterable[Callable[[], object]]:
         yield lambda: self.instrument.abort_measurement()
@@ -176,4 +171,43 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
         self.expect("waiting for a trigger", self._is_armed(), False)
 
     def _is_armed(self) -> bool:
-        return bool(int(self.ask("STATus:OPERation:CONDition?")) & _WAITING_FOR_TRIGGER)
+        status = int(self.ask("STATus:OPERation:CONDition?"))
+        return bool(status & _WAITING_FOR_TRIGGER)
+
+    def _parameter(self, path: str) -> Any:
+        """The driver's parameter at a path such as ``trigger.delay``."""
+        return attrgetter(path)(self.instrument)
+
+    def _read_borrowed_settings(self) -> dict[str, str]:
+        return {header: self.instrument.ask(f"{header}?").strip() for header in _BORROWED}
+
+    def _fetch_readings(self, count: int) -> list[str]:
+        """The readings as text. The driver's own fetch() would take one that was cut short for a number."""
+        if count == 0:
+            return []
+        readings = self.ask("FETCh?").split(",")
+        are_whole = all(map(_WHOLE_READING.fullmatch, readings))
+        if len(readings) != count or not are_whole:
+            raise InstrumentError(
+                f"{self.instrument.name}: the reply with {count:,} readings arrived cut or garbled. "
+                "Check the instrument's cable and the network."
+            )
+        return readings
+
+
+def _problems(settings: DigitizerSettings, duration: float) -> Iterator[str]:
+    shortest = _MIN_APERTURE * (1 - 1e-9)  # allows for a float's error
+    if not shortest <= duration <= _MAX_APERTURE:
+        yield (
+            f"readout.duration is {duration:g} s, but the 34465A's aperture is from "
+            f"{_MIN_APERTURE:g} to {_MAX_APERTURE:g} s. Change the duration."
+        )
+    if settings.input_range not in (None, *_RANGES):
+        yield (
+            f"digitizer.input_range is {settings.input_range:g} V, which is not a range of the 34465A. "
+            "Choose 0.1, 1, 10, 100 or 1000."
+        )
+    if settings.input != 1:
+        yield f"digitizer.input is {settings.input}, but the 34465A has one input. Remove it."
+    if settings.sample_rate is not None:
+        yield "digitizer.sample_rate is given, but the 34465A takes no traces. Remove it."

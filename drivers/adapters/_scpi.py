@@ -16,8 +16,8 @@ from ..roles import Adapter
 
 V = TypeVar("V")
 
-_POLL_INTERVAL = 1e-3
-_MAX_ERRORS = 100
+_POLL_INTERVAL = 1e-3  # seconds
+_MAX_ERRORS = 100  # An error queue that never empties must not hold us for ever.
 
 
 class ScpiAdapter(Adapter):
@@ -33,6 +33,7 @@ class ScpiAdapter(Adapter):
 
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
+        # Whether every exchange on the link was completed, so that the next reply is to the next query.
         self._in_step = True
 
     @abstractmethod
@@ -46,7 +47,8 @@ class ScpiAdapter(Adapter):
     def identify(self) -> str:
         with self.task("identifying"):
             identity = self.ask("*IDN?")
-        if not identity.partition(",")[2].strip().startswith(self.model):
+        _maker, _, after_maker = identity.partition(",")
+        if not after_maker.strip().startswith(self.model):
             raise InstrumentError(
                 f"{self.instrument.name}: the instrument at this address is {identity!r}, "
                 f"not the model {self.model}. Check the address in the Station file."
@@ -61,10 +63,10 @@ class ScpiAdapter(Adapter):
 
     def make_safe(self) -> None:
         # After a broken exchange the link may hold an old reply, which would pose as a confirmation.
-        in_step = self._in_step
+        was_in_step = self._in_step
         with suppress(InstrumentError):
             self._turn_off()
-            if in_step:
+            if was_in_step:
                 return
         try:
             self._reconnect()
@@ -77,7 +79,14 @@ class ScpiAdapter(Adapter):
 
     @contextmanager
     def task(self, name: str, seconds: float = 0.0) -> Iterator[None]:
-        """Allow each reply ``seconds`` beyond ``patience``, and raise any fault as an ``InstrumentError``."""
+        """Bound the wait for each reply, and raise any fault as an ``InstrumentError``.
+
+        The lab's own time-out is given back afterwards.
+
+        Args:
+            name: What is being done, to follow "while" in a message, such as ``"uploading"``.
+            seconds: How long a reply may take beyond ``patience``.
+        """
         with self._reporting(name):
             handle = self.instrument.visa_handle
             labs_timeout = self.instrument.timeout()
@@ -102,7 +111,8 @@ class ScpiAdapter(Adapter):
         errors: list[str] = []
         while len(errors) < _MAX_ERRORS:
             entry = self.instrument.ask("SYSTem:ERRor?").strip()
-            if int(entry.partition(",")[0]) == 0:
+            code, _, _description = entry.partition(",")
+            if int(code) == 0:
                 break
             errors.append(entry)
         if errors:
@@ -112,7 +122,14 @@ class ScpiAdapter(Adapter):
             )
 
     def expect(self, what: str, found: object, wanted: object, tolerance: float = 0.0) -> None:
-        """Raise unless a value that was read back is the wanted one, or a number within ``tolerance``."""
+        """Raise ``InstrumentError`` unless a value that was read back is the wanted one.
+
+        Args:
+            what: Names the setting in the message.
+            found: What the instrument replied.
+            wanted: What it was set to.
+            tolerance: How far a float may be off, in its own unit.
+        """
         if isinstance(found, float) and isinstance(wanted, float | int):
             matches = math.isclose(found, wanted, rel_tol=0, abs_tol=tolerance)
         else:
@@ -124,14 +141,27 @@ class ScpiAdapter(Adapter):
             )
 
     def read_twice(self, read: Callable[[], Mapping[str, V]]) -> dict[str, V]:
-        """Read settings that will be written back later, and that nothing else would show to be garbled."""
-        first, second = read(), read()
+        """Read settings that will be written back later, and raise unless two readings agree.
+
+        Nothing else would show that a reply was garbled.
+
+        Args:
+            read: Asks the instrument, and gives the values by name.
+        """
+        first = read()
+        second = read()
         for name, value in first.items():
             self.expect(name, second.get(name), value)
         return dict(first)
 
     def wait_until(self, what: str, condition: Callable[[], bool], seconds: float = 0.0) -> None:
-        """Poll a condition for ``seconds`` beyond ``patience``."""
+        """Poll until a condition holds, and raise ``InstrumentError`` if that takes too long.
+
+        Args:
+            what: What is awaited, to follow "waiting for" in a message.
+            condition: Asks the instrument.
+            seconds: How long it may take beyond ``patience``.
+        """
         allowed = self.patience + seconds
         start = time.monotonic()
         while not condition():
@@ -150,7 +180,8 @@ class ScpiAdapter(Adapter):
             send()
             return
         # pyvisa-py puts no time-out on a write to a socket, so the wait for it is bounded from here.
-        handle, sent = self.instrument.visa_handle, Future[None]()
+        handle = self.instrument.visa_handle
+        sent = Future[None]()
 
         def write() -> None:
             try:
@@ -175,6 +206,7 @@ class ScpiAdapter(Adapter):
         return self.instrument.visa_handle.resource_class == "SOCKET"
 
     def _turn_off(self) -> None:
+        """Try every step, even after one has failed. The reading back then decides."""
         for step in self.off_steps():
             with suppress(InstrumentError), self.task("turning off"):
                 step()
@@ -184,7 +216,8 @@ class ScpiAdapter(Adapter):
 
     def _reconnect(self) -> None:
         with self._reporting("reconnecting"):
-            instrument, handle = self.instrument, self.instrument.visa_handle
+            instrument = self.instrument
+            handle = instrument.visa_handle
             # The old link may be dead or closed already.
             with suppress(Exception):
                 instrument.timeout.get()
@@ -192,7 +225,8 @@ class ScpiAdapter(Adapter):
                 handle.close()
             handle.open(open_timeout=round(1000 * self.patience))
             # Both of these are kept by the VISA session, and a new one starts without them.
-            instrument.timeout(instrument.timeout.cache.get(get_if_invalid=False))
+            labs_timeout = instrument.timeout.cache.get(get_if_invalid=False)
+            instrument.timeout(labs_timeout)
             handle.read_termination = handle.read_termination
         with self.task("reconnecting"):
             if not self._on_socket:
@@ -201,7 +235,9 @@ class ScpiAdapter(Adapter):
 
     @contextmanager
     def _reporting(self, name: str) -> Iterator[None]:
-        in_step, self._in_step = self._in_step, False
+        """Raise any fault as an ``InstrumentError``, and leave the link marked as out of step after one."""
+        was_in_step = self._in_step
+        self._in_step = False
         try:
             yield
         except InstrumentError:
@@ -212,9 +248,10 @@ class ScpiAdapter(Adapter):
                 f"{self.instrument.name}: no valid reply while {name}: {_describe(error)}. "
                 "Check the instrument, its cable and the network."
             ) from error
-        self._in_step = in_step
+        self._in_step = was_in_step
 
 
 def _describe(error: Exception) -> str:
     # QCoDeS appends what it was doing to an error's arguments.
-    return f"{type(error).__name__}: {', '.join(str(part)[:200] for part in error.args)}"
+    details = ", ".join(str(part)[:200] for part in error.args)
+    return f"{type(error).__name__}: {details}"

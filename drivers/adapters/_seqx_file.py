@@ -7,6 +7,7 @@ share a waveform between steps.
 
 import io
 import zipfile
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,7 +17,19 @@ from ._tektronix import PREFIX, amplitude, check_range, waveform_name
 # Both dates are fixed so that a program always gives the same bytes.
 _TIMESTAMP = "2020-01-01T00:00:00.000+00:00"
 _ZIP_DATE = (2020, 1, 1, 0, 0, 0)
+
+# Stands for the nine digits of a header's own length, until that is known.
 _OFFSET = "#" * 9
+
+# With no recommended values, assigning a waveform to a channel cannot change a setting.
+_WAVEFORM_PRODUCT = (
+    '<ProductSpecific name=""><ReccSamplingRate units="Hz">NaN</ReccSamplingRate>'
+    '<ReccAmplitude units="Volts">NaN</ReccAmplitude><ReccOffset units="Volts">NaN</ReccOffset>'
+    "<SerialNumber /><SoftwareVersion>1.0.0917</SoftwareVersion><UserNotes />"
+    '<OriginalBitDepth>Floating</OriginalBitDepth><Thumbnail /><CreatorProperties name="" />'
+    "</ProductSpecific>"
+)
+_UNCHANGED_FLAGS = "".join(f'<Flag name="{flag}">NoChange</Flag>' for flag in "ABCD")
 
 
 def sequence_name(program: Program) -> str:
@@ -50,47 +63,45 @@ def _waveform(waveform: Waveform) -> bytes:
         Endian="Little",
         Timestamp=_TIMESTAMP,
     )
-    # With no recommended values, assigning the waveform cannot change a setting.
-    product = (
-        '<ProductSpecific name=""><ReccSamplingRate units="Hz">NaN</ReccSamplingRate>'
-        '<ReccAmplitude units="Volts">NaN</ReccAmplitude><ReccOffset units="Volts">NaN</ReccOffset>'
-        "<SerialNumber /><SoftwareVersion>1.0.0917</SoftwareVersion><UserNotes />"
-        '<OriginalBitDepth>Floating</OriginalBitDepth><Thumbnail /><CreatorProperties name="" />'
-        "</ProductSpecific>"
-    )
+    header = _data_file("awgDataSets", description, _WAVEFORM_PRODUCT)
+
+    # A sample is a level from −1 to 1 of the channel's amplitude. The clip takes off only a float's error.
     check_range(waveform.volts, waveform.full_scale)
-    levels = np.clip(waveform.volts * np.float32(2 / amplitude(waveform.full_scale)), -1, 1)
-    header = _data_file("awgDataSets", description, product)
+    levels_per_volt = np.float32(2 / amplitude(waveform.full_scale))
+    levels = np.clip(waveform.volts * levels_per_volt, -1, 1)
     return header + levels.astype("<f4").tobytes() + waveform.markers.tobytes()
+
+
+def _steps(program: Program) -> Iterator[str]:
+    """The XML of each step. The first waits for a trigger, and the last goes back to the first."""
+    count, tracks = program.steps.shape
+    flags = _elements(FlagSet=_UNCHANGED_FLAGS) * tracks
+    assets = []
+    for index in range(len(program.waveforms)):
+        asset = _elements(AssetName=waveform_name(program, index), AssetType="Waveform")
+        assets.append(_elements(Asset=asset))
+
+    rows = zip(program.steps.tolist(), program.repeats.tolist(), strict=True)
+    for number, (waveforms, repeats) in enumerate(rows, start=1):
+        step = _elements(
+            StepNumber=number,
+            Repeat="Once" if repeats == 1 else "RepeatCount",
+            RepeatCount=repeats,
+            WaitInput="TrigA" if number == 1 else "None",
+            EventJumpInput="None",
+            EventJumpTo="Next",
+            EventJumpToStep=1,
+            GoTo="StepIndex" if number == count else "Next",
+            GoToStep=1,
+            Assets="".join([assets[index] for index in waveforms]),
+            Flags=flags,
+        )
+        yield _elements(Step=step)
 
 
 def _sequence(program: Program) -> bytes:
     count, tracks = program.steps.shape
-    assets = [
-        _elements(Asset=_elements(AssetName=waveform_name(program, index), AssetType="Waveform"))
-        for index in range(len(program.waveforms))
-    ]
-    flags = _elements(FlagSet="".join(f'<Flag name="{flag}">NoChange</Flag>' for flag in "ABCD")) * tracks
-    steps = [
-        _elements(
-            Step=_elements(
-                StepNumber=step,
-                Repeat="Once" if repeats == 1 else "RepeatCount",
-                RepeatCount=repeats,
-                WaitInput="TrigA" if step == 1 else "None",
-                EventJumpInput="None",
-                EventJumpTo="Next",
-                EventJumpToStep=1,
-                GoTo="StepIndex" if step == count else "Next",
-                GoToStep=1,
-                Assets="".join([assets[index] for index in row]),
-                Flags=flags,
-            )
-        )
-        for step, (row, repeats) in enumerate(
-            zip(program.steps.tolist(), program.repeats.tolist(), strict=True), 1
-        )
-    ]
+    steps = "".join(_steps(program))
     description = _elements(
         SequenceName=sequence_name(program),
         Timestamp=_TIMESTAMP,
@@ -99,7 +110,7 @@ def _sequence(program: Program) -> bytes:
         RepeatFlag="false",
     )
     description += '<PatternJumpTable Enabled="false" Count="65536" />'
-    description += f'<Steps StepCount="{count}" TrackCount="{tracks}">{"".join(steps)}</Steps>'
+    description += f'<Steps StepCount="{count}" TrackCount="{tracks}">{steps}</Steps>'
     return _data_file("awgSeqDataSets", description, '<ProductSpecific name="" />')
 
 
@@ -107,22 +118,26 @@ def _data_file(schema: str, description: str, product: str) -> bytes:
     """The XML of a waveform or a sequence. Its ``offset`` is its own length, where any samples begin."""
     tektronix = "http://www.tektronix.com"
     location = rf"{tektronix} file:///C:\Program%20Files\Tektronix\AWG70000\AWG\Schemas\{schema}.xsd"
-    xml = (
+    xml = _in_lines(
         f'<DataFile offset="{_OFFSET}" version="0.1"><DataSetsCollection xmlns="{tektronix}" '
         f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="{location}">'
         f'<DataSets version="1" xmlns="{tektronix}"><DataDescription>{description}</DataDescription>'
         f"{product}</DataSets></DataSetsCollection><Setup /></DataFile>"
-    ).replace("><", ">\r\n<")
+    )
     return xml.replace(_OFFSET, f"{len(xml):09d}", 1).encode("ascii")
 
 
 def _setup(name: str) -> str:
-    return (
+    return _in_lines(
         f'<RSAPersist version="0.1"><Application>Pascal</Application><MainSequence>{name}</MainSequence>'
         '<ProductSpecific name="AWG70002A"><SerialNumber>B000000</SerialNumber>'
         '<SoftwareVersion>5.3.0128.0</SoftwareVersion><CreatorProperties name="" /></ProductSpecific>'
         "</RSAPersist>"
-    ).replace("><", ">\r\n<")
+    )
+
+
+def _in_lines(xml: str) -> str:
+    return xml.replace("><", ">\r\n<")
 
 
 def _elements(**contents: object) -> str:

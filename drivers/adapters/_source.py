@@ -8,12 +8,16 @@ from ..roles import Source
 from ..station import limit_problems, scale_problems
 from ._scpi import ScpiAdapter
 
+_FREQUENCY_TOLERANCE = 0.01  # Hz
+_POWER_TOLERANCE = 0.02  # dB
+
 
 class ScpiSource(ScpiAdapter, Source):
     """A source whose driver has the parameters ``frequency``, ``power`` and ``status``.
 
     Attributes:
-        modulation: The driver's parameters that make the output follow I, Q and the marker, with values.
+        modulation: The settings that make the output follow I, Q and the marker, by the names of the
+            driver's parameters.
     """
 
     modulation: ClassVar[Mapping[str, Any]]
@@ -39,7 +43,8 @@ class ScpiSource(ScpiAdapter, Source):
             source.power(power)
             self.confirm()
             self.confirm_off()
-            self._frequency, self._power = frequency, power
+            self._frequency = frequency
+            self._power = power
             self._confirm_settings()
 
     def start(self) -> None:
@@ -62,7 +67,7 @@ class ScpiSource(ScpiAdapter, Source):
 
     def _confirm_settings(self) -> None:
         source = self.instrument
-        self.expect("the frequency", source.frequency(), self._frequency, 0.01)
-        self.expect("the power", source.power(), self._power, 0.02)
+        self.expect("the frequency", source.frequency(), self._frequency, _FREQUENCY_TOLERANCE)
+        self.expect("the power", source.power(), self._power, _POWER_TOLERANCE)
         for name, value in self.modulation.items():
             self.expect(name, source.parameters[name](), value)

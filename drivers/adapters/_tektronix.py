@@ -18,9 +18,13 @@ from ..station import limit_problems, scale_problems
 from ._scpi import ScpiAdapter
 
 FOLDER = r"\Users\OEM\Documents"
+"""Where uploads go on the AWG's disk."""
+
 PREFIX = "spinrb_"
+"""How the names of our files and sequences begin, which tells them from the lab's."""
 
 _FLOAT32_ROUNDING = 1e-6
+_RATE_TOLERANCE = 1e-7  # relative
 _STATES = {0: "stopped", 1: "waiting", 2: "running"}
 _OUR_FILES = re.compile(rf'"({PREFIX}[A-Za-z0-9]+\.(?:awg|seqx)),')
 
@@ -35,12 +39,15 @@ def amplitude(full_scale: float) -> float:
     >>> amplitude(0.25), amplitude(0.1234)
     (0.5, 0.247)
     """
-    return math.ceil(round(2000 * full_scale, 6)) / 1000
+    millivolts = round(2000 * full_scale, 6)  # A float's error must not add a millivolt.
+    return math.ceil(millivolts) / 1000
 
 
 def check_range(volts: NDArray[np.float32], full_scale: float) -> None:
     """Refuse what an AWG would clip, or play as its negative full scale, as it does a NaN."""
-    if not (peak := np.abs(volts).max()) <= full_scale * (1 + _FLOAT32_ROUNDING):
+    peak = np.abs(volts).max()
+    is_within = peak <= full_scale * (1 + _FLOAT32_ROUNDING)  # false for a NaN
+    if not is_within:
         raise ValueError(
             f"A waveform reaches {peak} V, which is not within its full scale of {full_scale} V."
         )
@@ -90,7 +97,7 @@ class TektronixAwg(ScpiAdapter, Awg):
         """Ask for the length of the loaded sequence."""
 
     def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
-        # Any of them counts, since an .awg file also carries the levels that the lab has set.
+        # A scale on any parameter counts, since an .awg file also carries the levels that the lab has set.
         yield from scale_problems(self.instrument)
         for number, full_scale in full_scales.items():
             parameter = self.output(number).parameters[self.amplitude_parameter]
@@ -114,10 +121,10 @@ class TektronixAwg(ScpiAdapter, Awg):
 
     def start(self) -> None:
         file = self._file()
-        # The sequence moves into the sequencer's memory only now.
+        used = _used_channels(file.program)
+        # Starting may take as long as loading, since only then does the sequence enter the sequencer.
         seconds = _loading_time(file)
         with self.task("starting", seconds):
-            used = [channel.number for channel in file.program.channels]
             for number in used:
                 self.output(number).state(1)
             self.instrument.write("AWGControl:RUN")
@@ -139,16 +146,26 @@ class TektronixAwg(ScpiAdapter, Awg):
         with self.task("checking the settings"):
             self._confirm_sequence(program)
             self.confirm_settings(program)
-            self._confirm_outputs([channel.number for channel in program.channels])
+            self._confirm_outputs(_used_channels(program))
 
     def off_steps(self) -> Iterable[Callable[[], object]]:
         yield lambda: self.instrument.stop()
-        for number in range(1, self.limits.channels + 1):
+        for number in self.channel_numbers:
             yield partial(self._turn_channel_off, number)
 
     def confirm_off(self) -> None:
         self.wait_until("the sequence to stop", lambda: self._state() == "stopped")
         self._confirm_outputs([])
+
+    @property
+    def channel_numbers(self) -> range:
+        """All of the AWG's channels, used or not. They count from 1."""
+        return range(1, self.limits.channels + 1)
+
+    def expect_sample_rate(self, found: float, program: Program) -> None:
+        """Raise unless a rate that was read back, in samples a second, is the program's."""
+        wanted = program.sample_rate
+        self.expect("the sample rate", found, wanted, _RATE_TOLERANCE * wanted)
 
     def output(self, number: int) -> Any:
         """The driver's channel of this number."""
@@ -163,8 +180,9 @@ class TektronixAwg(ScpiAdapter, Awg):
 
     def _confirm_outputs(self, on: list[int]) -> None:
         # All are read, since channels that the lab has coupled switch together.
-        for number in range(1, self.limits.channels + 1):
-            self.expect(f"ch{number}'s output", self.output(number).state(), int(number in on))
+        for number in self.channel_numbers:
+            found = self.output(number).state()
+            self.expect(f"ch{number}'s output", found, int(number in on))
 
     def _turn_channel_off(self, number: int) -> None:
         self.output(number).state(0)
@@ -184,21 +202,32 @@ class TektronixAwg(ScpiAdapter, Awg):
         return self._loaded
 
     def _upload(self, file: AwgFile) -> None:
-        self.instrument.write(f'MMEMory:CDIRectory "C:{FOLDER}"')
-        for old in _OUR_FILES.findall(self.instrument.ask("MMEMory:CATalog?")):
-            self.instrument.write(f'MMEMory:DELete "{old}"')
+        """Send a file, in place of those that spinrb has left on the AWG's disk."""
+        awg = self.instrument
+        awg.write(f'MMEMory:CDIRectory "C:{FOLDER}"')
+        catalogue = awg.ask("MMEMory:CATalog?")
+        for old in _OUR_FILES.findall(catalogue):
+            awg.write(f'MMEMory:DELete "{old}"')
         self.send_block(partial(self.send, file))
         self.confirm()
 
     def _confirm_sequence(self, program: Program) -> None:
-        last = len(program.steps) - 1
-        if self.step_count(program) != last + 1 or any(
-            self.step_waveform(program, step, column) != waveform_name(program, program.steps[step, column])
-            for step in (0, last)
-            for column in range(len(program.channels))
-        ):
+        """Check the length of the loaded sequence, and the waveforms of its first and last step."""
+        count = len(program.steps)
+        if self.step_count(program) != count:
             raise self.stale_sequence()
+        for step in (0, count - 1):
+            for column, index in enumerate(program.steps[step]):
+                if self.step_waveform(program, step, column) != waveform_name(program, index):
+                    raise self.stale_sequence()
+
+
+def _used_channels(program: Program) -> list[int]:
+    return [channel.number for channel in program.channels]
 
 
 def _loading_time(file: AwgFile) -> float:
-    return len(file.data) / _SLOWEST_BYTES_PER_SECOND + len(file.program.steps) / _SLOWEST_STEPS_PER_SECOND
+    """The most seconds that an AWG which works may take to load a file."""
+    sending = len(file.data) / _SLOWEST_BYTES_PER_SECOND
+    sequencing = len(file.program.steps) / _SLOWEST_STEPS_PER_SECOND
+    return sending + sequencing

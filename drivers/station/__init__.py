@@ -1,22 +1,21 @@
-"""Station files, and the dot device as a QCoDeS instrument."""
+"""Station files, and the dot device as a QCoDeS instrument.
+
+An *entry* is what a Station file says about one instrument. This package reads entries without
+opening anything, loads an instrument when it is needed, and finds what a lab has done to a
+driver's parameters: limits, scales, and parameters of its own in their place.
+"""
 
 from ._device import DotDevice
+from ._entry import is_device, is_simulated, simulated_rack
 from ._entry_parameters import ParameterLink, initial_values, option_problems, parameter_options
 from ._labs_parameters import limit_problems, parameter_links, parameters_of, scale_problems
-from ._station import (
-    address_of,
-    describes_device,
-    driver_of,
-    file_of,
-    free_name,
-    instrument_entries,
-    live_instrument,
-    loaded_instrument,
-    read_device,
-)
-from ._station_file import FileStation, is_device, is_simulated, read_station, simulated_rack
+from ._loading import free_name, loaded_instrument
+from ._read_device import DeviceEntry, describes_device, read_device
+from ._station import address_of, driver_of, file_of, instrument_entries, live_instrument
+from ._station_file import FileStation, read_station
 
 __all__ = [
+    "DeviceEntry",
     "DotDevice",
     "FileStation",
     "ParameterLink",

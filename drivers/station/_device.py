@@ -30,6 +30,9 @@ class DotDevice(Instrument):
         **calibration: The keys of a ``Calibration``.
     """
 
+    # Snapshots record this path. It must be the one that Station files use, wherever the source lies.
+    __module__ = "spinrb.drivers"
+
     def __init__(
         self,
         name: str,
@@ -45,29 +48,42 @@ class DotDevice(Instrument):
         for qubit in checked.qubits:
             if qubit in Calibration.model_fields or hasattr(DotDevice, qubit):
                 raise InputError(f"{name}: qubits: the name {qubit!r} is taken. Use one such as 'q1'.")
+
         super().__init__(name, label=label, metadata=metadata)
         self.model_file = None if model is None else fspath(model)
         self._qubits = tuple(checked.qubits)
         _add_settings(self, checked, skip="qubits")
         for qubit, settings in checked.qubits.items():
-            _add_settings(_add_module(self, qubit), settings)
+            module = _add_module(self, qubit)
+            _add_settings(module, settings)
 
     def calibration(self) -> Calibration:
         """Return a checked and frozen copy of the present values."""
-        settings = {path: each for path, each in parameters_of(self) if isinstance(each, _Setting)}
-        refuse(scale_problems(self, *settings))
-        # QCoDeS holds a Station file's limits only against values that are set later.
-        numbers = [
-            (each, value) for each in settings.values() if isinstance(value := each.get(), int | float)
-        ]
-        refuse(problem for each, value in numbers for problem in limit_problems(each, value))
-        values = _values(self)
+        self._check_against_station()
+        values = _present_values(self)
+        # Each qubit is a module of the device itself, but the calibration has them under one key.
         values["qubits"] = {qubit: values.pop(qubit) for qubit in self._qubits}
         return validate(Calibration, values, self.name)
 
     def get_idn(self) -> dict[str, str | None]:
         """There is no hardware to ask."""
         return {"vendor": "spinrb", "model": "DotDevice", "serial": None, "firmware": None}
+
+    def _check_against_station(self) -> None:
+        """Refuse a setting that a Station file has rescaled, or whose value is beyond that file's limits."""
+        settings: dict[str, _Setting] = {}
+        for path, parameter in parameters_of(self):
+            if isinstance(parameter, _Setting):
+                settings[path] = parameter
+        refuse(scale_problems(self, *settings))
+
+        # QCoDeS holds a Station file's limits only against values that are set later.
+        problems: list[str] = []
+        for setting in settings.values():
+            value = setting.get()
+            if isinstance(value, int | float):
+                problems += limit_problems(setting, value)
+        refuse(problems)
 
 
 class _Setting(Parameter):
@@ -79,7 +95,8 @@ class _FieldValidator(Validator[Any]):
 
     def __init__(self, field: FieldInfo, name: str) -> None:
         self._name = name
-        self._adapter = TypeAdapter[Any](field.rebuild_annotation(), config=ConfigDict(allow_inf_nan=False))
+        only_finite = ConfigDict(allow_inf_nan=False)
+        self._adapter = TypeAdapter[Any](field.rebuild_annotation(), config=only_finite)
         self.is_numeric = field.annotation in (float, int)
 
     def validate(self, value: Any, context: str = "") -> None:
@@ -94,31 +111,50 @@ def _add_module(parent: InstrumentBase, name: str) -> InstrumentModule:
 
 
 def _add_settings(module: InstrumentBase, settings: BaseModel, skip: str = "") -> None:
+    """Mirror a part of the calibration: a module for each section, and a parameter for each value."""
     for name, field in type(settings).model_fields.items():
-        value = getattr(settings, name)
         if name == skip:
             continue
+        value = getattr(settings, name)
         if isinstance(value, BaseModel):
             _add_settings(_add_module(module, name), value)
-        elif isinstance(value, dict) and any(isinstance(member, BaseModel) for member in value.values()):
+        elif _holds_sections(value):
             group = _add_module(module, name)
             for member_name, member in value.items():
                 _add_settings(_add_module(group, member_name), member)
         else:
-            extra = field.json_schema_extra
-            module.add_parameter(
-                name,
-                _Setting,
-                label=f"{module.short_name} {name.replace('_', ' ')}",
-                unit=extra["unit"] if isinstance(extra, dict) else "",
-                vals=_FieldValidator(field, f"{module.full_name}_{name}"),
-                initial_cache_value=value,
-                get_cmd=None,
-                set_cmd=None,
-            )
+            _add_parameter(module, name, field, value)
 
 
-def _values(module: Any) -> dict[str, Any]:
-    # A Station file may add parameters of its own, which are no part of the calibration.
-    ours = {name: p.get() for name, p in module.parameters.items() if isinstance(p, _Setting)}
-    return ours | {name: _values(submodule) for name, submodule in module.submodules.items()}
+def _holds_sections(value: Any) -> bool:
+    """Whether a value is like ``gates``, which has a section for each name that the lab chooses."""
+    if not isinstance(value, dict):
+        return False
+    return any(isinstance(member, BaseModel) for member in value.values())
+
+
+def _add_parameter(module: InstrumentBase, name: str, field: FieldInfo, value: Any) -> None:
+    words = name.replace("_", " ")
+    extra = field.json_schema_extra
+    module.add_parameter(
+        name,
+        _Setting,
+        label=f"{module.short_name} {words}",
+        unit=extra["unit"] if isinstance(extra, dict) else "",
+        vals=_FieldValidator(field, f"{module.full_name}_{name}"),
+        initial_cache_value=value,
+        get_cmd=None,
+        set_cmd=None,
+    )
+
+
+def _present_values(module: Any) -> dict[str, Any]:
+    """The values of a module's settings, nested as in the calibration."""
+    values = {}
+    for name, parameter in module.parameters.items():
+        # A Station file may add parameters of its own, which are no part of the calibration.
+        if isinstance(parameter, _Setting):
+            values[name] = parameter.get()
+    for name, submodule in module.submodules.items():
+        values[name] = _present_values(submodule)
+    return values

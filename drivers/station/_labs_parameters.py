@@ -10,9 +10,14 @@ from ._entry_parameters import ParameterLink
 
 
 def parameters_of(module: InstrumentBase, prefix: str = "") -> Iterator[tuple[str, ParameterBase]]:
-    """Give the parameters of an instrument and its channels, by their paths."""
+    """Give each parameter of an instrument and of its channels, after its path, such as ``ch1.amp``.
+
+    Args:
+        module: An instrument, or one of its channels.
+        prefix: What each path begins with.
+    """
     for name, parameter in module.parameters.items():
-        yield f"{prefix}{name}", parameter
+        yield prefix + name, parameter
     for name, submodule in module.instrument_modules.items():
         yield from parameters_of(submodule, f"{prefix}{name}.")
 
@@ -21,41 +26,59 @@ def parameter_links(instrument: InstrumentBase) -> Iterator[tuple[ParameterBase,
     """Give each parameter of an open instrument, and how it leads to one of the driver's own."""
     paths = {id(parameter): path for path, parameter in parameters_of(instrument)}
 
-    def link(parameter: ParameterBase) -> ParameterLink:
+    def link_of(parameter: ParameterBase) -> ParameterLink:
         if isinstance(parameter, DelegateParameter) and parameter.source is not None:
-            return link(parameter.source).behind(parameter.scale, parameter.offset)
+            return link_of(parameter.source).behind(parameter.scale, parameter.offset)
+        # A source that belongs to another instrument has no path in this one.
         return ParameterLink(paths.get(id(parameter), ""))
 
-    return ((parameter, link(parameter)) for _, parameter in parameters_of(instrument))
+    for _, parameter in parameters_of(instrument):
+        yield parameter, link_of(parameter)
 
 
 def limit_problems(parameter: Parameter, value: float) -> Iterator[str]:
-    """Say so if a parameter would refuse a value, or one that the lab has added in its place would."""
+    """Say so if a parameter would refuse a value, or if one that the lab has added in its place would.
+
+    Args:
+        parameter: One of the driver's own. Nothing is sent to its instrument.
+        value: In the parameter's unit.
+    """
     assert parameter.root_instrument is not None
     links = list(parameter_links(parameter.root_instrument))
-    target = next(link.target for each, link in links if each is parameter)
-    for each, link in links:
+    target = next(link.target for other, link in links if other is parameter)
+    for other, link in links:
         if link.target != target:
             continue
         try:
-            each.validate(value if each is parameter else (value - link.offset) / link.scale)
+            if other is parameter:
+                other.validate(value)
+            else:
+                other.validate((value - link.offset) / link.scale)
         except (TypeError, ValueError) as error:
+            # After the semicolon, QCoDeS only repeats the parameter's name.
+            reason = str(error.args[0]).partition(";")[0]
             yield (
                 f"{parameter.full_name} would be set to {value:g} {parameter.unit}, which the Station does "
-                f"not allow: {each.name} {str(error.args[0]).partition(';')[0]}. "
-                "Change the calibration, or that parameter's limits."
+                f"not allow: {other.name} {reason}. Change the calibration, or that parameter's limits."
             )
             return
 
 
 def scale_problems(instrument: Any, *only: str) -> Iterator[str]:
-    """Name each parameter, of those given or else of all, that has a QCoDeS ``scale`` or ``offset``.
+    """Name each of the driver's own parameters that has a QCoDeS ``scale`` or ``offset``.
 
-    Reading a value back undoes both, so that no confirmation would show the difference.
+    Reading a value back undoes both, so no confirmation would show that the instrument got another.
+
+    Args:
+        instrument: An open instrument. Nothing is sent to it.
+        *only: The paths of the parameters that matter. Without any, all do.
     """
     for path, parameter in parameters_of(instrument):
-        is_ours = not isinstance(parameter, DelegateParameter) and (not only or path in only)
-        if is_ours and (parameter.scale not in (None, 1) or parameter.offset):
+        if only and path not in only:
+            continue
+        if isinstance(parameter, DelegateParameter):
+            continue  # The lab added this one, and spinrb never sets it.
+        if parameter.scale not in (None, 1) or parameter.offset:
             yield (
                 f"{instrument.name}.{path} has a scale or an offset, so the instrument would get other "
                 "values than those that spinrb has checked. Move it to a parameter of your own: "

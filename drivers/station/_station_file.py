@@ -10,18 +10,21 @@ from typing import Any
 from qcodes.station import Station, ValidationWarning
 from ruamel.yaml import YAML
 
-from ...core import InputError, StrPath, match, read_yaml, refuse, suggest
+from ...core import InputError, StrPath, match, naming, read_yaml, refuse, suggest
 from ...sequencer.device import Calibration
-from ._entry_parameters import ENTRY_KEYS, option_problems
+from ._entry import ENTRY_KEYS, SIMULATED_BACKEND, is_device
+from ._entry_parameters import option_problems
 
-_SIMULATED = "@spinrb"
+# How alike, from 0 to 1, an unknown key must be to a known one to count as a slip of the pen.
+_MISTYPED_FROM = 0.75
 
 
 class FileStation(Station):
     """A Station that spinrb made for one run, and whose instruments it therefore closes.
 
-    Attributes:
-        files: The file that describes each instrument, for messages.
+    Args:
+        config: The content of a Station file, with its ``instruments`` section.
+        files: The file that describes each instrument, by the instrument's name, for messages.
     """
 
     def __init__(self, config: Mapping[str, Any], files: Mapping[str, str] | None = None) -> None:
@@ -39,7 +42,11 @@ class FileStation(Station):
 
 
 def read_station(paths: Sequence[StrPath]) -> FileStation:
-    """Merge Station files. No instrument is loaded."""
+    """Check Station files and merge them into one Station. No instrument is loaded.
+
+    Args:
+        paths: The files. Each instrument may be described in only one of them.
+    """
     entries: dict[str, Any] = {}
     files: dict[str, str] = {}
     for path in paths:
@@ -49,88 +56,92 @@ def read_station(paths: Sequence[StrPath]) -> FileStation:
                     f"{path}: the instrument {name!r} is also described in {files[name]}. "
                     "Keep one of the two, or rename it."
                 )
-            entries[name], files[name] = entry, str(path)
+            entries[name] = entry
+            files[name] = str(path)
     return FileStation({"instruments": entries}, files)
 
 
-def is_device(entry: Mapping[str, Any]) -> bool:
-    """Whether an instrument's entry describes a dot device. Its driver is not imported to find out."""
-    return str(entry.get("type")).endswith("DotDevice")
-
-
-def entry_address(entry: Mapping[str, Any]) -> object:
-    """The address that QCoDeS would open: the entry's own, or else the one under ``init``."""
-    return entry.get("address", (entry.get("init") or {}).get("address"))
-
-
-def simulated_rack(entry: Mapping[str, Any]) -> str | None:
-    """The ``X`` of an entry's ``visalib: X@spinrb``, or None if it selects no simulated rack."""
-    visalib = str((entry.get("init") or {}).get("visalib"))
-    return visalib.removesuffix(_SIMULATED) if visalib.endswith(_SIMULATED) else None
-
-
-def is_simulated(entry: Mapping[str, Any]) -> bool:
-    """Whether an instrument's entry selects a simulated rack."""
-    return simulated_rack(entry) is not None
-
-
 def _read_entries(path: Path) -> dict[str, Any]:
-    content = _respelled(read_yaml(path), ["instruments"], path)
-    written = content.get("instruments")
-    if not isinstance(written, dict):
-        raise InputError(
-            f"{path}: there is no 'instruments:' section, but {', '.join(map(repr, content))}. "
-            "Name a QCoDeS Station file."
-        )
-    # Other keys, such as a lab's YAML anchors, are passed over as QCoDeS does. A part of the device that
-    # lost its indentation must not be.
-    refuse(
-        f"{path}: {key!r} stands outside 'instruments:'. Indent it."
-        for key in content
-        if key in (*ENTRY_KEYS, *Calibration.model_fields) and key != "format"
-    )
-    entries = {str(name): _respelled(entry, ENTRY_KEYS, path) for name, entry in written.items()}
-    refuse(f"{path}: {problem}" for name, entry in entries.items() for problem in _problems(name, entry))
+    """The checked entries of one file, by their instruments' names."""
+    content = read_yaml(path)
+    entries: dict[str, Any] = {}
+    problems: list[str] = []
+    with naming(str(path)):
+        for name, entry in _instruments_section(content).items():
+            entries[str(name)] = _respelled(entry, ENTRY_KEYS)
+        for name, entry in entries.items():
+            problems += _entry_problems(name, entry)
+        refuse(problems)
+
     for entry in entries.values():
-        _anchor_paths(entry, path.parent)
+        init = entry.get("init", {})
+        _resolve_model_path(init, "visalib", path.parent, suffix=SIMULATED_BACKEND)
+        if is_device(entry):
+            _resolve_model_path(init, "model", path.parent)
     return entries
 
 
-def _respelled(written: Any, keys: Sequence[str], path: Path) -> Any:
+def _instruments_section(content: dict[str, Any]) -> dict[Any, Any]:
+    content = _respelled(content, ["instruments"])
+    section = content.get("instruments")
+    if not isinstance(section, dict):
+        found = ", ".join(map(repr, content))
+        raise InputError(f"there is no 'instruments:' section, but {found}. Name a QCoDeS Station file.")
+
+    # Other keys, such as a lab's YAML anchors, are passed over as QCoDeS does. A part of an entry that
+    # has lost its indentation must not be.
+    inner_keys = {*ENTRY_KEYS, *Calibration.model_fields} - {"format"}
+    refuse(f"{key!r} stands outside 'instruments:'. Indent it." for key in content if key in inner_keys)
+    return section
+
+
+def _respelled(written: Any, keys: Sequence[str]) -> Any:
+    """Forgive case, spaces and hyphens in these keys, and leave out those of them that have no value."""
     if not isinstance(written, dict):
         return written
     respelled = {match(key, keys): value for key, value in written.items()}
     if len(respelled) < len(written):
-        raise InputError(f"{path}: a key is given twice among {list(written)}. Keep one.")
-    return {key: value for key, value in respelled.items() if value is not None or key not in keys}
+        raise InputError(f"a key is given twice among {list(written)}. Keep one.")
+    for key in keys:
+        if respelled.get(key) is None:
+            respelled.pop(key, None)
+    return respelled
 
 
-def _problems(name: str, entry: Any) -> Iterator[str]:
+def _entry_problems(name: str, entry: Any) -> Iterator[str]:
     if not isinstance(entry, dict):
         yield f"{name} is {entry!r}. It should be a set of 'key: value' lines, starting with 'type:'."
         return
+
     for key in entry:
-        # Newer versions of QCoDeS take any other key as a parameter of the instrument.
-        if key not in ENTRY_KEYS and (
-            is_device(entry) or get_close_matches(str(key), ENTRY_KEYS, cutoff=0.75)
-        ):
+        if key in ENTRY_KEYS:
+            continue
+        # Newer versions of QCoDeS take any other key as a parameter, so a driver's entry may have some.
+        is_mistyped = get_close_matches(str(key), ENTRY_KEYS, cutoff=_MISTYPED_FROM)
+        if is_mistyped or is_device(entry):
             yield f"{name}: unknown key {key!r}. {suggest(key, ENTRY_KEYS)}"
+
     if not isinstance(entry.get("type"), str):
         yield f"{name}.type is missing. Give the import path of its driver."
+
     for section in ("init", "parameters", "add_parameters"):
-        if not isinstance(entry.get(section, {}), dict):
-            yield f"{name}.{section} is {entry[section]!r}. It should be a set of 'key: value' lines."
+        content = entry.get(section, {})
+        if not isinstance(content, dict):
+            yield f"{name}.{section} is {content!r}. It should be a set of 'key: value' lines."
             return
+
     if is_device(entry):
         yield from option_problems(name, entry)
 
 
-def _anchor_paths(entry: dict[str, Any], folder: Path) -> None:
-    """Make a model's path relative to the Station file. A name that is not there may be a shipped one."""
-    init = entry.get("init", {})
-    for key, suffix in (("visalib", _SIMULATED), *([("model", "")] if is_device(entry) else [])):
-        value = init.get(key)
-        if isinstance(value, str) and value.endswith(suffix):
-            beside = folder / value.removesuffix(suffix)
-            if beside.is_file():
-                init[key] = f"{beside.resolve()}{suffix}"
+def _resolve_model_path(init: dict[str, Any], key: str, folder: Path, suffix: str = "") -> None:
+    """Make ``init[key]`` an absolute path, if it names a model file in the Station file's folder.
+
+    Any other name is left as it is, since it may be that of a shipped model.
+    """
+    written = init.get(key)
+    if not isinstance(written, str) or not written.endswith(suffix):
+        return
+    model = folder / written.removesuffix(suffix)
+    if model.is_file():
+        init[key] = f"{model.resolve()}{suffix}"

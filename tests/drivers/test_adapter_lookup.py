@@ -83,7 +83,7 @@ class WithoutTheExtra:
 
 sys.meta_path.insert(0, WithoutTheExtra())
 from spinrb.drivers import Source
-from spinrb.drivers.adapters._find import find_adapter, shipped_adapters
+from spinrb.drivers.adapters import find_adapter, shipped_adapters
 
 e8267d, _ = shipped_adapters(Source)
 assert not [name for name in sys.modules if "instrument_drivers." in name or name == "spinrb.drivers.sim"]

@@ -24,6 +24,12 @@ def test_the_parameters_are_the_calibration(device):
     )
 
 
+def test_the_snapshot_names_the_class_as_a_station_file_does(device):
+    snapshot = device.snapshot()
+    assert snapshot["__class__"] == "spinrb.drivers.DotDevice"
+    assert snapshot["parameters"]["format"]["instrument"] == "spinrb.drivers.DotDevice"
+
+
 def test_the_snapshot_has_values_and_units(device):
     amplitude = device.snapshot()["submodules"]["exchange"]["parameters"]["amplitude"]
     assert (amplitude["value"], amplitude["unit"]) == (0.212, "V")
