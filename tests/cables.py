@@ -4,7 +4,7 @@ import numpy as np
 from devices import changed
 from scipy.linalg import expm
 
-from spinrb.drivers.sim.cables._cables import Output, Playback, Tone
+from spinrb.drivers.sim.cables import Output, Playback, Tone
 from spinrb.drivers.sim.sample import SampleModel
 
 RATE = 1.2e9

@@ -7,7 +7,7 @@ import pytest
 from cables import RATE, TONES, model, playback, pulse, step
 from pydantic import ValidationError
 
-from spinrb.drivers.sim.cables._cables import Playback
+from spinrb.drivers.sim.cables import Playback
 from spinrb.drivers.sim.sample import SimulatedSample
 
 PREPARE = step(240, detuning=-0.02, microwaves=0, repeats=10)

@@ -1,24 +1,19 @@
-"""A pass cut into short blocks, each integrated once however often it is played."""
+"""What each block of a pass does to the spins, and where it takes the potentials."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..cables import Tone
-from ._hamiltonian import find_terms, integrate, power
-from ._lines import Complexes, Lines, gate_vector
+from ._arrays import Complexes, Flags, Floats, Indices
+from ._cutting import SampleSpans, consecutive_blocks, distinct_blocks
+from ._hamiltonian import find_hamiltonian
 from ._model import SampleModel
-from ._tracks import Floats, Indices, Steps, label, ranges
+from ._propagators import integrate, matrix_powers
+from ._steps import PlayedSteps
+from ._wiring import SampleWiring, gate_vector
 
-# Noise acts between blocks, so they are shorter than a gate.
-BLOCK_SECONDS = 40e-9
-# A hold is one block, or on a line with a bias tee enough of them to follow the droop.
-_DROOP_IN_BLOCK = 0.02
-_MOST_BLOCKS_IN_HOLD = 100
-# Steps share blocks if the charges of the bias tees differ by less than changes J by this fraction.
-_EXCHANGE_RESOLUTION = 1e-3
 # A speed is taken over several samples, so that a slow ramp is not mistaken for its DAC's steps.
 _SPEED_SAMPLES = 8
 # Few enough for the integrator's arrays to stay in the processor's cache.
@@ -26,132 +21,128 @@ _BLOCKS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
-    """Distinct blocks, along the first axis of each attribute.
+class SolvedBlocks:
+    """Blocks of a pass, along the first axis of each attribute.
 
     Attributes:
         seconds: The duration.
-        unitaries: The propagator without noise.
-        exchange_periods: The integral of J.
-        zones: Whether the mean potentials lie in each of the model's zones.
+        unitaries: The propagator without noise, shape (blocks, 4, 4).
+        exchange_periods: The integral of J over time.
+        in_zones: Whether the mean potentials lie in each of the model's zones, shape (blocks, zones).
         speeds: The fastest change of the potentials, in volts a second.
     """
 
     seconds: Floats
     unitaries: Complexes
     exchange_periods: Floats
-    zones: NDArray[np.bool_]
+    in_zones: Flags
     speeds: Floats
 
 
-def cut_pass(model: SampleModel, steps: Steps, tones: Mapping[str, Tone]) -> tuple[Blocks, Indices]:
-    """Give the distinct blocks of a pass, and the order in which they are played."""
-    lines = Lines(model, steps, tones)
-    starts, lengths, holds, pieces = _distinct_pieces(model, steps, lines)
-    sizes = np.where(holds, _hold_block(model, steps, lengths), _block(steps))
-    counts, block_starts, block_lengths = _divide(starts, lengths, sizes)
-    blocks = _evaluate(model, steps, tones, lines, block_starts, block_lengths, np.repeat(holds, counts))
-    return blocks, ranges((np.cumsum(counts) - counts)[pieces], counts[pieces])
+def solve_pass(
+    model: SampleModel, steps: PlayedSteps, tones: Mapping[str, Tone]
+) -> tuple[SolvedBlocks, Indices]:
+    """Give the distinct blocks of a pass, and the order of play as indices of those blocks."""
+    wiring = SampleWiring(model, steps, tones)
+    spans, order = distinct_blocks(model, steps, wiring)
+    return _solve(model, tones, wiring, spans, steps.playback.sample_rate), order
 
 
-def cut_span(model: SampleModel, steps: Steps, tones: Mapping[str, Tone], start: int, stop: int) -> Blocks:
+def solve_span(
+    model: SampleModel, steps: PlayedSteps, tones: Mapping[str, Tone], start: int, stop: int
+) -> SolvedBlocks:
     """Give, in order, the blocks that arrive from sample ``start`` to sample ``stop``."""
-    _, starts, lengths = _divide(np.array([start]), np.array([stop - start]), np.array([_block(steps)]))
-    lines = Lines(model, steps, tones)
-    return _evaluate(model, steps, tones, lines, starts, lengths, np.zeros(len(starts), bool))
+    wiring = SampleWiring(model, steps, tones)
+    spans = consecutive_blocks(steps, start, stop)
+    return _solve(model, tones, wiring, spans, steps.playback.sample_rate)
 
 
-def _distinct_pieces(
-    model: SampleModel, steps: Steps, lines: Lines
-) -> tuple[Indices, Indices, NDArray[np.bool_], Indices]:
-    """Split each step into a core, and two edges that its neighbours bear on.
+def _solve(
+    model: SampleModel,
+    tones: Mapping[str, Tone],
+    wiring: SampleWiring,
+    spans: SampleSpans,
+    sample_rate: float,
+) -> SolvedBlocks:
+    count = len(spans.starts)
+    period = 1 / sample_rate
+    blocks = SolvedBlocks(
+        seconds=spans.lengths * period,
+        unitaries=np.empty((count, 4, 4), complex),
+        exchange_periods=np.empty(count),
+        in_zones=np.empty((count, len(model.zones)), bool),
+        speeds=np.empty(count),
+    )
+    zones = _Zones(model)
+
+    # One sample from the middle of a hold stands for all of it.
+    starts = np.where(spans.holds, spans.starts + spans.lengths // 2, spans.starts)
+    lengths = np.where(spans.holds, 1, spans.lengths)
+    repeats = np.where(spans.holds, spans.lengths, 1)
+
+    for group in _groups_of_like_length(lengths):
+        times, played = _sample_times(starts[group], lengths[group])
+        potentials, drives = wiring.at(times)
+
+        mean_potentials = (potentials[:, 1:] * played).sum(axis=1) / lengths[group]
+        in_zones = zones.contain(mean_potentials)
+        blocks.in_zones[group] = in_zones
+        blocks.speeds[group] = _fastest_change(potentials, period)
+
+        hamiltonian = find_hamiltonian(model, tones, potentials, drives, period)
+        # Far from the operating point, a state is named after the one that it turns into on the way
+        # back. Exchange must not mix those names while the spins are prepared or read.
+        far_away = (in_zones & zones.distant).any(axis=1)
+        hamiltonian.exchange[:, far_away] = 0
+
+        durations = played * period
+        unitaries = integrate(hamiltonian, durations)
+        exchange_periods = (hamiltonian.exchange * durations).sum(axis=0)
+        blocks.unitaries[group] = matrix_powers(unitaries, repeats[group])
+        blocks.exchange_periods[group] = exchange_periods * repeats[group]
+    return blocks
+
+
+class _Zones:
+    """The zones in which the spins are prepared and read, as balls in the space of the potentials.
+
+    Attributes:
+        distant: Whether the operating point lies outside each zone.
+    """
+
+    def __init__(self, model: SampleModel) -> None:
+        self._centres = np.array([gate_vector(model, zone.point) for zone in model.zones])
+        self._radii = np.array([zone.radius for zone in model.zones])
+        self.distant = np.linalg.norm(self._centres, axis=1) > self._radii
+
+    def contain(self, potentials: Floats) -> Flags:
+        """Say which zones hold the potentials of shape (gates, blocks). The result is (blocks, zones)."""
+        offsets = potentials.T[:, None] - self._centres
+        return np.linalg.norm(offsets, axis=2) <= self._radii
+
+
+def _groups_of_like_length(lengths: Indices) -> list[Indices]:
+    """Group the blocks for the integrator, which takes as long for each as for the longest in its group."""
+    by_length = np.argsort(lengths, kind="stable")
+    cuts = range(_BLOCKS_AT_ONCE, len(lengths), _BLOCKS_AT_ONCE)
+    return np.split(by_length, cuts)
+
+
+def _sample_times(starts: Indices, lengths: Indices) -> tuple[Indices, Flags]:
+    """Lay blocks side by side, and fill up the shorter ones with their last sample.
 
     Returns:
-        The start and the length of each distinct piece, whether it is a hold, and the order of play.
+        The times from one sample before each block on, shape (1 + samples, blocks), and whether each
+        sample is really played, shape (samples, blocks).
     """
-    # A block's speed and the crosstalk's notch look back one sample further than the lines do.
-    memory = lines.memory + 1
-    front = np.minimum(memory, steps.lengths)
-    back = np.minimum(lines.foresight, steps.lengths - front)
-    lengths = np.column_stack([front, steps.lengths - front - back, back]).ravel()
-    before = _neighbours(steps.kinds, steps.lengths, memory)
-    after = _neighbours(steps.kinds[::-1], steps.lengths[::-1], lines.foresight)[::-1]
-    both, _ = label(before, np.where(back < lines.foresight, after, -1))
-    contexts = np.column_stack([both, np.zeros_like(both), after]).ravel()
-
-    radius = min(zone.radius for zone in model.zones)
-    resolution = _EXCHANGE_RESOLUTION / max(2 * abs(model.exchange.alpha), 0.1 / radius)
-    states, _ = label(steps.kinds, *np.round(lines.charges / resolution))
-    step, part = np.divmod(np.flatnonzero(lengths), 3)
-    starts = (np.cumsum(lengths) - lengths)[lengths > 0]
-    pieces, first = label(states[step], part, contexts[lengths > 0])
-    return starts[first], lengths[lengths > 0][first], (steps.holds[step] & (part == 1))[first], pieces
+    offsets = np.arange(-1, lengths.max())[:, None]
+    times = starts + np.minimum(offsets, lengths - 1)
+    return times, offsets[1:] < lengths
 
 
-def _neighbours(kinds: Indices, lengths: Indices, reach: int) -> Indices:
-    """Label each step by the steps that fill the ``reach`` samples before it."""
-    labels = np.zeros_like(kinds)
-    covered = np.zeros_like(lengths)
-    while (short := covered < reach).any():
-        kinds, lengths = np.append(-1, kinds[:-1]), np.append(reach, lengths[:-1])
-        labels, _ = label(labels, np.where(short, kinds, -1))
-        covered += lengths
-    return labels
-
-
-def _block(steps: Steps) -> int:
-    return max(1, steps.samples(BLOCK_SECONDS))
-
-
-def _hold_block(model: SampleModel, steps: Steps, lengths: Indices) -> Indices:
-    constants = [gate.bias_tee for gate in model.gates.values() if gate.bias_tee]
-    if not constants:
-        return lengths
-    return np.maximum(steps.samples(_DROOP_IN_BLOCK * min(constants)), lengths // _MOST_BLOCKS_IN_HOLD + 1)
-
-
-def _divide(starts: Indices, lengths: Indices, sizes: Indices) -> tuple[Indices, Indices, Indices]:
-    """Give the number of blocks in each piece, and the start and the length of each block."""
-    counts = -(-lengths // sizes)
-    size = np.repeat(sizes, counts)
-    offsets = ranges(np.zeros_like(counts), counts) * size
-    return counts, np.repeat(starts, counts) + offsets, np.minimum(size, np.repeat(lengths, counts) - offsets)
-
-
-def _evaluate(
-    model: SampleModel,
-    steps: Steps,
-    tones: Mapping[str, Tone],
-    lines: Lines,
-    starts: Indices,
-    lengths: Indices,
-    holds: NDArray[np.bool_],
-) -> Blocks:
-    count, period = len(starts), 1 / steps.playback.sample_rate
-    unitaries = np.empty((count, 4, 4), complex)
-    exchange_periods, speeds = np.empty(count), np.empty(count)
-    zones = np.empty((count, len(model.zones)), bool)
-    radii = np.array([zone.radius for zone in model.zones])
-    points = np.array([gate_vector(model, zone.point) for zone in model.zones])
-    distant = np.linalg.norm(points, axis=1) > radii
-    # One sample from the middle of a hold stands for all of it.
-    starts = np.where(holds, starts + lengths // 2, starts)
-    samples, repeats = np.where(holds, 1, lengths), np.where(holds, lengths, 1)
-    order = np.argsort(samples, kind="stable")
-    for chosen in np.split(order, range(_BLOCKS_AT_ONCE, count, _BLOCKS_AT_ONCE)):
-        offsets = np.arange(-1, samples[chosen].max())[:, None]
-        played = offsets[1:] < samples[chosen]
-        potentials, drives = lines.at(starts[chosen] + np.minimum(offsets, samples[chosen] - 1))
-        means = (potentials[:, 1:] * played).sum(axis=1) / samples[chosen]
-        distances = np.linalg.norm(means.T[:, None] - points, axis=2)
-        zones[chosen] = distances <= radii
-        earlier = potentials[:, np.maximum(offsets[:, 0] + 1 - _SPEED_SAMPLES, 0)]
-        speeds[chosen] = np.linalg.norm(potentials - earlier, axis=0).max(axis=0) / (_SPEED_SAMPLES * period)
-
-        terms = find_terms(model, tones, potentials, drives, period)
-        # Where spins are prepared or read, a state's name is that of the state it turns into on the way out.
-        terms.exchange[:, (zones[chosen] & distant).any(axis=1)] = 0
-        periods = played * period
-        unitaries[chosen] = power(integrate(terms, periods), repeats[chosen])
-        exchange_periods[chosen] = (terms.exchange * periods).sum(axis=0) * repeats[chosen]
-    return Blocks(lengths * period, unitaries, exchange_periods, zones, speeds)
+def _fastest_change(potentials: Floats, period: float) -> Floats:
+    """Give each block's highest speed in volts a second, for potentials of shape (gates, samples, blocks)."""
+    now = np.arange(potentials.shape[1])
+    earlier = np.maximum(now - _SPEED_SAMPLES, 0)
+    distances = np.linalg.norm(potentials - potentials[:, earlier], axis=0)
+    return distances.max(axis=0) / (_SPEED_SAMPLES * period)

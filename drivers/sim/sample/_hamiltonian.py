@@ -1,4 +1,4 @@
-"""The spins' Hamiltonian, and its propagators without noise.
+"""The spins' Hamiltonian, from the potentials and the microwaves that arrive.
 
 In the frame of each spin's carrier, with Δ its frequency less the carrier's,
 
@@ -13,14 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..cables import Tone
-from ._lines import Complexes, gate_vector
-from ._model import SampleModel
-from ._tracks import Floats, Indices
+from ._arrays import Complexes, Floats
+from ._model import SampleModel, SpinModel
+from ._wiring import gate_vector
 
 
 @dataclass(frozen=True)
-class Terms:
-    """The Hamiltonian's terms in Hz, each of shape (samples, blocks).
+class Hamiltonian:
+    """The Hamiltonian's terms in Hz. Each array has shape (samples, blocks).
 
     Attributes:
         detunings: Δ of each spin.
@@ -35,129 +35,73 @@ class Terms:
     carrier_gap: float | None
 
 
-def find_terms(
+def find_hamiltonian(
     model: SampleModel,
     tones: Mapping[str, Tone],
     potentials: Floats,
     drives: Mapping[str, Complexes],
     period: float,
-) -> Terms:
-    """Give the terms for all but the first of the samples in ``potentials`` and ``drives``."""
-    spins = list(model.spins.values())
-    shared = spins[0].source == spins[1].source
-    carriers = [tones[spin.source].frequency if spin.source in tones else 0.0 for spin in spins]
-    sidebands = [spin.frequency - carrier for spin, carrier in zip(spins, carriers, strict=True)]
-    detunings = []
-    for own, other in ((0, 1), (1, 0)):
-        spin = spins[own]
-        detuning = sidebands[own] + np.tensordot(gate_vector(model, spin.stark), potentials[:, 1:], 1)
-        if spin.crosstalk:
-            drive = drives[spins[other].source]
-            turns = np.exp(2j * np.pi * period * np.array(sidebands))
-            # On a shared line, a notch at this spin's own sideband leaves the other's pulses.
-            foreign = (
-                (drive[1:] - turns[own] * drive[:-1]) / (turns[other] - turns[own]) if shared else drive[1:]
-            )
-            detuning += spin.crosstalk * np.abs(foreign) ** 2
-        detunings.append(detuning)
-    law = model.exchange
-    exponent = 2 * law.alpha * potentials[list(model.gates).index(law.gate), 1:]
-    return Terms(
-        detunings,
-        [spin.rabi * drives[spin.source][1:] for spin in spins],
-        law.residual * np.exp(np.minimum(exponent, np.log(law.maximum / law.residual))),
-        None if shared else carriers[0] - carriers[1],
-    )
+) -> Hamiltonian:
+    """Give the Hamiltonian during each sample of some blocks.
 
-
-def propagate(
-    model: SampleModel,
-    tones: Mapping[str, Tone],
-    potentials: Floats,
-    drives: Mapping[str, Complexes],
-    period: float,
-) -> Complexes:
-    """Give the propagator of one pulse as it arrives, which begins and ends at the operating point.
+    The crosstalk looks back one sample, so ``potentials`` and ``drives`` begin one sample before a block.
 
     Args:
-        potentials: Volts, shape (gates, samples).
-        drives: I + iQ of each source, in volts at the power that the model states, shape (samples,).
+        model: The spins.
+        tones: What each source puts out, by its name.
+        potentials: Volts, shape (gates, 1 + samples, blocks).
+        drives: I + iQ of each source, in volts, shape (1 + samples, blocks).
         period: Seconds for each sample.
     """
-    columns = {name: np.append(0j, drive)[:, None] for name, drive in drives.items()}
-    terms = find_terms(model, tones, np.pad(potentials, ((0, 0), (1, 0)))[..., None], columns, period)
-    return integrate(terms, np.full(terms.exchange.shape, period))[0]
+    first, second = model.spins.values()
+    potentials = potentials[:, 1:]
+
+    detunings, spin_drives = [], []
+    for spin, other in ((first, second), (second, first)):
+        stark_shift = np.tensordot(gate_vector(model, spin.stark), potentials, 1)
+        detuning = _sideband(spin, tones) + stark_shift
+        if spin.crosstalk:
+            foreign = _pulses_on_other(spin, other, tones, drives[other.source], period)
+            detuning += spin.crosstalk * np.abs(foreign) ** 2
+        detunings.append(detuning)
+        spin_drives.append(spin.rabi * drives[spin.source][1:])
+
+    carrier_gap = None
+    if first.source != second.source:
+        carrier_gap = _carrier(first, tones) - _carrier(second, tones)
+    return Hamiltonian(detunings, spin_drives, _exchange(model, potentials), carrier_gap)
 
 
-def integrate(terms: Terms, periods: Floats) -> Complexes:
-    """Give each block's propagator, shape (blocks, 4, 4), if each sample is held for its period in seconds.
-
-    Each sample is split into half a period of each spin alone, the exchange, and the other half.
-    The split is exact wherever either the drive or the exchange is zero.
-    """
-    samples, blocks = periods.shape
-    turns = [
-        _join_halves(*_rotation(detuning, drive, periods / 2))
-        for detuning, drive in zip(terms.detunings, terms.drives, strict=True)
-    ]
-    exchange = _exchange(terms, periods)
-    # The axes are the first spin, the second spin, the initial state and the block.
-    u = np.repeat(np.eye(4, dtype=complex).reshape(2, 2, 4, 1), blocks, axis=3)
-    for sample in range(samples + 1):
-        _mix(u[0], u[1], *(entry[sample] for entry in turns[0]))
-        _mix(u[:, 0], u[:, 1], *(entry[sample] for entry in turns[1]))
-        if sample < samples:
-            _mix(u[0, 1], u[1, 0], *(entry[sample] for entry in exchange))
-    return np.ascontiguousarray(u.reshape(4, 4, blocks).transpose(2, 0, 1))
+def _carrier(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
+    """Give the frequency of a spin's frame. Without a source, that is the laboratory's frame."""
+    tone = tones.get(spin.source)
+    return 0.0 if tone is None else tone.frequency
 
 
-def power(unitaries: Complexes, exponents: Indices) -> Complexes:
-    """Raise each unitary to its own power."""
-    result = np.tile(np.eye(4, dtype=complex), (len(unitaries), 1, 1))
-    for bit in range(int(exponents.max()).bit_length()):
-        chosen = (exponents >> bit) & 1 == 1
-        result[chosen] = unitaries[chosen] @ result[chosen]
-        unitaries = unitaries @ unitaries
-    return result
+def _sideband(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
+    """Give Δ at the operating point."""
+    return spin.frequency - _carrier(spin, tones)
 
 
-def _rotation(detuning: Floats, drive: Complexes, time: Floats) -> tuple[Complexes, Complexes]:
-    """Give the first row of exp(−iπ t (−Δ Z + Re(drive) X − Im(drive) Y))."""
-    rate = np.sqrt(detuning**2 + drive.real**2 + drive.imag**2) + np.finfo(float).tiny
-    angle = np.pi * time * rate
-    sine = np.sin(angle) / rate
-    return np.cos(angle) + 1j * (detuning * sine), -1j * (drive * sine)
+def _pulses_on_other(
+    spin: SpinModel, other: SpinModel, tones: Mapping[str, Tone], drive: Complexes, period: float
+) -> Complexes:
+    """Pick the pulses that are meant for the other spin out of the ``drive`` of its source."""
+    now, before = drive[1:], drive[:-1]
+    if spin.source != other.source:
+        return now
+
+    # A pulse's I + iQ turns by a fixed angle from one sample to the next. This notch filter cancels
+    # what turns at this spin's sideband, and has a gain of one at the other's.
+    sidebands = np.array([_sideband(spin, tones), _sideband(other, tones)])
+    own_turn, other_turn = np.exp(2j * np.pi * period * sidebands)
+    return (now - own_turn * before) / (other_turn - own_turn)
 
 
-def _join_halves(a: Complexes, b: Complexes) -> tuple[Complexes, ...]:
-    """Multiply each sample's second half by the next one's first, and give the four entries."""
-    a, b = (
-        np.concatenate([a[:1], a[1:] * a[:-1] - b[1:] * b[:-1].conj(), a[-1:]]),
-        np.concatenate([b[:1], a[1:] * b[:-1] + b[1:] * a[:-1].conj(), b[-1:]]),
-    )
-    return a, b, -b.conj(), a.conj()
-
-
-def _exchange(terms: Terms, periods: Floats) -> tuple[Complexes, ...]:
-    """Give the four entries of what exchange adds to the free evolution of 01 and 10."""
-    gap = terms.detunings[0] - terms.detunings[1]
-    if terms.carrier_gap is None:
-        a, b = _rotation(gap, terms.exchange.astype(complex), periods)
-        a *= np.exp(-1j * np.pi * (periods * gap))
-    else:
-        # Between two carriers' frames the flip-flop term spins fast, and only repels the two levels.
-        gap = gap + terms.carrier_gap
-        a = np.exp(1j * np.pi * (periods * (np.copysign(np.hypot(gap, terms.exchange), gap) - gap)))
-        b = np.zeros_like(a)
-    phase = np.exp(1j * np.pi * (periods * terms.exchange))
-    return phase * a, phase * b, phase * b, phase * a.conj()
-
-
-def _mix(upper: Complexes, lower: Complexes, *matrix: Complexes) -> None:
-    """Apply a 2 × 2 matrix in place."""
-    a, b, c, d = matrix
-    from_upper = c * upper
-    upper *= a
-    upper += b * lower
-    lower *= d
-    lower += from_upper
+def _exchange(model: SampleModel, potentials: Floats) -> Floats:
+    """Give J, which grows exponentially with the barrier's potential until it saturates."""
+    law = model.exchange
+    barrier = list(model.gates).index(law.gate)
+    exponent = 2 * law.alpha * potentials[barrier]
+    largest_exponent = np.log(law.maximum / law.residual)
+    return law.residual * np.exp(np.minimum(exponent, largest_exponent))

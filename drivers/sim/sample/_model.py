@@ -4,6 +4,7 @@ A *potential* is the voltage that the dots feel from a gate, cross-capacitance i
 from the operating point.
 """
 
+from collections.abc import Collection, Iterable
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -11,25 +12,32 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 PARITY = "parity"
 
 
-class Part(BaseModel):
+class _Frozen(BaseModel):
     """A frozen model that refuses unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class MarkerModel(Part):
+class MarkerModel(_Frozen):
     """A marker output of the AWG."""
 
     channel: int = Field(ge=1)
     marker: int = Field(ge=1, le=8)
 
 
-class SourceModel(Part):
-    """A source's cables and modulators. Rabi frequencies are stated at ``power``, in dBm.
+class SourceModel(_Frozen):
+    """A source's cables and modulators.
 
     With i = I − ``i_offset`` and q = ``iq_gain`` (Q − ``q_offset``), the drive is that of an ideal
     modulator fed i − q sin(``iq_phase``) and q cos(``iq_phase``). It passes from ``marker_setup``
     after the marker rises until ``marker_hold`` before it falls, and arrives ``delay`` later.
+
+    Attributes:
+        power: In dBm. The spins' Rabi frequencies are stated at this power.
+        i_channel: The AWG's channel that leads to the I input.
+        q_channel: The one that leads to the Q input.
+        marker_channel: The channel whose marker works the pulse modulator.
+        marker: Which of that channel's markers does, counted from 1.
     """
 
     power: float
@@ -46,11 +54,16 @@ class SourceModel(Part):
     q_offset: float = 0.0
 
 
-class GateModel(Part):
-    """A gate and its line: ``attenuation`` in dB, and the time constant of its ``bias_tee``.
+class GateModel(_Frozen):
+    """A gate and its line.
 
-    Its potential is the sum of ``feels[gate]`` times each gate's voltage. Its own entry is 1
-    unless it is given.
+    Attributes:
+        channel: The AWG's channel that leads to the gate.
+        attenuation: Of the line, in dB.
+        delay: Of the line, in seconds.
+        bias_tee: The time constant in seconds of the line's high-pass filter, if it has one.
+        feels: By each gate's name, what a volt on it adds to this gate's potential. This gate's own
+            entry is 1 unless it is given.
     """
 
     channel: int = Field(ge=1)
@@ -60,7 +73,7 @@ class GateModel(Part):
     feels: dict[str, float] = {}
 
 
-class SpinModel(Part):
+class SpinModel(_Frozen):
     """A spin.
 
     Attributes:
@@ -91,11 +104,16 @@ class SpinModel(Part):
         return self
 
 
-class ExchangeModel(Part):
-    """J = ``residual`` exp(2 ``alpha`` v), up to ``maximum``, where v is the potential of ``gate``.
+class ExchangeModel(_Frozen):
+    """The exchange between the spins: J = ``residual`` exp(2 ``alpha`` v), up to ``maximum``.
 
-    ``slow_noise`` is the relative standard deviation of J from one pass to the next. Fast noise
-    takes exchange oscillations to 1/e in ``quality`` periods.
+    Attributes:
+        gate: The barrier, whose potential is v.
+        residual: J at the operating point, in Hz.
+        alpha: In 1/V.
+        maximum: The J at which it saturates, in Hz.
+        slow_noise: The relative standard deviation of J from one pass to the next.
+        quality: The number of periods in which fast noise takes exchange oscillations to 1/e.
     """
 
     gate: str
@@ -106,7 +124,7 @@ class ExchangeModel(Part):
     quality: float | None = Field(None, gt=0)
 
 
-class ZoneModel(Part):
+class ZoneModel(_Frozen):
     """The potentials within ``radius`` of ``point``, which act once the spins have stayed for ``dwell``.
 
     A passage in or out, at a speed that would cover the way from the operating point in a time t,
@@ -133,11 +151,14 @@ class PreparationModel(ZoneModel):
 
 
 class ReadModel(ZoneModel):
-    """Measures the parity or one spin. The sensor shows ``level``, and ``signal`` more while a charge is out.
+    """Measures the parity or one spin, by letting a charge move for odd parity or for a spin in state 1.
 
-    For odd parity, or a spin in state 1, it moves after a mean time ``tunnel_out``. It comes back
-    after a mean time ``tunnel_in``, which makes a blip, or else stays. In the other state it is
-    blocked for a mean time ``lifetime``, or else for ever.
+    Attributes:
+        level: The sensor's volts during the read.
+        signal: The volts that are added while the charge is out.
+        tunnel_out: The mean time after which a charge that is free to move does so.
+        tunnel_in: The mean time after which it comes back, which makes a blip. With None it stays out.
+        lifetime: The mean time for which it is blocked in the other state. With None that is for ever.
     """
 
     level: float = 0.0
@@ -147,11 +168,19 @@ class ReadModel(ZoneModel):
     lifetime: float | None = Field(None, gt=0)
 
 
-class SampleModel(Part):
+class SampleModel(_Frozen):
     """Two spins and their cabling.
 
-    ``trigger`` is the marker that leads to the digitizer. ``sensor_noise`` is the standard deviation
-    of the sensor's volts when they are averaged over one microsecond.
+    Attributes:
+        seed: Chooses the noise.
+        trigger: The marker that leads to the digitizer.
+        sources: By the name of each source's twin.
+        gates: By name.
+        spins: By name. The first is the first bit of a state.
+        exchange: How J depends on the barrier.
+        preparation: Where and how the spins are prepared.
+        reads: By what each measures: ``parity``, or the name of a spin.
+        sensor_noise: The standard deviation of the sensor's volts, averaged over one microsecond.
     """
 
     seed: int = Field(0, ge=0)
@@ -171,19 +200,17 @@ class SampleModel(Part):
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        references = [
-            ("exchange.gate", [self.exchange.gate], self.gates),
-            ("preparation.point", self.preparation.point, self.gates),
-            ("reads", self.reads, [PARITY, *self.spins]),
-            *((f"reads.{name}.point", read.point, self.gates) for name, read in self.reads.items()),
-            *((f"gates.{name}.feels", gate.feels, self.gates) for name, gate in self.gates.items()),
-            *((f"spins.{name}.stark", spin.stark, self.gates) for name, spin in self.spins.items()),
-            *((f"spins.{name}.source", [spin.source], self.sources) for name, spin in self.spins.items()),
-        ]
-        for field, names, valid in references:
-            for name in names:
-                if name not in valid:
-                    raise ValueError(f"{field}: the model has no {name!r}. Valid: {', '.join(valid)}.")
+        _check_names("exchange.gate", [self.exchange.gate], self.gates)
+        _check_names("preparation.point", self.preparation.point, self.gates)
+        _check_names("reads", self.reads, [PARITY, *self.spins])
+        for name, read in self.reads.items():
+            _check_names(f"reads.{name}.point", read.point, self.gates)
+        for name, gate in self.gates.items():
+            _check_names(f"gates.{name}.feels", gate.feels, self.gates)
+        for name, spin in self.spins.items():
+            _check_names(f"spins.{name}.stark", spin.stark, self.gates)
+        for name, spin in self.spins.items():
+            _check_names(f"spins.{name}.source", [spin.source], self.sources)
         return self
 
     @model_validator(mode="after")
@@ -192,3 +219,9 @@ class SampleModel(Part):
         if (first.source, first.frequency) == (second.source, second.frequency):
             raise ValueError(f"spins: both are at {first.frequency:g} Hz on one source. Give each its own.")
         return self
+
+
+def _check_names(field: str, names: Iterable[str], valid: Collection[str]) -> None:
+    for name in names:
+        if name not in valid:
+            raise ValueError(f"{field}: the model has no {name!r}. Valid: {', '.join(valid)}.")

@@ -1,95 +1,107 @@
-"""What happens to the spins between blocks: slow noise, the jumps of fast noise, and measurements."""
+"""The spins' noise, which is added to blocks that were solved without it.
 
-from enum import IntEnum
+*Slow noise* shifts the two frequencies and J, by amounts that stay the same for a whole pass.
+*Fast noise* is a chance of a jump after each block.
+"""
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from numpy.random import Generator
 
-from ._blocks import Blocks
-from ._lines import Complexes
+from ._arrays import Complexes, Floats
+from ._blocks import SolvedBlocks
+from ._events import JUMPS, KRAUS, Z_BOTH, Z_FIRST, Z_SECOND
 from ._model import SampleModel
-from ._tracks import Floats
+
+# The points, for each of its three variables, of the quadrature that averages over slow noise.
+_QUADRATURE_POINTS = 7
 
 
-class Event(IntEnum):
-    """Events between the same two blocks happen in this order."""
-
-    FORGET = 0
-    PREPARE = 1
-    SCRAMBLE = 2
-    DEPHASE_FIRST = 3
-    DEPHASE_SECOND = 4
-    DEPHASE_BOTH = 5
-    RELAX_FIRST = 6
-    RELAX_SECOND = 7
-    READ_FIRST = 8
-    READ_SECOND = 9
-    READ_PARITY = 10
-    NOTHING = 11
+def draw_slow_noise(model: SampleModel, rng: Generator) -> Floats:
+    """Draw one pass's shifts: those of the two frequencies, in Hz, and the relative one of J."""
+    deviations = _slow_deviations(model)
+    return rng.standard_normal(len(deviations)) * deviations
 
 
-JUMPS = np.arange(Event.DEPHASE_FIRST, Event.READ_FIRST)
-
-_Z1, _Z2 = np.array([1, 1, -1, -1]), np.array([1, -1, 1, -1])
-
-
-def _kraus_operators() -> Complexes:
-    operators = np.zeros((len(Event), 2, 4, 4), complex)
-    for index, signs in enumerate((_Z1, _Z2, _Z1 * _Z2)):
-        operators[Event.DEPHASE_FIRST + index, 0] = np.diag(signs)
-        operators[Event.READ_FIRST + index] = np.diag(signs > 0), np.diag(signs < 0)
-    # Relaxation resets a spin at a rate that does not depend on its state, so jumps can be drawn ahead.
-    reset = np.array([[[1, 0], [0, 0]], [[0, 1], [0, 0]]])
-    operators[Event.RELAX_FIRST] = np.kron(reset, np.eye(2))
-    operators[Event.RELAX_SECOND] = np.kron(np.eye(2), reset)
-    return operators
-
-
-KRAUS = _kraus_operators()
-"""The operators of outcomes 0 and 1 of each jump and read, shape (events, 2, 4, 4)."""
-
-
-def jump_chances(model: SampleModel, blocks: Blocks) -> Floats:
-    """Give the probability of each of ``JUMPS`` after each block, shape (blocks, jumps)."""
-    relaxation = [1 / (spin.t1 or np.inf) for spin in model.spins.values()]
-    coherence = [1 / (spin.t2 or np.inf) for spin in model.spins.values()]
-    dephasing = np.column_stack(
-        [
-            np.outer(blocks.seconds, np.subtract(coherence, relaxation)),
-            blocks.exchange_periods / (model.exchange.quality or np.inf),
-        ]
-    )
-    return np.hstack([-np.expm1(-dephasing) / 2, -np.expm1(-np.outer(blocks.seconds, relaxation))])
-
-
-def slow_deviations(model: SampleModel) -> Floats:
-    """Give the standard deviations of the two frequencies, in Hz, and the relative one of J."""
-    return np.array([*(spin.slow_noise for spin in model.spins.values()), model.exchange.slow_noise])
-
-
-def with_slow_noise(blocks: Blocks, offsets: Floats) -> Complexes:
-    """Give the propagators under one draw of what ``slow_deviations`` describes.
+def with_slow_noise(blocks: SolvedBlocks, shifts: Floats) -> Complexes:
+    """Give the blocks' propagators, shape (blocks, 4, 4), under the shifts of ``draw_slow_noise``.
 
     Half of a block's extra phase is put on each side of it. Only the ZZ part of the extra exchange
     is kept, as the spins' difference in frequency averages the rest away.
     """
-    frequencies = (offsets[0] * _Z1 + offsets[1] * _Z2) / 2
-    exchange = offsets[2] * (1 - _Z1 * _Z2) / 4
-    turns = np.outer(blocks.seconds, frequencies) + np.outer(blocks.exchange_periods, exchange)
-    half = np.exp(1j * np.pi * turns)
-    return blocks.unitaries * (half[:, :, None] * half[:, None, :])
+    first_shift, second_shift, exchange_shift = shifts
+    turns_per_second = (first_shift * Z_FIRST + second_shift * Z_SECOND) / 2
+    turns_per_exchange_period = exchange_shift * (1 - Z_BOTH) / 4
+
+    # The extra phase of each of the four states, in each block.
+    turns = np.outer(blocks.seconds, turns_per_second)
+    turns += np.outer(blocks.exchange_periods, turns_per_exchange_period)
+
+    half_phases = np.exp(1j * np.pi * turns)
+    after, before = half_phases[:, :, None], half_phases[:, None, :]
+    return blocks.unitaries * (after * before)
 
 
-def mean_channel(model: SampleModel, blocks: Blocks) -> Complexes:
-    """Give the channel of consecutive blocks, averaged over all noise. It acts on ``rho.ravel()``."""
-    jumps = np.einsum("joab,jocd->jacbd", KRAUS[JUMPS], KRAUS[JUMPS].conj()).reshape(-1, 16, 16)
-    nodes, weights = np.polynomial.hermite_e.hermegauss(7)
-    grid = np.indices((len(nodes),) * 3).reshape(3, -1).T
-    draws = np.stack([with_slow_noise(blocks, nodes[at] * slow_deviations(model)) for at in grid], axis=1)
+def jump_chances(model: SampleModel, blocks: SolvedBlocks) -> Floats:
+    """Give the probability of each of ``JUMPS`` after each block, shape (blocks, jumps)."""
+    spins = model.spins.values()
+    relaxation_rates = np.array([_rate(spin.t1) for spin in spins])
+    decoherence_rates = np.array([_rate(spin.t2) for spin in spins])
+    # A reset destroys all of a spin's coherence, so dephasing has only the rest of 1 / t2 to supply.
+    dephasing_rates = decoherence_rates - relaxation_rates
+
+    # Each of these is the exponent x of a decay by exp(−x) during a block.
+    relaxation = np.outer(blocks.seconds, relaxation_rates)
+    spin_dephasing = np.outer(blocks.seconds, dephasing_rates)
+    exchange_dephasing = blocks.exchange_periods / (model.exchange.quality or np.inf)
+    dephasing = np.column_stack([spin_dephasing, exchange_dephasing])
+
+    # A phase flip with probability p leaves 1 − 2p of the coherence.
+    flip_chances = -np.expm1(-dephasing) / 2
+    reset_chances = -np.expm1(-relaxation)
+    return np.hstack([flip_chances, reset_chances])
+
+
+def mean_channel(model: SampleModel, blocks: SolvedBlocks) -> Complexes:
+    """Give the channel of consecutive blocks, averaged over all noise.
+
+    It has shape (16, 16), and acts on a density matrix that is flattened by rows.
+    """
+    shifts, weights = _slow_noise_quadrature(model)
+    # The axes are the block, the point of the quadrature, and the matrix's two.
+    propagators = np.stack([with_slow_noise(blocks, shift) for shift in shifts], axis=1)
+    kraus = KRAUS[JUMPS]
+    jump_channels = np.einsum("joab,jocd->jacbd", kraus, kraus.conj()).reshape(-1, 16, 16)
+
     channels = np.eye(16, dtype=complex)
-    for unitaries, chances in zip(draws, jump_chances(model, blocks), strict=True):
-        fast = np.linalg.multi_dot(
-            [(1 - p) * np.eye(16) + p * j for p, j in zip(chances, jumps, strict=True)]
-        )
+    for unitaries, chances in zip(propagators, jump_chances(model, blocks), strict=True):
         coherent = np.einsum("nab,ncd->nacbd", unitaries, unitaries.conj()).reshape(-1, 16, 16)
-        channels = fast @ coherent @ channels
-    return np.average(channels, axis=0, weights=weights[grid].prod(axis=1))
+        channels = _fast_noise_channel(jump_channels, chances) @ coherent @ channels
+    return np.average(channels, axis=0, weights=weights)
+
+
+def _rate(lifetime: float | None) -> float:
+    return 0.0 if lifetime is None else 1 / lifetime
+
+
+def _slow_deviations(model: SampleModel) -> Floats:
+    """Give the standard deviations of the shifts."""
+    of_spins = [spin.slow_noise for spin in model.spins.values()]
+    return np.array([*of_spins, model.exchange.slow_noise])
+
+
+def _slow_noise_quadrature(model: SampleModel) -> tuple[Floats, Floats]:
+    """Give Gauss and Hermite's grid of shifts, shape (points, variables), and the weight of each point."""
+    deviations = _slow_deviations(model)
+    variables = len(deviations)
+    nodes, weights = hermegauss(_QUADRATURE_POINTS)
+    grid = np.indices([_QUADRATURE_POINTS] * variables).reshape(variables, -1).T
+    return nodes[grid] * deviations, weights[grid].prod(axis=1)
+
+
+def _fast_noise_channel(jump_channels: Complexes, chances: Floats) -> Complexes:
+    """Give the channel in which each jump happens with its own chance, whatever the others do."""
+    factors = []
+    for jump, chance in zip(jump_channels, chances, strict=True):
+        factors.append((1 - chance) * np.eye(16) + chance * jump)
+    return np.linalg.multi_dot(factors)
