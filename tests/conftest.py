@@ -5,7 +5,7 @@ import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["command"]
+pytest_plugins = ["command", "seeds"]
 
 matplotlib.use("Agg")
 settings.register_profile(
