@@ -12,6 +12,18 @@ from ._blocks import (
     same_gate,
     split_off,
 )
+from ._gate_set import (
+    CZ,
+    CZ_GATE_SET,
+    RZ,
+    SX,
+    ExchangeStep,
+    FrameStep,
+    GateDefinition,
+    GateSet,
+    MicrowaveStep,
+    fixed_gate,
+)
 from ._native import Block, NativeGate
 from ._paulis import (
     LETTERS,
@@ -27,9 +39,18 @@ from ._phase_circuit import cnot, phase_circuit
 from ._shannon import decompose
 
 __all__ = [
+    "CZ",
+    "CZ_GATE_SET",
     "LETTERS",
+    "RZ",
+    "SX",
     "TOLERANCE",
     "Block",
+    "ExchangeStep",
+    "FrameStep",
+    "GateDefinition",
+    "GateSet",
+    "MicrowaveStep",
     "NativeGate",
     "apply_on",
     "block_unitary",
@@ -37,6 +58,7 @@ __all__ = [
     "compile_rotation",
     "count_gates",
     "decompose",
+    "fixed_gate",
     "merge_rotations",
     "native_unitary",
     "pauli_character",
