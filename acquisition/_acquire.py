@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 
 from ..core import InputError
 from ..drivers.roles import AwgFile
-from .dataset._database import Location
-from .dataset._layout import Header, Options, Start, bytes_per_shot
-from .dataset._writer import Writer
+from .dataset import Header, Location, Options, Start, bytes_per_shot
 from .dry_run import is_simulated_bench, reseed, true_fidelity
 from .play._batches import plan_batches
 from .play._play import play_batches, storing
 from .play._player import Player
 from .play._safe_state import safe_state
+from .readout import Recorder
 from .setup._bench import Bench, Prepared
 from .setup._description import describe_station
 from .setup._rack import Rack, connect
@@ -78,7 +77,7 @@ class Work:
                     location, header = record(self._start(rack, player, identities))
                     played = int(self.played.sum())
                     store = afterwards.enter_context(
-                        storing(lambda: Writer(location, header, played, capture.point_duration))
+                        storing(lambda: Recorder(location, header, played, capture.point_duration))
                     )
                     play_batches(
                         batches, self._encode, player, store, total=len(table) * shots, progress=progress

@@ -10,7 +10,7 @@ from ..analysis.quantities import decimals
 from ..analysis.simulation import Noise
 from ..core import InputError
 from ..sequencer.protocols import Experiment, check_experiment, find_protocol, sample_circuits
-from .dataset._layout import bytes_per_shot
+from .dataset import bytes_per_shot
 from .setup._bench import Bench
 from .setup._workload import workload
 

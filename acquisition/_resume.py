@@ -12,11 +12,8 @@ from ..core import InputError, StrPath
 from ..drivers.station import describes_device, read_station
 from ..sequencer.device import Calibration
 from ._acquire import Work
-from ._finished import Run, find_run
-from .dataset._changes import calibration_changes, same_records
-from .dataset._database import Location, exclusive
-from .dataset._layout import Header, Start
-from .dataset._reader import open_run
+from ._stored_run import Run
+from .dataset import Header, Location, Start, calibration_changes, exclusive, find_run, open_run, same_records
 from .dry_run import is_simulated_bench
 from .setup._bench import Bench, StationLike
 from .setup._description import entry_changes, station_files, stored_station

@@ -11,10 +11,8 @@ from ..analysis.report import refuse_taken
 from ..core import InputError, InstrumentError, StrPath
 from ..sequencer import Experiment, sample_circuits
 from ._acquire import Work
-from ._finished import Run
-from .dataset._database import DATABASE, Location, exclusive
-from .dataset._layout import Header, Options, Start
-from .dataset._writer import create_run
+from ._stored_run import Run
+from .dataset import DATABASE, Header, Location, Options, Start, create_run, exclusive
 from .setup._bench import Bench, StationLike
 from .setup._description import station_files
 from .setup._turn_off import turning_off

@@ -6,8 +6,8 @@ from typing import Any
 from qcodes.parameters import MultiParameter
 
 from ..sequencer import Experiment
-from ._finished import Run
 from ._run import run
+from ._stored_run import Run
 from .setup._bench import StationLike
 
 

@@ -1,1 +1,33 @@
-"""A run as one QCoDeS dataset: its layout, and how it is written and read."""
+"""A run as one QCoDeS dataset: where it is, what it holds, and how it is written and read.
+
+It only stores. What a reading means, and where a threshold lies, is for ``readout`` to say.
+"""
+
+from ._changes import calibration_changes, differences, same_records
+from ._database import DATABASE, Location, exclusive, find_run, open_database
+from ._layout import Header, Options, Start, Thresholds
+from ._reader import RunReader, Shots, open_run
+from ._variables import bytes_per_shot, records_of
+from ._writer import Writer, create_run
+
+__all__ = [
+    "DATABASE",
+    "Header",
+    "Location",
+    "Options",
+    "RunReader",
+    "Shots",
+    "Start",
+    "Thresholds",
+    "Writer",
+    "bytes_per_shot",
+    "calibration_changes",
+    "create_run",
+    "differences",
+    "exclusive",
+    "find_run",
+    "open_database",
+    "open_run",
+    "records_of",
+    "same_records",
+]

@@ -7,37 +7,49 @@ from ...sequencer.device import Calibration
 
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Name each value that differs between two nested mappings, by its path."""
-    before, after = dict(_leaves(old)), dict(_leaves(new))
-    return [
-        f"{field} from {before.get(field, 'nothing')} to {after.get(field, 'nothing')}"
-        for field in before | after
-        if before.get(field) != after.get(field)
-    ]
+    """Name each value that differs between two nested mappings, by its path.
+
+    >>> differences({"q1": {"amplitude": 0.2}}, {"q1": {"amplitude": 0.3}})
+    ['q1.amplitude from 0.2 to 0.3']
+    """
+    before = dict(_values_by_path(old))
+    after = dict(_values_by_path(new))
+    changes = []
+    for path in before | after:
+        if before.get(path) != after.get(path):
+            was = before.get(path, "nothing")
+            now = after.get(path, "nothing")
+            changes.append(f"{path} from {was} to {now}")
+    return changes
 
 
 def calibration_changes(old: Calibration, new: Calibration) -> list[str]:
     """Name each field that differs, with both values."""
     changes = differences(old.model_dump(), new.model_dump())
+    # These two mappings also give an order: that of the bits, and that of the reads in time.
     for field in ("qubits", "reads"):
-        was, now = list(getattr(old, field)), list(getattr(new, field))
+        was = list(getattr(old, field))
+        now = list(getattr(new, field))
         if was != now and set(was) == set(now):
             changes.append(f"the order of {field} from {was} to {now}")
     return changes
 
 
 def same_records(old: Calibration, new: Calibration) -> bool:
-    """Whether a shot's records mean the same under both, so that one dataset can hold them."""
-
-    def meaning(c: Calibration) -> object:
-        return c.records, list(c.qubits), c.preparation.state, [read.one_reads for read in c.reads.values()]
-
-    return meaning(old) == meaning(new)
+    """Whether a shot's records mean the same under both calibrations, so that one dataset can hold them."""
+    return _meaning_of_records(old) == _meaning_of_records(new)
 
 
-def _leaves(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _meaning_of_records(calibration: Calibration) -> object:
+    sides = [read.one_reads for read in calibration.reads.values()]
+    qubits = list(calibration.qubits)
+    return calibration.records, qubits, calibration.preparation.state, sides
+
+
+def _values_by_path(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
+        path = f"{prefix}{key}"
         if isinstance(value, Mapping):
-            yield from _leaves(value, f"{prefix}{key}.")
+            yield from _values_by_path(value, f"{path}.")
         else:
-            yield f"{prefix}{key}", value
+            yield path, value

@@ -4,21 +4,33 @@ import sqlite3
 from collections.abc import Generator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from qcodes.dataset import AtomicConnection, connect
+from qcodes.dataset.sqlite.database import get_DB_location
 
-from ...core import InputError
+from ...core import InputError, StrPath
 from ._layout import FORMAT_TAG
 
 DATABASE = "data.db"
+"""The name of the database in a run's own folder."""
+
 _BUSY_MILLISECONDS = 60_000
+_RUNS_LISTED = 20
+_SQLITE_BEGINS = b"SQLite format 3\0"
+_NETCDF_BEGINS = b"\x89HDF"
 
 
 @dataclass(frozen=True)
 class Location:
-    """Where a run is: a database and its id there, or a netCDF export and no id."""
+    """Where a run is.
+
+    Attributes:
+        path: A database, or a netCDF export.
+        run_id: The run's id in the database. None for an export.
+    """
 
     path: Path
     run_id: int | None
@@ -26,7 +38,9 @@ class Location:
     @property
     def folder(self) -> Path | None:
         """The folder that this run would have its files in. None if it is not a folder's own run."""
-        return self.path.parent if (self.path.name, self.run_id) == (DATABASE, 1) else None
+        if self.path.name == DATABASE and self.run_id == 1:
+            return self.path.parent
+        return None
 
     @property
     def resume_command(self) -> str:
@@ -39,7 +53,8 @@ class Location:
 def open_database(path: Path, *, read_only: bool = False) -> AtomicConnection:
     """Connect, and be ready to wait for another process that holds the database."""
     # QCoDeS puts the name into a URI as it is, where ?, # and % would change its meaning.
-    connection = connect(path.resolve().as_uri().removeprefix("file:"), read_only=read_only)
+    escaped = path.resolve().as_uri().removeprefix("file:")
+    connection = connect(escaped, read_only=read_only)
     connection.execute(f"PRAGMA busy_timeout = {_BUSY_MILLISECONDS}")
     return connection
 
@@ -52,8 +67,9 @@ def database_at(path: Path) -> Generator[AtomicConnection]:
             yield connection
         return
     draft = path.with_name(f".{path.name}.tmp")
-    for leftover in ("", "-journal", "-wal", "-shm"):
-        Path(f"{draft}{leftover}").unlink(missing_ok=True)
+    # A process that was killed may have left a draft, with the files that SQLite keeps beside it.
+    for suffix in ("", "-journal", "-wal", "-shm"):
+        Path(f"{draft}{suffix}").unlink(missing_ok=True)
     with closing(sqlite3.connect(draft)) as empty:
         # Large pages suit arrays, and the write-ahead log lets others read while we write.
         empty.executescript("PRAGMA page_size = 16384; PRAGMA journal_mode = WAL")
@@ -64,38 +80,63 @@ def database_at(path: Path) -> Generator[AtomicConnection]:
     draft.replace(path)
 
 
-def locate(path: Path, run_id: int | None) -> Location:
-    """Find a run in a folder, a database or a netCDF export. Nothing is written."""
+def find_run(source: StrPath | int, run_id: int | None) -> Location:
+    """Find a run of ours. Nothing is written.
+
+    Args:
+        source: A run's folder, a database or a netCDF export. A bare number is the id of a run in
+            the database that QCoDeS is set to.
+        run_id: Which run, in a database with several of ours.
+    """
+    if isinstance(source, Integral):
+        return _choose_run(Path(get_DB_location()), int(source))
+    path = Path(source)  # pyright: ignore[reportArgumentType]
     if path.is_dir():
         if not (path / DATABASE).exists():
             raise InputError(f"{path}: there is no run in this folder. Start one with `spinrb run`.")
         path = path / DATABASE
-    try:
-        with path.open("rb") as file:
-            mark = file.read(16)
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
-    if mark.startswith(b"\x89HDF"):
+    return _choose_run(path, run_id)
+
+
+def _choose_run(path: Path, run_id: int | None) -> Location:
+    beginning = _first_bytes(path)
+    if beginning.startswith(_NETCDF_BEGINS):
         return Location(path, None)
-    if mark != b"SQLite format 3\0":
+    if beginning != _SQLITE_BEGINS:
         raise InputError(f"{path}: this is neither a QCoDeS database nor its netCDF export. Check the name.")
 
     runs = _our_runs(path)
     if not runs:
         raise InputError(f"{path}: this holds no run of spinrb. Check that it is the right file.")
-    if run_id in runs or (run_id is None and len(runs) == 1):
-        return Location(path, run_id or next(iter(runs)))
+    if run_id is None and len(runs) == 1:
+        [run_id] = runs
+    if run_id in runs:
+        return Location(path, run_id)
+
     problem = "there are several runs of spinrb" if run_id is None else f"{run_id} is not a run of spinrb"
-    listing = "".join(f"\n  {number}: {about}" for number, about in list(runs.items())[-20:])
+    lines = [f"\n  {number}: {about}" for number, about in runs.items()]
+    listing = "".join(lines[-_RUNS_LISTED:])
     raise InputError(f"{path}: {problem}. Choose one with --run-id. The latest of {len(runs)}:{listing}")
 
 
+def _first_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SQLITE_BEGINS))
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
+
+
 def _our_runs(path: Path) -> dict[int, str]:
+    """Describe each run of spinrb in a database, by its id."""
     # Plain SQLite, because QCoDeS would try to upgrade a database that is older or not its own.
-    with reading(path), closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-        if FORMAT_TAG not in [column[1] for column in database.execute("PRAGMA table_info(runs)")]:
+    read_only = f"{path.resolve().as_uri()}?mode=ro"
+    with reading(path), closing(sqlite3.connect(read_only, uri=True)) as database:
+        # QCoDeS gives each tag of the metadata a column in its table of runs.
+        columns = database.execute("SELECT name FROM pragma_table_info('runs')").fetchall()
+        if (FORMAT_TAG,) not in columns:
             return {}
         rows = database.execute(
             "SELECT run_id, runs.name, sample_name, datetime(run_timestamp, 'unixepoch', 'localtime') "
@@ -131,26 +172,32 @@ def writing(path: Path) -> Generator[None]:
 
 
 def _root_cause(error: BaseException) -> BaseException:
-    return _root_cause(error.__cause__) if error.__cause__ else error
+    """QCoDeS wraps SQLite's errors in its own, which say only that a transaction was rolled back."""
+    while error.__cause__:
+        error = error.__cause__
+    return error
 
 
 @contextmanager
 def exclusive(location: Location) -> Generator[None]:
     """Be the only process that plays this run. The system releases the lock of one that is killed."""
-    lock = FileLock(location.path.with_name(f".{location.path.name}.{location.run_id}.lock"), timeout=0)
-    with writing(location.path):
-        location.path.parent.mkdir(parents=True, exist_ok=True)
+    database = location.path
+    lock_file = database.with_name(f".{database.name}.{location.run_id}.lock")
+    lock = FileLock(lock_file, timeout=0)
+    with writing(database):
+        database.parent.mkdir(parents=True, exist_ok=True)
         with suppress(Timeout):
             lock.acquire()
     if not lock.is_locked:
         raise InputError(
-            f"{location.path}: another process is playing this run. "
+            f"{database}: another process is playing this run. "
             "Wait for it, stop it, or choose another folder."
         )
     try:
         yield
     finally:
         lock.release()
-    # Only once the run is over. Before that, one process could lock the old file and one a new one.
+    # The file is removed only after a run that ended well. While there are shots left to play, one
+    # process could lock the old file and another a new one.
     with suppress(OSError):
-        Path(lock.lock_file).unlink()
+        lock_file.unlink()

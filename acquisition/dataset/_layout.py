@@ -1,35 +1,42 @@
-"""The names of a run's variables and metadata. docs/dataset.md describes them for users."""
+"""What a run stores beside its shots, as the dataset's metadata. docs/dataset.md describes it for users."""
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
-from qcodes.dataset import InterDependencies_, ParamSpec
 from qcodes.utils import NumpyJSONEncoder
 
-from ...core import InputError
+from ...core import InputError, StoredFormat, naming
 from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits
-from ..readout._readout import Record, records_of
 from ._changes import calibration_changes
 
-FORMAT = 1
+DATASET_FORMAT: StoredFormat[Mapping[str, Any]] = StoredFormat(
+    refusal=(
+        "the run was stored by a newer spinrb, in format {found}. "
+        "This one reads format {current}. Upgrade spinrb."
+    )
+)
+"""A migration gets all the metadata, by tag. The circuits, the experiment and each calibration within
+them carry versions of their own, so a change to one of those needs no migration here."""
 
 FORMAT_TAG = "spinrb_format"
-EXPERIMENT_TAG = "spinrb_experiment"
-CIRCUITS_TAG = "spinrb_circuits"
-STARTS_TAG = "spinrb_starts"
-THRESHOLDS_TAG = "spinrb_thresholds"
+_EXPERIMENT_TAG = "spinrb_experiment"
+_CIRCUITS_TAG = "spinrb_circuits"
+_STARTS_TAG = "spinrb_starts"
+_THRESHOLDS_TAG = "spinrb_thresholds"
 
 
 class Options(BaseModel):
     """How a run was asked for, which a resume keeps to.
 
     Attributes:
+        dry_run: Whether twins take the place of the instruments.
+        traces: Whether whole traces are stored.
         own_folder: Whether the database is the run's own, with its other files beside it.
-        station_files: The Station's files. None if a script made the device or an instrument.
+        station_files: The Station's files. There are none if a script made the device or an instrument.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -45,7 +52,11 @@ class Start(BaseModel):
 
     Attributes:
         first_batch: The number of the first batch that it played.
+        time: In ISO 8601, with the time zone.
+        calibration: What it played with. One of an older format is migrated as it is read.
         station: The Station's entries for the device and the instruments in use.
+        identities: What each instrument said that it is.
+        versions: Those of Python and of the packages that matter.
         simulated: Whether the instruments were twins in this process, by a dry run or by the Station.
         gate_fidelity: The true value, on simulated spins.
         snapshot: The Station at a resume. That of the first start is the dataset's own.
@@ -66,7 +77,12 @@ class Start(BaseModel):
 
 
 class Thresholds(BaseModel):
-    """Each read's threshold from ``first_batch`` until the next entry. None until all are known."""
+    """The thresholds of the batches that were played under one calibration.
+
+    Attributes:
+        first_batch: They hold from this batch until that of the next entry.
+        volts: The threshold of each read. It is None until all of them are known.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -76,7 +92,13 @@ class Thresholds(BaseModel):
 
 @dataclass(frozen=True)
 class Header:
-    """All that a dataset holds beside its shots."""
+    """All that a dataset holds beside its shots.
+
+    Attributes:
+        circuits: What is to be played.
+        starts: The start of the run, and then each resume.
+        thresholds: One entry for each calibration, in order of time.
+    """
 
     circuits: Circuits
     starts: tuple[Start, ...] = ()
@@ -84,24 +106,45 @@ class Header:
 
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, Any], source: str) -> Self:
-        """Read the metadata of a dataset, or the attributes of its export."""
+        """Read a header of any format so far.
+
+        Args:
+            metadata: That of a dataset, or the attributes of its netCDF export.
+            source: The file, for messages.
+        """
         if FORMAT_TAG not in metadata:
             raise InputError(f"{source}: this holds no run of spinrb. Check that it is the right file.")
         try:
-            if (found := int(metadata[FORMAT_TAG])) > FORMAT:
-                raise InputError(
-                    f"{source}: the run was stored by a newer spinrb, in format {found}. "
-                    f"This one reads format {FORMAT}. Upgrade spinrb."
-                )
-            return cls(
-                Circuits.loads(metadata[CIRCUITS_TAG]),
-                TypeAdapter(tuple[Start, ...]).validate_json(metadata[STARTS_TAG]),
-                TypeAdapter(tuple[Thresholds, ...]).validate_json(metadata[THRESHOLDS_TAG]),
-            )
+            with naming(source):
+                metadata = DATASET_FORMAT.upgrade(metadata, int(metadata[FORMAT_TAG]))
+            circuits = Circuits.loads(metadata[_CIRCUITS_TAG])
+            starts = TypeAdapter(tuple[Start, ...]).validate_json(metadata[_STARTS_TAG])
+            thresholds = TypeAdapter(tuple[Thresholds, ...]).validate_json(metadata[_THRESHOLDS_TAG])
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{source}: the run's metadata are damaged ({error}). Use a backup.") from error
+        return cls(circuits, starts, thresholds)
+
+    def to_metadata(self) -> dict[str, Any]:
+        """Give the metadata in the current format. JSON text is the one form that netCDF keeps as it is."""
+        return {
+            FORMAT_TAG: DATASET_FORMAT.current,
+            _EXPERIMENT_TAG: self.circuits.experiment.model_dump_json(),
+            _CIRCUITS_TAG: self.circuits.dumps(),
+            **self.changing_metadata(),
+        }
+
+    def changing_metadata(self) -> dict[str, Any]:
+        """Give the metadata that a run writes again as it goes.
+
+        The format is among them, since a run that is resumed may have been migrated as it was read.
+        """
+        return {
+            FORMAT_TAG: DATASET_FORMAT.current,
+            _STARTS_TAG: _to_json(self.starts),
+            _THRESHOLDS_TAG: _to_json(self.thresholds),
+        }
 
     @property
     def calibration(self) -> Calibration:
@@ -113,55 +156,32 @@ class Header:
         """The latest options."""
         return self.starts[-1].options
 
+    @property
+    def planned_shots(self) -> int:
+        """The shots of the whole run, over all circuits."""
+        return len(self.circuits) * self.circuits.shots
+
     def calibration_of(self, batch: int) -> Calibration:
         """The calibration that a batch was played with."""
-        return [start for start in self.starts if start.first_batch <= batch][-1].calibration
+        starts_so_far = [start for start in self.starts if start.first_batch <= batch]
+        return starts_so_far[-1].calibration
 
-    def with_start(self, start: Start) -> "Header":
+    def with_start(self, start: Start) -> Self:
         """Add a start. Under a new calibration the sensor may have moved, so its thresholds are its own."""
         thresholds = self.thresholds
         if not self.starts or calibration_changes(self.calibration, start.calibration):
-            used = [entry for entry in thresholds if entry.first_batch < start.first_batch]
-            thresholds = (*used, Thresholds(first_batch=start.first_batch, volts=None))
-        return Header(self.circuits, (*self.starts, start), thresholds)
+            with_shots = [entry for entry in thresholds if entry.first_batch < start.first_batch]
+            unknown = Thresholds(first_batch=start.first_batch, volts=None)
+            thresholds = (*with_shots, unknown)
+        return replace(self, starts=(*self.starts, start), thresholds=thresholds)
+
+    def with_thresholds(self, known: Thresholds) -> Self:
+        """Replace the entry of the thresholds that begins at the same batch."""
+        entries = {entry.first_batch: entry for entry in self.thresholds}
+        entries[known.first_batch] = known
+        return replace(self, thresholds=tuple(entries.values()))
 
 
-def to_json(entries: tuple[BaseModel, ...]) -> str:
-    """Write metadata as JSON text, the one form that survives the export to netCDF."""
-    return json.dumps([entry.model_dump() for entry in entries], cls=NumpyJSONEncoder)
-
-
-def variable(kind: str, record: Record) -> str:
-    """Name a record's ``reading``, ``bit`` or ``trace``.
-
-    >>> variable("bit", Record("parity", before=False)), variable("reading", Record("q1", before=True))
-    ('bit_parity', 'prereading_q1')
-    """
-    return f"{'pre' if record.before else ''}{kind}_{record.read}"
-
-
-def bytes_per_shot(calibration: Calibration, trace_points: int) -> int:
-    """Estimate what a shot adds to the database, its axes included. No traces are 0 points."""
-    records, axes = len(calibration.records), 5
-    return 5 * records + axes + trace_points * (4 * records + 4 + axes)
-
-
-def describe_variables(calibration: Calibration, keys: list[str], traces: bool) -> InterDependencies_:
-    """Give each variable its axes and unit. ``keys`` are the columns that name a circuit in counts.csv."""
-
-    def array(name: str, label: str, unit: str = "") -> Any:
-        return ParamSpec(name, "array", label, unit).base_version()
-
-    circuit, shot = array("circuit", "Circuit"), array("shot", "Shot")
-    trace_time = array("trace_time", "Time from the trigger", "s")
-    axes: dict[Any, tuple[Any, ...]] = {}
-    for record in records_of(calibration):
-        label = f"{record.read}{' before the gates' if record.before else ''}"
-        axes[array(variable("reading", record), f"Reading of {label}", "V")] = (circuit, shot)
-        axes[array(variable("bit", record), f"Bit of {label}")] = (circuit, shot)
-        if traces:
-            axes[array(variable("trace", record), f"Trace of {label}", "V")] = (circuit, shot, trace_time)
-    axes[array("batch", "Batch")] = (circuit, shot)
-    axes[array("time", "Unix time at the end of the batch", "s")] = (circuit, shot)
-    axes |= {array(key, key.capitalize()): (circuit,) for key in keys}
-    return InterDependencies_(dependencies=axes)
+def _to_json(entries: tuple[BaseModel, ...]) -> str:
+    plain = [entry.model_dump() for entry in entries]
+    return json.dumps(plain, cls=NumpyJSONEncoder)

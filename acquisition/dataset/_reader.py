@@ -10,17 +10,25 @@ import numpy as np
 from numpy.typing import NDArray
 from qcodes.dataset.data_set import DataSet
 
-from ..readout._readout import records_of
 from ._database import Location, open_database, reading
-from ._layout import Header, variable
+from ._layout import Header
+from ._variables import variables
 
-_ROWS_AT_ONCE = 16
+# These two bound the memory that reading takes, however long the run.
+_BATCHES_AT_ONCE = 16
 _SHOTS_AT_ONCE = 2**21
 
 
 @dataclass(frozen=True)
 class Shots:
-    """Some shots. ``readings`` is in volts, shape (records, shots); the others have shape (shots,)."""
+    """Some of a run's shots.
+
+    Attributes:
+        circuit: The number of each shot's circuit, shape (shots,).
+        shot: Which of that circuit's shots it is, shape (shots,).
+        batch: The batch that it was played in, shape (shots,).
+        readings: In volts, shape (records, shots).
+    """
 
     circuit: NDArray[np.integer[Any]]
     shot: NDArray[np.integer[Any]]
@@ -28,8 +36,14 @@ class Shots:
     readings: NDArray[np.float32]
 
 
-class Stored(Protocol):
-    """A run as it was when it was opened, whatever another process has added since."""
+class RunReader(Protocol):
+    """A run as it was when it was first read, whatever another process has added since.
+
+    Attributes:
+        sample: The sample's name.
+        guid: The dataset's.
+        completed: Whether the dataset was marked so, which happens once the outputs are off.
+    """
 
     header: Header
     sample: str
@@ -42,65 +56,96 @@ class Stored(Protocol):
 
 
 @contextmanager
-def open_run(location: Location) -> Generator[Stored]:
+def open_run(location: Location) -> Generator[RunReader]:
     """Open a run for reading only."""
     with reading(location.path):
         if location.run_id is None:
             import xarray
 
             with xarray.open_dataset(location.path, engine="h5netcdf", decode_timedelta=False) as export:
-                yield _Export(export, str(location.path))
+                yield _NetcdfReader(export, str(location.path))
         else:
             with closing(open_database(location.path, read_only=True)) as connection:
-                yield Rows(DataSet(conn=connection, run_id=location.run_id, read_only=True))
+                dataset = DataSet(conn=connection, run_id=location.run_id, read_only=True)
+                yield _DatabaseReader(dataset)
 
 
-class Rows:
-    """A run in a database, where each batch is one row."""
+def read_batches(dataset: DataSet, header: Header, first: int, stop: int | None) -> Iterator[Shots]:
+    """Give one batch after another from a database, where each batch is one row.
+
+    Args:
+        dataset: The run.
+        header: Its header, which says what records a shot has.
+        first: The number of the first batch to give.
+        stop: One more than the number of the last. None gives all that there are.
+    """
+    names = variables("reading", header.calibration)
+    for start in count(first, _BATCHES_AT_ONCE):
+        end = start + _BATCHES_AT_ONCE
+        if stop is not None:
+            end = min(end, stop)
+        # QCoDeS counts rows from 1, and includes the one at the end.
+        axes = dataset.get_parameter_data("batch", start=start + 1, end=end)["batch"]
+        rows = len(axes["batch"])
+        # Batches are only ever added, so the variables that are read later have at least these rows.
+        values = dataset.get_parameter_data(*names, start=start + 1, end=start + rows)
+        columns = [values[name][name] for name in names]
+        for row in range(rows):
+            readings = np.array([column[row] for column in columns], np.float32)
+            yield Shots(axes["circuit"][row], axes["shot"][row], axes["batch"][row], readings)
+        if rows < _BATCHES_AT_ONCE:
+            return
+
+
+class _DatabaseReader:
+    """A run in a QCoDeS database."""
 
     def __init__(self, dataset: DataSet) -> None:
         self._dataset = dataset
+        self._batch_count: int | None = None
         self.header = Header.from_metadata(dataset.metadata, str(dataset.path_to_db))
-        self.sample, self.guid, self.completed = dataset.sample_name, dataset.guid, dataset.completed
-        self._batches: int | None = None
+        self.sample = dataset.sample_name
+        self.guid = dataset.guid
+        self.completed = dataset.completed
 
-    def shots(self, first_batch: int = 0) -> Iterator[Shots]:
-        """Give each batch from ``first_batch`` on, in order."""
-        names = [variable("reading", record) for record in records_of(self.header.calibration)]
-        for first in count(first_batch, _ROWS_AT_ONCE):
-            last = first + _ROWS_AT_ONCE
-            last = last if self._batches is None else min(last, self._batches)
-            # Batches are only ever added, so the variables that are read later have at least these rows.
-            axes = self._dataset.get_parameter_data("batch", start=first + 1, end=last)["batch"]
-            rows = len(axes["batch"])
-            values = self._dataset.get_parameter_data(*names, start=first + 1, end=first + rows)
-            for row in range(rows):
-                readings = np.array([values[name][name][row] for name in names], np.float32)
-                yield Shots(axes["circuit"][row], axes["shot"][row], axes["batch"][row], readings)
-            if rows < _ROWS_AT_ONCE:
-                self._batches = first + rows
-                return
+    def shots(self) -> Iterator[Shots]:
+        batch_count = 0
+        for batch in read_batches(self._dataset, self.header, 0, self._batch_count):
+            batch_count += 1
+            yield batch
+        # A second pass then sees the same shots, even if the run is still playing.
+        self._batch_count = batch_count
 
 
-class _Export:
-    """A run in a netCDF file: a grid of circuits and shots, with NaN where one was not played."""
+class _NetcdfReader:
+    """A run in a netCDF file: a grid of circuits and shots, with NaN where a shot was not played."""
 
     def __init__(self, export: Any, source: str) -> None:
         self._export = export
         self.header = Header.from_metadata(export.attrs, source)
-        self.sample, self.guid = export.attrs["sample_name"], export.attrs["guid"]
+        self.sample = export.attrs["sample_name"]
+        self.guid = export.attrs["guid"]
         self.completed = bool(export.attrs["completed_timestamp"])
 
     def shots(self) -> Iterator[Shots]:
-        names = [variable("reading", record) for record in records_of(self.header.calibration)]
-        step = max(_SHOTS_AT_ONCE // max(self._export.sizes["shot"], 1), 1)
-        for first in range(0, self._export.sizes["circuit"], step):
-            part = self._export[["batch", *names]].isel(circuit=slice(first, first + step))
-            batch, *readings = (part[name].transpose("circuit", "shot").values for name in ("batch", *names))
-            played = np.nonzero(np.isfinite(batch))
-            yield Shots(
-                part["circuit"].values[played[0]].astype(int),
-                part["shot"].values[played[1]].astype(int),
-                batch[played].astype(int),
-                np.array([values[played] for values in readings], np.float32),
-            )
+        names = variables("reading", self.header.calibration)
+        sizes = self._export.sizes
+        shots_per_circuit = max(sizes["shot"], 1)
+        circuits_at_once = max(_SHOTS_AT_ONCE // shots_per_circuit, 1)
+        grid = self._export[["batch", *names]].transpose("circuit", "shot")
+        for first in range(0, sizes["circuit"], circuits_at_once):
+            part = grid.isel(circuit=slice(first, first + circuits_at_once))
+            yield _played_shots(part, names)
+
+
+def _played_shots(grid: Any, names: list[str]) -> Shots:
+    """Take the shots that were played from part of an export. ``names`` are those of its readings."""
+    batch = grid["batch"].values
+    rows, columns = np.nonzero(np.isfinite(batch))
+    readings = [grid[name].values[rows, columns] for name in names]
+    return Shots(
+        circuit=grid["circuit"].values[rows].astype(int),
+        shot=grid["shot"].values[columns].astype(int),
+        batch=batch[rows, columns].astype(int),
+        readings=np.array(readings, np.float32),
+    )

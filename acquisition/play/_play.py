@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from ...core import InputError
 from ...drivers.roles import AwgFile
-from ..dataset._writer import Writer
+from ..readout import Recorder
 from ._batches import Batch
 from ._player import Player
 
@@ -59,7 +59,7 @@ def play_batches(
 
 
 @contextmanager
-def storing(open_writer: Callable[[], Writer]) -> Generator[Store]:
+def storing(open_writer: Callable[[], Recorder]) -> Generator[Store]:
     """Give a function that stores a batch in the background, once the one before is safely stored."""
     with ThreadPoolExecutor(1, "spinrb-store") as thread:
         writer = thread.submit(open_writer).result()
@@ -68,7 +68,7 @@ def storing(open_writer: Callable[[], Writer]) -> Generator[Store]:
         def store(batch: Batch, records: NDArray[np.float32]) -> None:
             nonlocal last
             last.result()
-            last = thread.submit(writer.store, batch, records)
+            last = thread.submit(writer.store, batch.circuits, batch.shots, records)
 
         try:
             yield store

@@ -1,1 +1,14 @@
-"""From records to readings to bits to counts."""
+"""From records to readings to bits to counts.
+
+A *record* is what the digitizer takes at one trigger. It is reduced to one voltage, the *reading*,
+which a threshold turns into a *bit*. The bits after a shot's gates make its *outcome*.
+
+``Recorder`` takes these steps while a run plays, and stores what they give. ``count_outcomes`` takes
+them again from the stored readings, so that a run can be counted with other thresholds.
+"""
+
+from ._count import OutcomeCounts, count_outcomes
+from ._peaks import Peaks, fit_peaks
+from ._recorder import Recorder
+
+__all__ = ["OutcomeCounts", "Peaks", "Recorder", "count_outcomes", "fit_peaks"]

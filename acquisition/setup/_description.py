@@ -6,8 +6,7 @@ from typing import Any
 
 from ...core import InputError
 from ...drivers.station import FileStation, describes_device, driver_of, instrument_entries, is_device
-from ..dataset._changes import differences
-from ..dataset._layout import Start
+from ..dataset import Start, differences
 from ._bench import Bench
 
 _DEVICE = "spinrb.drivers.DotDevice"

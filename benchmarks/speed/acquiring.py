@@ -12,9 +12,9 @@ from qcodes.dataset import Measurement, initialised_database_at, new_experiment
 from qcodes.station import Station
 
 from spinrb.acquisition import run
-from spinrb.acquisition.dataset._layout import Header, Options, Start
-from spinrb.acquisition.dataset._writer import Writer, create_run
+from spinrb.acquisition.dataset import Header, Options, Start, create_run
 from spinrb.acquisition.play._batches import plan_batches
+from spinrb.acquisition.readout import Recorder
 from spinrb.acquisition.setup._bench import Bench
 from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import Experiment, sample_circuits
@@ -52,9 +52,9 @@ def storing() -> Row:
         with TemporaryDirectory() as folder:
             header = Header(circuits).with_start(start)
             location = create_run(Path(folder) / "data.db", header, {}, "sample")
-            with closing(Writer(location, header, 0, prepared.capture.point_duration)) as writer:
+            with closing(Recorder(location, header, 0, prepared.capture.point_duration)) as writer:
                 for batch in batches:
-                    writer.store(batch, readings[: len(batch), None])
+                    writer.store(batch.circuits, batch.shots, readings[: len(batch), None])
 
     def bare() -> None:
         with (

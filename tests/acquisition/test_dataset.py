@@ -11,8 +11,8 @@ from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
 from qcodes.dataset import Measurement, connect, load_by_id
 
 from spinrb.acquisition import load_run, resume
-from spinrb.acquisition.dataset import _writer
 from spinrb.acquisition.play import _batches
+from spinrb.acquisition.readout import Recorder, _recorder
 from spinrb.drivers import InstrumentError
 from spinrb.sequencer import InputError
 
@@ -30,7 +30,7 @@ def stored(tmp_path_factory):
     """A finished run with noise, in several batches of unequal size."""
     with open_lab(tmp_path_factory.mktemp("lab"), noise=True) as lab, pytest.MonkeyPatch.context() as patch:
         patch.setattr(_batches, "BATCH_RECORDS", 1500)
-        patch.setattr(_writer, "_FIRST_FIT", 2000)
+        patch.setattr(_recorder, "_FIRST_FIT", 2000)
         return lab.run(SMALL.replace(lengths=[1, 8, 32], sequences=4, shots=12))
 
 
@@ -104,7 +104,7 @@ def test_a_partial_run_is_a_grid_with_gaps_and_exports(lab, small_batches, impat
 
 
 def test_others_read_whole_batches_while_we_write(lab, small_batches, monkeypatch, tmp_path):
-    seen, copied, store = [], [], _writer.Writer.store
+    seen, copied, store = [], [], Recorder.store
     reader = sqlite3.connect(lab.database, check_same_thread=False)
 
     def store_and_read(writer, *arguments):
@@ -118,7 +118,7 @@ def test_others_read_whole_batches_while_we_write(lab, small_batches, monkeypatc
         if len(seen) == 3:
             reader.close()
 
-    monkeypatch.setattr(_writer.Writer, "store", store_and_read)
+    monkeypatch.setattr(Recorder, "store", store_and_read)
     assert_right_counts(lab.run())
     assert seen == [192, 384, 576]
     assert copied == [192]

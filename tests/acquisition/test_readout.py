@@ -5,7 +5,7 @@ from labs import SMALL, assert_right_counts, open_lab, plain_xarray
 from stations import write_station
 
 from spinrb.acquisition import load_run, run
-from spinrb.acquisition.readout._readout import is_prepared, to_bits, to_outcomes, to_readings
+from spinrb.acquisition.readout._bits import is_prepared, to_bits, to_outcomes, to_readings
 from spinrb.sequencer import InputError
 
 SPINS = {"reads": {"q2": {"point": {}}, "q1": {"point": {}, "one_reads": "low"}}, "readout.blip_width": 4e-6}

@@ -18,7 +18,7 @@ from ruamel.yaml import YAML
 from stations import write_station
 
 from spinrb.acquisition import load_run, resume, run
-from spinrb.acquisition.dataset import _writer
+from spinrb.acquisition.dataset import Writer
 from spinrb.acquisition.play import _player
 from spinrb.acquisition.setup import _rack
 from spinrb.drivers import DotDevice, InstrumentError
@@ -312,7 +312,7 @@ def test_a_run_that_the_lab_marked_as_completed(lab):
 
 def test_a_kill_after_the_last_batch_leaves_no_output_on_once_resumed(lab, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(_writer.Writer, "close", lambda writer: writer._connection.close())
+        patch.setattr(Writer, "close", lambda writer: writer._connection.close())
         lab.run()
     lab.station.microwaves.on()
     assert_right_counts(lab.resume())
@@ -404,15 +404,15 @@ def test_a_run_cannot_be_resumed_while_it_plays(lab, monkeypatch):
 
 
 def test_a_full_disk_stops_the_run_which_then_resumes(lab, monkeypatch):
-    experiment, store = SMALL.replace(shots=60), _writer.Writer.store
+    experiment, store = SMALL.replace(shots=60), Writer.transaction
 
     def store_on_a_small_disk(writer, *arguments):
-        if writer._batch == 1:
+        if writer.next_batch == 1:
             writer._connection.execute("PRAGMA max_page_count = 1")
-        store(writer, *arguments)
+        return store(writer, *arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(_writer.Writer, "store", store_on_a_small_disk)
+        patch.setattr(Writer, "transaction", store_on_a_small_disk)
         with pytest.raises(InputError, match=r"cannot be stored \(database or disk is full\)") as caught:
             lab.run(experiment)
     assert "spinrb resume" in caught.value.__notes__[0]

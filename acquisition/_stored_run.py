@@ -1,0 +1,165 @@
+"""A run as it is stored, whole or partial, with its counts and its result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from qcodes.dataset import DataSetProtocol, load_from_netcdf
+from qcodes.dataset.data_set import DataSet
+
+from ..analysis import CodedWarning, Result, WarningCode, analyze
+from ..analysis.counts import from_periods
+from ..analysis.report import write_outputs
+from ..core import StrPath
+from ..sequencer.protocols import Circuits
+from .dataset import Location, calibration_changes, find_run, open_database, open_run
+from .readout import count_outcomes
+
+
+class Run:
+    """What ``run``, ``resume`` and ``load_run`` return. All of it is worked out from the stored data.
+
+    Args:
+        location: Where the run is stored.
+        thresholds: As for ``load_run``.
+
+    Attributes:
+        path: The database, or the netCDF export.
+        run_id: The run's id in the database. None for an export.
+        folder: The folder that was made for the run, while its database is still there. Else None.
+        circuits: What was to be played. Its ``experiment`` has the seed.
+        counts: One row for each circuit, in the order of the dataset's ``circuit`` axis.
+        complete: Whether every shot has been played.
+    """
+
+    def __init__(self, location: Location, thresholds: Mapping[str, float | str] | None = None) -> None:
+        with open_run(location) as stored:
+            counted = count_outcomes(stored, thresholds or {})
+        header = stored.header
+        self._location = location
+        self._header = header
+        self._sample = stored.sample
+        self._guid = stored.guid
+        self._counted = counted
+
+        self.path = location.path
+        self.run_id = location.run_id
+        self.folder = location.folder if header.options.own_folder else None
+        self.circuits: Circuits = header.circuits
+        self.counts = from_periods(header.circuits, counted.outcomes, counted.first_batch)
+        self.complete = counted.played == header.planned_shots
+
+    def __repr__(self) -> str:
+        played = self._counted.played
+        return f"<Run {self.run_id} in {self.path}: {played:,} of {self._header.planned_shots:,} shots>"
+
+    @cached_property
+    def dataset(self) -> DataSetProtocol:
+        """The QCoDeS dataset. It is opened on first use, so that until then the file can be moved."""
+        if self.run_id is None:
+            return load_from_netcdf(self.path)
+        return DataSet(conn=open_database(self.path), run_id=self.run_id)
+
+    @cached_property
+    def result(self) -> Result:
+        """The fidelities and bounds."""
+        return self.analyze()
+
+    def analyze(self, **options: Any) -> Result:
+        """Analyse the counts, and add what the run knows: its seed, its readout and its warnings.
+
+        Args:
+            **options: Those of ``spinrb.analysis.analyze``, such as ``method``.
+        """
+        result = analyze(self.counts, **options)
+        if not self.counts.shots.any():
+            # The run knows why nothing was counted. The analysis could only ask for more shots.
+            result = replace(result, warnings=())
+        sections: dict[str, Any] = {
+            "run": {
+                "seed": self.circuits.experiment.seed,
+                "shots": self._counted.played,
+                "planned_shots": self._header.planned_shots,
+                "partial": not self.complete,
+            },
+            "readout": self._counted.describe_readout(),
+        }
+        last_start = self._header.starts[-1]
+        if last_start.simulated:
+            sections["simulation"] = {"gate_fidelity": last_start.gate_fidelity}
+        return result.extended(warnings=tuple(self._warnings()), **sections)
+
+    def summary(self) -> str:
+        """The result, the readout and the seed, in a few lines."""
+        counted = self._counted
+        lines = [self.result.summary(), ""]
+        for histogram in counted.histograms:
+            lines.append(f"Readout of {histogram.read}: {histogram.describe()}")
+        if counted.kept_fraction is not None:
+            lines.append(f"Post-selection kept {counted.kept_fraction:.1%} of the shots")
+        lines.append(f"{counted.played:,} shots, seed {self.circuits.experiment.seed}")
+        return "\n".join(lines)
+
+    def write(self, folder: StrPath, result: Result | None = None) -> None:
+        """Write counts.csv, result.json, report.html and the plots.
+
+        Args:
+            folder: It is made if need be. Files of those names in it are replaced.
+            result: One from ``analyze``, to write in place of the run's own.
+        """
+        starts = self._header.starts
+        last_start = starts[-1]
+        about = {
+            "sample": self._sample,
+            "guid": self._guid,
+            "started": [start.time for start in starts],
+            "dry run": last_start.options.dry_run,
+            "instruments": last_start.identities,
+            "versions": last_start.versions,
+        }
+        calibration = last_start.calibration.model_dump(mode="json")
+        write_outputs(
+            folder,
+            self.counts,
+            result or self.result,
+            title=self._sample,
+            settings={"Run": about, "Calibration": calibration},
+            circuits=self.circuits,
+            histograms=self._counted.histograms,
+        )
+
+    def _warnings(self) -> Iterator[CodedWarning]:
+        if not self.complete:
+            played = self._counted.played
+            text = f"This run is partial: it has {played:,} of its {self._header.planned_shots:,} shots."
+            if self.run_id is not None:
+                text += f" Finish it with: {self._location.resume_command}"
+            yield CodedWarning(WarningCode.PARTIAL_RUN, text)
+        # Of several starts at one batch, only the last has stored anything.
+        starts = {start.first_batch: start for start in self._header.starts}
+        for before, after in pairwise(starts.values()):
+            changes = calibration_changes(before.calibration, after.calibration)
+            if changes:
+                yield CodedWarning(
+                    WarningCode.CALIBRATION_CHANGED,
+                    f"The calibration was changed during the run, at batch {after.first_batch}: "
+                    f"{'; '.join(changes)}. The result is an average over both. To publish, run again.",
+                )
+        yield from self._counted.warnings
+
+
+def load_run(
+    source: StrPath | int, run_id: int | None = None, *, thresholds: Mapping[str, float | str] | None = None
+) -> Run:
+    """Load a run, finished or partial, without touching an instrument or changing its data.
+
+    Args:
+        source: A run's folder, a QCoDeS database or its netCDF export; or the id of a run in the
+            database that QCoDeS is set to.
+        run_id: Which run, in a database with several of ours.
+        thresholds: By read (``"parity"`` or a qubit's name), volts to use in place of the stored
+            threshold, or ``"fit"`` to fit one to all the shots of each calibration.
+    """
+    return Run(find_run(source, run_id), thresholds)
