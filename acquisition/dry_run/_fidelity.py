@@ -11,7 +11,7 @@ from ...drivers.sim import rack_of
 from ...drivers.sim.cables import Playback
 from ...drivers.sim.sample import SimulatedSample
 from ...drivers.sim.twins import AwgTwin
-from ...sequencer.render import Program, PulseTable, device_qubits, gate_program
+from ...sequencer.render import Program, PulseTable, gate_program
 from ._twins import open_twin
 
 
@@ -33,7 +33,7 @@ def true_fidelity(awg: Awg, table: PulseTable) -> float | None:
     channel = SimulatedSample(simulated.model.sample).channel(playback, tones, start, stop)
     frame = np.kron(*(np.exp([-0.5j * angle, 0.5j * angle]) for angle in gate.angles))
     channel = np.kron(frame, frame.conj())[:, None] * channel
-    qubits = device_qubits(circuits.experiment, table.lines.calibration)
+    qubits = list(table.pulses.qubits)
     return _average_fidelity(_on_qubits(channel, qubits), circuits.gate_unitary)
 
 

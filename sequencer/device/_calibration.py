@@ -1,210 +1,44 @@
-"""The calibration, wiring and limits of a device: a frozen copy of the dot device's parameters.
+"""The calibration as it is written and stored: a frozen copy of the dot device's parameters.
 
 Values are SI. Volts are volts at the gate, from the operating point, and for I and Q volts at the
 source's input. An imperfection is entered as it was measured, and the compiler undoes it.
 """
 
-import math
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Iterator
+from typing import Literal, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from ...core import Settings, Versioned, suggest
-
-Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
-# These bounds only keep the arithmetic finite. What protects the sample is each line's own limit.
-Moderate = Annotated[float, Field(ge=-1e4, le=1e4)]
-Point = dict[Name, Moderate]
-"""Volts on virtual gates. A gate that is left out stays at the operating point."""
-
-PARITY = "parity"
-
-_MAX_LIMIT = 10.0
-_MAX_ANGLE = 4 * math.pi
-_OPEN_LINE = -6.03  # dB: twice the voltage
-
-
-def _not_millivolts(limit: float) -> float:
-    if limit > _MAX_LIMIT:
-        raise ValueError(
-            f"{limit:g} V is over {_MAX_LIMIT:g} V, and would protect nothing. "
-            f"If you mean millivolts, write {limit / 1000:g}."
-        )
-    return limit
-
-
-def _not_degrees(angle: float) -> float:
-    if abs(angle) > _MAX_ANGLE:
-        raise ValueError(
-            f"{angle:g} rad is more than two turns. If you mean degrees, write {math.radians(angle):.7g}. "
-            f"If not, leave out the whole turns: {math.remainder(angle, math.tau):.7g}."
-        )
-    return angle
-
-
-def _not_a_gain(attenuation: float) -> float:
-    if attenuation < _OPEN_LINE:
-        raise ValueError(
-            f"{attenuation:g} dB is more gain than an open line has, -6.02 dB. "
-            f"If you mean a loss, write {-attenuation:g}."
-        )
-    return attenuation
-
-
-Attenuation = Annotated[float, AfterValidator(_not_a_gain)]
-Limit = Annotated[float, AfterValidator(_not_millivolts)]
-Angle = Annotated[float, AfterValidator(_not_degrees)]
-
-
-def _field(default: Any = ..., *, unit: str = "", **constraints: Any) -> Any:
-    return Field(default, json_schema_extra={"unit": unit}, **constraints)
-
-
-class Connection(Settings):
-    """An instrument of the Station, and the adapter that drives it where spinrb has none."""
-
-    instrument: str
-    adapter: str | None = None
-
-
-class AwgSettings(Connection):
-    """The AWG and its clock."""
-
-    sample_rate: float = _field(unit="S/s", ge=1e6, le=1e11)
-
-
-class DigitizerSettings(Connection):
-    """The digitizer and the AWG marker that triggers it. ``sample_rate`` is for one that takes traces."""
-
-    trigger_channel: int = _field(ge=1)
-    trigger_marker: int = _field(ge=1, le=8)
-    input: int = _field(1, ge=1)
-    input_range: float | None = _field(None, unit="V", gt=0)
-    sample_rate: float | None = _field(None, unit="S/s", gt=0)
-
-
-class SourceSettings(Connection):
-    """A microwave source, the AWG outputs that modulate it, and its modulator's imperfections.
-
-    With i = I − ``i_offset`` and q = ``iq_gain`` (Q − ``q_offset``), the modulator acts as an ideal
-    one that is fed i − q sin(``iq_phase``) and q cos(``iq_phase``). ``limit`` bounds √(I² + Q²).
-    The marker rises ``marker_setup`` before the first pulse of a shot and falls ``marker_hold``
-    after the last.
-    """
-
-    frequency: float = _field(unit="Hz", gt=0, le=1e12)
-    power: float = _field(unit="dBm")
-    power_limit: float = _field(unit="dBm")
-    i_channel: int = _field(ge=1)
-    q_channel: int = _field(ge=1)
-    marker_channel: int = _field(ge=1)
-    marker: int = _field(ge=1, le=8)
-    limit: float = _field(0.5, unit="V", gt=0)
-    delay: float = _field(0.0, unit="s", ge=0, le=1e-6)
-    marker_setup: float = _field(0.0, unit="s", ge=0, le=1e-5)
-    marker_hold: float = _field(0.0, unit="s", ge=0, le=1e-5)
-    iq_gain: float = _field(1.0, ge=0.5, le=2)
-    iq_phase: float = _field(0.0, unit="rad", ge=-0.8, le=0.8)
-    i_offset: Moderate = _field(0.0, unit="V")
-    q_offset: Moderate = _field(0.0, unit="V")
-
-
-class GateSettings(Settings):
-    """A gate electrode and its line.
-
-    ``bias_tee`` is the time constant of the line's high-pass filter. One volt on the virtual gate
-    of this name is one volt on this gate and ``virtual[other]`` volts on each other gate.
-    """
-
-    channel: int = _field(ge=1)
-    limit: Limit = _field(unit="V", gt=0)
-    attenuation: Attenuation = _field(0.0, unit="dB", le=100)
-    delay: float = _field(0.0, unit="s", ge=0, le=1e-6)
-    bias_tee: float | None = _field(None, unit="s", ge=1e-6)
-    virtual: dict[Name, Moderate] = _field({})
-
-
-class QubitSettings(Settings):
-    """A qubit and its π/2 pulse, whose Tukey envelope spends the fraction ``taper`` in its two edges.
-
-    ``cz_phase`` is the angle of the Z rotation that this qubit picks up in one exchange pulse, and
-    ``crosstalk_phase`` the one that it picks up in one π/2 pulse on the other qubit.
-    """
-
-    source: Name
-    frequency: float = _field(unit="Hz", gt=0, le=1e12)
-    amplitude: float = _field(unit="V", gt=0, le=1e4)
-    duration: float = _field(unit="s", ge=1e-9, le=1e-4)
-    taper: float = _field(0.5, ge=0, le=1)
-    cz_phase: Angle = _field(0.0, unit="rad")
-    crosstalk_phase: Angle = _field(0.0, unit="rad")
-
-
-class ExchangeSettings(Settings):
-    """The CZ: a pulse on one virtual gate, barrier or detuning, that peaks at ``amplitude``.
-
-    Given ``alpha`` of J ∝ exp(2 ``alpha`` v), the exchange J follows the Tukey window. Without it
-    the voltage does.
-    """
-
-    gate: Name
-    amplitude: Moderate = _field(unit="V")
-    duration: float = _field(unit="s", ge=1e-9, le=1e-4)
-    taper: float = _field(1.0, ge=0, le=1)
-    alpha: Moderate | None = _field(None, unit="1/V")
-
-
-class PreparationSettings(Settings):
-    """How a shot begins: ``duration`` at ``point`` leaves the spins in ``state``, first qubit first.
-
-    With ``post_select``, the spins are read before the gates, and a shot that finds them in another
-    state is not counted.
-    """
-
-    point: Point = _field(unit="V")
-    duration: float = _field(unit="s", gt=0, le=1)
-    ramp: float = _field(0.0, unit="s", ge=0, le=1e-4)
-    state: Literal["00", "01", "10", "11"] = "00"
-    post_select: bool = False
-
-    @field_validator("state", mode="before")
-    @classmethod
-    def _keep_leading_zero(cls, state: Any) -> Any:
-        # YAML reads an unquoted 01 as the number 1.
-        return f"{state:02d}" if isinstance(state, int) else state
-
-
-class ReadoutSettings(Settings):
-    """The timing of each read: a ``ramp`` to its point, a wait to ``settle``, a record of ``duration``.
-
-    A blip is looked for after averaging the trace over ``blip_width``. After the last read,
-    ``compensation`` is the time spent cancelling the shot's area on lines with a bias tee.
-    """
-
-    duration: float = _field(unit="s", gt=0, le=1)
-    ramp: float = _field(0.0, unit="s", ge=0, le=1e-4)
-    settle: float = _field(0.0, unit="s", ge=0, le=1)
-    blip_width: float | None = _field(None, unit="s", gt=0)
-    compensation: float = _field(0.0, unit="s", ge=0, le=1)
-
-
-class ReadSettings(Settings):
-    """One read: of the parity, by spin blockade, or of one spin, by spin-selective tunnelling.
-
-    ``one_reads`` says on which side of the threshold odd parity, or a spin in state 1, falls.
-    Without a ``threshold``, one is fitted to the run's histogram.
-    """
-
-    point: Point = _field(unit="V")
-    threshold: float | None = _field(None, unit="V")
-    one_reads: Literal["high", "low"] = "high"
+from ...core import Versioned, suggest
+from ..gates import CZ_GATE_SET
+from ._device import Device, Line, Pair, Qubit, ReadoutKind, readout_kind_of, records_of
+from ._fields import Name
+from ._rack_settings import AwgSettings, DigitizerSettings, SourceSettings
+from ._sample_settings import (
+    PARITY,
+    ExchangeSettings,
+    GateSettings,
+    PreparationSettings,
+    QubitSettings,
+    ReadoutSettings,
+    ReadSettings,
+)
 
 
 class Calibration(Versioned):
-    """All that the compiler and a run need to know of a device with two qubits.
+    """All that the compiler and a run need to know of a device with two qubits, and of its wiring.
 
-    ``reads`` holds either ``parity`` or each qubit's name, in the order in which they are read.
+    Attributes:
+        awg: The instrument that plays the pulses, and its clock.
+        digitizer: The instrument that takes the records, and its trigger.
+        sources: The microwave sources, by name.
+        gates: The gate electrodes that are pulsed, by name.
+        qubits: The qubits, by name. The first is the highest bit of a state.
+        drive: Whether π/2 pulses on different qubits may overlap in time.
+        exchange: The pulse of the CZ.
+        preparation: How a shot begins.
+        readout: The timing that all reads share.
+        reads: Either ``parity`` or each qubit's name, in the order in which they are read.
     """
 
     awg: AwgSettings
@@ -219,37 +53,87 @@ class Calibration(Versioned):
     reads: dict[Name, ReadSettings]
 
     @property
-    def readout_kind(self) -> Literal["parity", "spins"]:
+    def readout_kind(self) -> ReadoutKind:
         """What the device reads."""
-        return "parity" if PARITY in self.reads else "spins"
+        return readout_kind_of(self.reads)
 
     @property
     def records(self) -> tuple[str, ...]:
         """The read behind each of a shot's records. With post-selection, the first half precede the gates."""
-        return tuple(self.reads) * (2 if self.preparation.post_select else 1)
+        return records_of(self.reads, self.preparation)
+
+    @property
+    def device(self) -> Device:
+        """The sample that this describes, without the rack."""
+        first, second = self.qubits.values()
+        pair = Pair(qubits=(0, 1), exchange=self.exchange, phases=(first.cz_phase, second.cz_phase))
+        return Device(
+            qubits=tuple(_qubit(name, settings) for name, settings in self.qubits.items()),
+            pairs=(pair,),
+            gate_set=CZ_GATE_SET,
+            driven_together=self.drive == "together",
+            lines=tuple(_line(name, settings) for name, settings in self.gates.items()),
+            preparation=self.preparation,
+            readout=self.readout,
+            reads=self.reads,
+            sample_rate=self.awg.sample_rate,
+        )
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        if problems := list(self._unknown_names()):
+        problems = [*self._unknown_sources(), *self._unknown_gates(), *self._unknown_reads()]
+        if problems:
             raise ValueError(" ".join(problems))
         return self
 
-    def _unknown_names(self) -> Iterator[str]:
+    def _unknown_sources(self) -> Iterator[str]:
         for name, qubit in self.qubits.items():
             if qubit.source not in self.sources:
-                yield f"{name}.source: unknown source {qubit.source!r}. {suggest(qubit.source, self.sources)}"
-        gates_named = {
-            "exchange.gate": [self.exchange.gate],
-            "preparation.point": self.preparation.point,
-            **{f"reads.{name}.point": read.point for name, read in self.reads.items()},
-            **{f"gates.{name}.virtual": gate.virtual for name, gate in self.gates.items()},
-        }
-        for field, names in gates_named.items():
+                hint = suggest(qubit.source, self.sources)
+                yield f"{name}.source: unknown source {qubit.source!r}. {hint}"
+
+    def _unknown_gates(self) -> Iterator[str]:
+        for field, names in self._fields_that_name_gates():
             for name in names:
                 if name not in self.gates:
                     yield f"{field}: unknown gate {name!r}. {suggest(name, self.gates)}"
         for name, gate in self.gates.items():
-            if gate.virtual.get(name, 1) != 1:
-                yield f"gates.{name}.virtual: a gate's own entry is 1, not {gate.virtual[name]}. Remove it."
-        if set(self.reads) not in ({PARITY}, set(self.qubits)):
+            own_entry = gate.virtual.get(name, 1)
+            if own_entry != 1:
+                yield f"gates.{name}.virtual: a gate's own entry is 1, not {own_entry}. Remove it."
+
+    def _fields_that_name_gates(self) -> Iterator[tuple[str, Iterable[str]]]:
+        yield "exchange.gate", [self.exchange.gate]
+        yield "preparation.point", self.preparation.point
+        for name, read in self.reads.items():
+            yield f"reads.{name}.point", read.point
+        for name, gate in self.gates.items():
+            yield f"gates.{name}.virtual", gate.virtual
+
+    def _unknown_reads(self) -> Iterator[str]:
+        names = set(self.reads)
+        if names != {PARITY} and names != set(self.qubits):
             yield f"reads: has {list(self.reads)}. Give either ['parity'] or {list(self.qubits)}."
+
+
+def _qubit(name: str, settings: QubitSettings) -> Qubit:
+    return Qubit(
+        name=name,
+        source=settings.source,
+        frequency=settings.frequency,
+        amplitude=settings.amplitude,
+        duration=settings.duration,
+        taper=settings.taper,
+        crosstalk_phase=settings.crosstalk_phase,
+    )
+
+
+def _line(name: str, settings: GateSettings) -> Line:
+    return Line(
+        name=name,
+        limit=settings.limit,
+        gain=10 ** (settings.attenuation / 20),
+        delay=settings.delay,
+        bias_tee=settings.bias_tee,
+        virtual=settings.virtual | {name: 1.0},
+    )

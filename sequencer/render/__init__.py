@@ -1,22 +1,37 @@
-"""Timed pulses to samples in volts, for an AWG to play back."""
+"""Timed pulses to samples in volts, for an AWG to play back.
 
-from ._compile import compile_pulses, device_qubits, with_readout
+``render_pulses`` gives a ``PulseTable`` whose every sample is within every limit, and that divides
+itself into uploads. Each upload is a ``Program``. ``compile_pulses`` does the same from circuits.
+Padding, guards, repeated holds and the corrections of the lines are all added here.
+"""
+
+from ..schedule import with_readout
+from ._compile import CircuitTable, compile_pulses
 from ._export import describe_table
-from ._gate import gate_program
+from ._gate import GateProgram, gate_program
 from ._limits import gate_peaks
+from ._lines import DriveLine, GateLine, Lines
 from ._program import AwgLimits, Channel, Program, Waveform
+from ._render import render_pulses
+from ._segment import Segment
 from ._table import PulseTable
 
 __all__ = [
     "AwgLimits",
     "Channel",
+    "CircuitTable",
+    "DriveLine",
+    "GateLine",
+    "GateProgram",
+    "Lines",
     "Program",
     "PulseTable",
+    "Segment",
     "Waveform",
     "compile_pulses",
     "describe_table",
-    "device_qubits",
     "gate_peaks",
     "gate_program",
+    "render_pulses",
     "with_readout",
 ]

@@ -8,9 +8,8 @@ import numpy as np
 from ..gates import Block
 from ..schedule import schedule_block
 from ._assemble import assemble
-from ._compile import device_qubits
 from ._program import Program
-from ._shot import Timeline
+from ._segment_writer import SegmentWriter
 from ._table import PulseTable
 
 
@@ -20,8 +19,9 @@ class GateProgram:
 
     Attributes:
         program: What to upload.
-        start, stop: Seconds from the start of the pass between which the sample sees the block. The
-            rest is padding. Each sideband's phase is zero at ``start``.
+        start: When the block reaches the sample, in seconds from the start of the pass. Each sideband's
+            phase is zero then.
+        stop: When the block is over at the sample. All before ``start`` and after ``stop`` is padding.
         angles: For each qubit of the device, the Z rotation in radians that takes its state at
             ``stop`` from the carrier's frame to the circuit's.
     """
@@ -33,18 +33,27 @@ class GateProgram:
 
 
 def gate_program(block: Block, table: PulseTable) -> GateProgram:
-    """Compile a block as the table's circuits play it."""
+    """Render a block as the table's shots would play it.
+
+    Args:
+        block: Native gates, which count the qubits as those of the table do.
+        table: Gives the device and the AWG.
+    """
     lines = table.lines
-    qubits = device_qubits(table.circuits.experiment, lines.calibration)
-    schedule = schedule_block(block, qubits, lines.calibration)
-    before = lines.marker_setup + 1  # the first sample is what the AWG holds while it waits
-    timeline = Timeline(lines)
-    samples = lines.legal_length(before + schedule.samples + lines.guard + lines.marker_hold)
-    timeline.play(schedule, samples, offset=before, time=0, frames=np.zeros_like(schedule.frames))
-    start = before + lines.guard
+    schedule = schedule_block(block, table.pulses.qubits, lines.device)
+
+    # One more sample comes first: the AWG holds it while it waits for a trigger.
+    offset = 1 + lines.marker_setup
+    samples = lines.legal_length(offset + schedule.samples + lines.guard + lines.marker_hold)
+    writer = SegmentWriter(lines)
+    writer.play(schedule, samples, offset=offset)
+
+    arrival = offset + lines.guard
+    turns = schedule.frames + lines.sidebands * schedule.samples
+    angles = math.tau * turns
     return GateProgram(
-        program=assemble(timeline.segments, np.zeros(1, int), lines),
-        start=start / lines.sample_rate,
-        stop=(start + schedule.samples) / lines.sample_rate,
-        angles=tuple((math.tau * (schedule.frames + lines.sidebands * schedule.samples)).tolist()),
+        program=assemble(writer.segments, steps=np.array([0]), lines=lines),
+        start=arrival / lines.sample_rate,
+        stop=(arrival + schedule.samples) / lines.sample_rate,
+        angles=tuple(angles.tolist()),
     )

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device import Calibration, GateSettings, Point, SourceSettings
-from ..schedule import exchange_pulse, tukey_window, whole_samples
+from ..device import Calibration, Device, GateSettings, Levels, Line, Point, SourceSettings
+from ..schedule import exchange_pulse, microwave_envelope, whole_samples
 from ._program import AwgLimits, Channel
-from ._segment import Levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +17,11 @@ class GateLine:
 
     Attributes:
         name: The gate's name.
-        settings: Its calibration.
+        settings: Its calibration, with its channel and its limit.
         lead: Samples by which it is held back, to arrive together with the slowest line.
         gain: Volts at the AWG for each volt at the gate.
         droop: The fraction that the bias tee loses in one sample, or 0.
-        exchange: Its share of one exchange pulse, in volts at the gate.
+        exchanges: Its share of each pair's exchange pulse, in volts at the gate for each sample.
     """
 
     name: str
@@ -30,12 +29,25 @@ class GateLine:
     lead: int
     gain: float
     droop: float
-    exchange: NDArray[np.float64]
+    exchanges: tuple[NDArray[np.float64], ...]
+
+    @property
+    def exchange(self) -> NDArray[np.float64]:
+        """Its share of the exchange pulse, on a device that has one pair."""
+        (pulse,) = self.exchanges
+        return pulse
 
 
 @dataclass(frozen=True, eq=False)
 class DriveLine:
-    """The I and Q lines to one source, and I + iQ of a π/2 pulse at phase 0 for each qubit on it."""
+    """The I and Q lines to one microwave source.
+
+    Attributes:
+        name: The source's name.
+        settings: Its calibration, with its channels and its modulator's errors.
+        lead: Samples by which it is held back, to arrive together with the slowest line.
+        pulses: For each qubit on it, I + iQ of a π/2 pulse at phase 0, in volts for each sample.
+    """
 
     name: str
     settings: SourceSettings
@@ -44,90 +56,116 @@ class DriveLine:
 
 
 class Lines:
-    """A calibration on the grid of one AWG.
+    """A device, wired to one AWG.
 
     Attributes:
-        guard: The longest delay. A segment that changes is this much longer than its content, so
-            that every line's shifted copy stays inside it.
+        device: The sample, which gives the shapes of the pulses.
+        calibration: Gives the wiring, the sources and the limits.
+        limits: Those of the AWG.
+        sample_rate: Samples a second.
+        guard: The longest delay, in samples. A segment that changes is this much longer than its
+            content, so that every line's shifted copy stays inside it.
         sidebands: Each qubit's frequency less its carrier's, in turns for each sample.
-        marker_setup, marker_hold: Samples for which the sources' markers are high before the first
-            pulse and after the last.
+        marker_setup: Samples for which the sources' markers are high before the first pulse.
+        marker_hold: Samples for which they stay high after the last.
+        gates: The line to each gate electrode.
+        drives: The lines to each source.
+        channels: The AWG's outputs that are in use, by their number and in rising order.
     """
 
-    def __init__(self, calibration: Calibration, limits: AwgLimits) -> None:
+    def __init__(self, device: Device, calibration: Calibration, limits: AwgLimits) -> None:
+        self.device = device
         self.calibration = calibration
         self.limits = limits
-        self.sample_rate = calibration.awg.sample_rate
-        delays = [line.delay for line in (*calibration.gates.values(), *calibration.sources.values())]
-        self.guard = round(max(delays) * self.sample_rate)
-        sidebands = [
-            q.frequency - calibration.sources[q.source].frequency for q in calibration.qubits.values()
-        ]
+        self.sample_rate = device.sample_rate
+
+        sources = calibration.sources
+        longest_delay = max(line.delay for line in (*device.lines, *sources.values()))
+        self.guard = round(longest_delay * self.sample_rate)
+
+        sidebands = [qubit.frequency - sources[qubit.source].frequency for qubit in device.qubits]
         self.sidebands = np.array(sidebands) / self.sample_rate
-        sources = calibration.sources.values()
-        self.marker_setup = whole_samples(max(source.marker_setup for source in sources), self.sample_rate)
-        self.marker_hold = whole_samples(max(source.marker_hold for source in sources), self.sample_rate)
-        self.gates = self._gate_lines()
-        self.drives = [self._drive_line(name, source) for name, source in calibration.sources.items()]
+
+        longest_setup = max(source.marker_setup for source in sources.values())
+        longest_hold = max(source.marker_hold for source in sources.values())
+        self.marker_setup = self.whole_samples(longest_setup)
+        self.marker_hold = self.whole_samples(longest_hold)
+
+        self.gates = [self._gate_line(position, line) for position, line in enumerate(device.lines)]
+        self.drives = [self._drive_line(name, source) for name, source in sources.items()]
         self.channels = self._channels()
 
     def levels(self, point: Point) -> Levels:
-        """Volts at each gate electrode for a point given on virtual gates."""
-        gates = self.calibration.gates
-        return tuple(
-            float(sum(volts * {**gates[v].virtual, v: 1.0}.get(name, 0.0) for v, volts in point.items()))
-            for name in gates
-        )
+        """Volts at each gate electrode, for a point that is given on virtual gates."""
+        return self.device.levels(point)
+
+    def whole_samples(self, seconds: float) -> int:
+        """The fewest samples that cover a duration."""
+        return whole_samples(seconds, self.sample_rate)
 
     def legal_length(self, samples: int) -> int:
         """The shortest waveform that the AWG takes and that holds this many samples."""
         granularity = self.limits.granularity
-        return math.ceil(max(samples, self.limits.min_samples) / granularity) * granularity
+        needed = max(samples, self.limits.min_samples)
+        return math.ceil(needed / granularity) * granularity
 
     def _lead(self, delay: float) -> int:
         return self.guard - round(delay * self.sample_rate)
 
-    def _gate_lines(self) -> list[GateLine]:
-        exchange = self.calibration.exchange
-        pulse = exchange_pulse(exchange, self.sample_rate)
-        shares = self.levels({exchange.gate: 1.0})
-        return [
-            GateLine(
-                name=name,
-                settings=gate,
-                lead=self._lead(gate.delay),
-                gain=10 ** (gate.attenuation / 20),
-                droop=1 / (gate.bias_tee * self.sample_rate) if gate.bias_tee else 0.0,
-                exchange=share * pulse,
-            )
-            for (name, gate), share in zip(self.calibration.gates.items(), shares, strict=True)
-        ]
+    def _gate_line(self, position: int, line: Line) -> GateLine:
+        exchanges = []
+        for pair in self.device.pairs:
+            shares = self.levels({pair.exchange.gate: 1.0})
+            pulse = exchange_pulse(pair.exchange, self.sample_rate)
+            exchanges.append(shares[position] * pulse)
+
+        droop = 0.0
+        if line.bias_tee:
+            droop = 1 / (line.bias_tee * self.sample_rate)
+
+        return GateLine(
+            name=line.name,
+            settings=self.calibration.gates[line.name],
+            lead=self._lead(line.delay),
+            gain=line.gain,
+            droop=droop,
+            exchanges=tuple(exchanges),
+        )
 
     def _drive_line(self, name: str, source: SourceSettings) -> DriveLine:
         pulses = {}
-        for index, qubit in enumerate(self.calibration.qubits.values()):
-            if qubit.source == name:
-                envelope = qubit.amplitude * tukey_window(qubit.duration, qubit.taper, self.sample_rate)
-                turns = self.sidebands[index] * (np.arange(len(envelope)) + 0.5)
-                pulses[index] = envelope * np.exp(2j * np.pi * turns)
+        for position, qubit in enumerate(self.device.qubits):
+            if qubit.source != name:
+                continue
+            envelope = microwave_envelope(qubit, self.sample_rate)
+            # The AWG holds each value for a whole sample, so the phase is that at the sample's middle.
+            middles = np.arange(len(envelope)) + 0.5
+            turns = self.sidebands[position] * middles
+            pulses[position] = envelope * np.exp(2j * np.pi * turns)
         return DriveLine(name, source, self._lead(source.delay), pulses)
 
     def _channels(self) -> dict[int, Channel]:
-        allowed = {gate.settings.channel: gate.settings.limit * gate.gain for gate in self.gates}
         digitizer = self.calibration.digitizer
-        markers = [(digitizer.trigger_channel, digitizer.trigger_marker)]
+        highest_marker = {digitizer.trigger_channel: digitizer.trigger_marker}
+        allowed_volts = {gate.settings.channel: gate.settings.limit * gate.gain for gate in self.gates}
         for source in self.calibration.sources.values():
-            allowed |= {source.i_channel: source.limit, source.q_channel: source.limit}
-            markers.append((source.marker_channel, source.marker))
-        return {
-            number: Channel(
-                number, self._full_scale(volts), max((m for c, m in markers if c == number), default=0)
-            )
-            for number, volts in sorted(allowed.items())
-        }
+            allowed_volts[source.i_channel] = source.limit
+            allowed_volts[source.q_channel] = source.limit
+            highest_so_far = highest_marker.get(source.marker_channel, 0)
+            highest_marker[source.marker_channel] = max(highest_so_far, source.marker)
 
-    def _full_scale(self, allowed: float) -> float:
-        # With its range set to the line's limit, the AWG cannot exceed that limit whatever it plays.
+        channels = {}
+        for number in sorted(allowed_volts):
+            channels[number] = Channel(
+                number=number,
+                full_scale=self._full_scale(allowed_volts[number]),
+                markers=highest_marker.get(number, 0),
+            )
+        return channels
+
+    def _full_scale(self, allowed_volts: float) -> float:
+        """With its range set to the line's limit, the AWG cannot exceed that limit whatever it plays."""
+        volts = min(allowed_volts, self.limits.max_full_scale)
         # AWGs set their range in whole millivolts.
-        volts = math.floor(round(min(allowed, self.limits.max_full_scale) * 1e3, 6)) / 1e3
-        return max(volts, self.limits.min_full_scale)
+        millivolts = math.floor(round(volts * 1e3, 6))
+        return max(millivolts / 1e3, self.limits.min_full_scale)

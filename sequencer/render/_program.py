@@ -41,6 +41,9 @@ class AwgLimits:
     max_waveforms: int = 2**31
 
 
+IDEAL_AWG = AwgLimits()
+
+
 @dataclass(frozen=True, eq=False)
 class Waveform:
     """The samples of one channel during one step.
@@ -60,7 +63,13 @@ class Waveform:
 
 @dataclass(frozen=True)
 class Channel:
-    """An AWG output in use: its number, its volts from zero to peak, and its highest marker in use or 0."""
+    """An output of the AWG that is in use.
+
+    Attributes:
+        number: From 1.
+        full_scale: The range to set, in volts from zero to peak.
+        markers: Its highest marker that is in use, or 0.
+    """
 
     number: int
     full_scale: float

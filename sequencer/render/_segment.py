@@ -5,17 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..schedule import PULSE
-
-Levels = tuple[float, ...]
-"""A number for each gate electrode, in the calibration's order."""
+from ..device import Levels
+from ..schedule import EXCHANGE, PULSE
 
 
 @dataclass(frozen=True, slots=True)
 class Segment:
     """What the sample is to see on all lines for a while, before any line is corrected.
 
-    Equal segments give equal samples, which is how shots come to share them.
+    Equal segments give equal samples, which is how shots come to share them. The pulses are kept as
+    bytes so that segments can be compared and hashed.
 
     Attributes:
         samples: The length of one repeat.
@@ -26,8 +25,8 @@ class Segment:
         repeats: How often it is played. Only a constant level is repeated.
         trigger: Whether the digitizer's marker is high. A record starts where it rises.
         microwaves: Whether the sources' markers are high.
-        packed_pulses: The bytes of ``pulses``.
-        packed_exchanges: The bytes of ``exchanges``.
+        packed_pulses: The bytes of its π/2 pulses, of dtype ``PULSE``.
+        packed_exchanges: The bytes of its exchange pulses, of dtype ``EXCHANGE``.
     """
 
     samples: int
@@ -49,4 +48,4 @@ class Segment:
     @property
     def exchanges(self) -> NDArray[np.int64]:
         """The first sample of each exchange pulse."""
-        return np.frombuffer(self.packed_exchanges, np.int64)
+        return np.frombuffer(self.packed_exchanges, EXCHANGE)["start"]

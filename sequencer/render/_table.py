@@ -1,6 +1,5 @@
-"""The pulse table of an experiment, and its division into uploads."""
+"""The pulse table, and its division into uploads."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import InputError
-from ..protocols import Circuits
+from ..schedule import TimedPulses
 from ._assemble import assemble
 from ._lines import Lines
 from ._program import Program
@@ -20,17 +19,20 @@ MAX_UPLOAD_SAMPLES = 2**25
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PulseTable:
-    """One shot of each circuit, in whole samples, as steps that play shared segments.
+    """Timed pulses as an AWG plays them: in whole waveforms, as steps that play shared segments.
+
+    It holds no samples. ``program`` renders those of one upload when they are needed. A *circuit* is
+    here the position of a shot among the timed pulses.
 
     Attributes:
-        circuits: What was compiled.
-        lines: The calibration on the AWG's grid.
+        pulses: What was rendered.
+        lines: The device, wired to the AWG.
         segments: Each distinct segment, once.
-        steps: The segment that each step plays.
+        steps: The segment that each step plays, shape (steps,).
         shot_starts: Each circuit's first step, and then the number of steps.
     """
 
-    circuits: Circuits
+    pulses: TimedPulses
     lines: Lines
     segments: tuple[Segment, ...]
     steps: NDArray[np.int32]
@@ -44,67 +46,90 @@ class PulseTable:
 
     @cached_property
     def durations(self) -> NDArray[np.float64]:
-        """Seconds that a shot of each circuit takes."""
-        samples = np.array([segment.samples * segment.repeats for segment in self.segments])
-        return np.add.reduceat(samples[self.steps], self.shot_starts[:-1]) / self.lines.sample_rate
+        """Seconds that a shot of each circuit takes, shape (circuits,)."""
+        segment_samples = np.array([segment.samples * segment.repeats for segment in self.segments])
+        step_samples = segment_samples[self.steps]
+        shot_samples = np.add.reduceat(step_samples, self.shot_starts[:-1])
+        return shot_samples / self.lines.sample_rate
 
     def shot(self, circuit: int) -> NDArray[np.int32]:
-        """The segments that one shot of a circuit plays."""
-        return self.steps[self.shot_starts[circuit] : self.shot_starts[circuit + 1]]
+        """The segments that one shot of a circuit plays, by their position in ``segments``."""
+        return self._steps_of(circuit, circuit + 1)
 
     def program(self, start: int, stop: int) -> Program:
         """Render one shot of each circuit from ``start`` up to ``stop``, as samples in volts."""
-        return assemble(
-            self.segments, self.steps[self.shot_starts[start] : self.shot_starts[stop]], self.lines
-        )
+        return assemble(self.segments, self._steps_of(start, stop), self.lines)
 
     def uploads(self, max_records: int) -> list[range]:
-        """Divide the circuits into runs that fit the AWG, and the digitizer's ``max_records`` in one pass.
+        """Divide the circuits into ranges that each fit the AWG and the digitizer.
 
-        The variants of a sequence stay together where they can, since they share samples and are
-        compared with each other.
+        A group, such as the variants of a sequence, stays together where it can, since its shots
+        share samples and are compared with each other.
+
+        Args:
+            max_records: The most records that the digitizer takes in one pass through an upload.
+
+        Raises:
+            InputError: If one shot alone does not fit.
         """
-        return list(self._uploads(max_records // len(self.lines.calibration.records)))
-
-    def _uploads(self, max_circuits: int) -> Iterator[range]:
-        sequence_starts = self.circuits.sequence_starts
+        max_circuits = max_records // len(self.pulses.path.records)
+        uploads = []
         start = 0
         while start < len(self):
-            stop = self._end_of_memory(start, min(start + max_circuits, len(self)))
+            stop = min(start + max_circuits, len(self))
+            stop = self._end_of_memory(start, stop)
             if stop == start:
                 raise InputError(self._too_large(start))
-            boundary = int(sequence_starts[np.searchsorted(sequence_starts, stop, side="right") - 1])
-            stop = boundary if boundary > start else stop
-            yield range(start, stop)
+            end_of_whole_groups = self._start_of_group(stop)
+            if end_of_whole_groups > start:
+                stop = end_of_whole_groups
+            uploads.append(range(start, stop))
             start = stop
+        return uploads
 
-    @cached_property
-    def _lengths(self) -> NDArray[np.int64]:
-        return np.array([segment.samples for segment in self.segments])
+    def _steps_of(self, start: int, stop: int) -> NDArray[np.int32]:
+        first_step = self.shot_starts[start]
+        end_step = self.shot_starts[stop]
+        return self.steps[first_step:end_step]
+
+    def _start_of_group(self, circuit: int) -> int:
+        group_starts = self.pulses.group_starts
+        group = np.searchsorted(group_starts, circuit, side="right") - 1
+        return int(group_starts[group])
 
     def _end_of_memory(self, start: int, stop: int) -> int:
-        """The circuit before which the AWG is full, taking no two channels to share a waveform."""
-        limits, channels = self.lines.limits, len(self.lines.channels)
-        first = self.shot_starts[start]
-        steps = self.steps[first : min(self.shot_starts[stop], first + limits.max_steps)]
-        new = np.zeros(len(steps), bool)
-        new[np.unique(steps, return_index=True)[1]] = True
-        fits = (new * self._lengths[steps]).cumsum() <= self._max_samples
-        fits &= new.cumsum() * channels <= limits.max_waveforms
-        return int(np.searchsorted(self.shot_starts, first + fits.sum(), side="right")) - 1
+        """The first circuit that the AWG has no room for, if no two channels share a waveform."""
+        limits = self.lines.limits
+        steps = self._steps_of(start, stop)[: limits.max_steps]
+
+        # A segment takes memory only at the first step that plays it.
+        _, first_uses = np.unique(steps, return_index=True)
+        is_first_use = np.zeros(len(steps), bool)
+        is_first_use[first_uses] = True
+        samples_so_far = np.cumsum(is_first_use * self._segment_lengths[steps])
+        waveforms_so_far = np.cumsum(is_first_use) * len(self.lines.channels)
+
+        fits = (samples_so_far <= self._max_samples) & (waveforms_so_far <= limits.max_waveforms)
+        end_step = self.shot_starts[start] + fits.sum()
+        return int(np.searchsorted(self.shot_starts, end_step, side="right")) - 1
+
+    @cached_property
+    def _segment_lengths(self) -> NDArray[np.int64]:
+        return np.array([segment.samples for segment in self.segments])
 
     @property
     def _max_samples(self) -> int:
+        """The distinct samples of one channel that an upload can hold."""
         limits = self.lines.limits
-        return min(
-            limits.max_samples, limits.max_total_samples // len(self.lines.channels), MAX_UPLOAD_SAMPLES
-        )
+        share_of_total = limits.max_total_samples // len(self.lines.channels)
+        return min(limits.max_samples, share_of_total, MAX_UPLOAD_SAMPLES)
 
     def _too_large(self, circuit: int) -> str:
-        steps = self.shot(circuit)
         limits = self.lines.limits
+        steps = self.shot(circuit)
+        samples = self._segment_lengths[np.unique(steps)].sum()
         return (
             f"One shot does not fit in the memory of the {limits.model} or of the digitizer: it takes "
-            f"{self._lengths[np.unique(steps)].sum():,} samples in {len(steps):,} steps, and an upload holds "
+            f"{samples:,} samples in {len(steps):,} steps, and an upload holds "
             f"{self._max_samples:,} samples in {limits.max_steps:,} steps. Use shorter lengths or pulses."
         )

@@ -1,22 +1,21 @@
-"""Native gates as timed pulses and changes of frame.
+"""Pulses in time, and the frames in which they are played.
 
-Qubits are numbered as the calibration lists them. A qubit's frame is the Z rotation that its state
-still owes: what the circuit asked for, less what the pulses did by themselves. Phases are in turns.
+A qubit's *frame* is the Z rotation that its state still owes: what the circuit asked for, less what
+the pulses did by themselves. It is counted in turns. It leaves out the qubit's precession, so a
+schedule is the same whenever it is played.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import InputError
-from ..device import Calibration
-from ..gates import Block
-from ._shapes import whole_samples
-
 PULSE = np.dtype([("start", np.int64), ("qubit", np.int64), ("phase", np.float64)])
+"""A π/2 pulse: its first sample, its qubit's position on the device, and its phase in turns."""
+
+EXCHANGE = np.dtype([("start", np.int64), ("pair", np.int64)])
+"""An exchange pulse: its first sample, and its pair's position on the device."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,74 +25,53 @@ class Schedule:
     Attributes:
         samples: The duration.
         pulses: The π/2 pulses, of dtype ``PULSE``. The phase is the qubit's frame at that time.
-        exchanges: The first sample of each exchange pulse.
-        frames: Each qubit's frame at the end.
+        exchanges: The exchange pulses, of dtype ``EXCHANGE``.
+        frames: Each qubit's frame at the end, in turns, shape (qubits,).
     """
 
     samples: int
     pulses: NDArray[np.void]
-    exchanges: NDArray[np.int64]
+    exchanges: NDArray[np.void]
     frames: NDArray[np.float64]
 
 
-def schedule_block(block: Block, qubits: Sequence[int], calibration: Calibration) -> Schedule:
-    """Time one block. ``qubits`` gives the device's qubit for each position in the block."""
-    rate = calibration.awg.sample_rate
-    settings = list(calibration.qubits.values())
-    widths = [whole_samples(qubit.duration, rate) for qubit in settings]
-    free_at = [0] * len(settings)
-    frames = [0.0] * len(settings)
-    pulses: list[tuple[int, int, float]] = []
-    exchanges: list[int] = []
-    for gate in block:
-        qubit = qubits[gate.qubits[0]]
-        if gate.name == "rz":
-            frames[qubit] += gate.angle / math.tau
-        elif gate.name == "sx":
-            start = free_at[qubit] if calibration.drive == "together" else max(free_at)
-            pulses.append((start, qubit, frames[qubit]))
-            free_at[qubit] = start + widths[qubit]
-        elif gate.name == "cz":
-            exchanges.append(max(free_at))
-            free_at = [exchanges[-1] + whole_samples(calibration.exchange.duration, rate)] * len(settings)
-            frames = [frame - q.cz_phase / math.tau for frame, q in zip(frames, settings, strict=True)]
-        else:
-            raise InputError(
-                f"The experiment needs the gate {gate.name!r}, for which no pulse is calibrated: the device "
-                "plays π/2 pulses, Z rotations and CZ. Use `spinrb simulate` or `spinrb export` instead."
-            )
+def join(schedules: Sequence[Schedule]) -> Schedule:
+    """Play one or more schedules in a row, each in the frames that those before it leave."""
+    if len(schedules) == 1:
+        return schedules[0]
+    durations = np.array([each.samples for each in schedules])
+    frames = np.array([each.frames for each in schedules])
+    starts = durations.cumsum() - durations
+    frames_before = frames.cumsum(axis=0) - frames
 
-    def crosstalk(qubit: int, time: float) -> float:
-        # A neighbour's pulse that is still playing has done only part of its harm.
-        played = sum(min(max((time - start) / widths[q], 0), 1) for start, q, _ in pulses if q != qubit)
-        return played * settings[qubit].crosstalk_phase / math.tau
+    pulses, owner = unpack([each.pulses.tobytes() for each in schedules], PULSE)
+    pulses["start"] += starts[owner]
+    pulses["phase"] += frames_before[owner, pulses["qubit"]]
+
+    exchanges, owner = unpack([each.exchanges.tobytes() for each in schedules], EXCHANGE)
+    exchanges["start"] += starts[owner]
 
     return Schedule(
-        samples=max(free_at),
-        pulses=np.array([(t, q, frame - crosstalk(q, t + widths[q] / 2)) for t, q, frame in pulses], PULSE),
-        exchanges=np.array(exchanges, np.int64),
-        frames=np.array([frame - crosstalk(qubit, math.inf) for qubit, frame in enumerate(frames)]),
+        samples=int(durations.sum()),
+        pulses=pulses,
+        exchanges=exchanges,
+        frames=frames.sum(axis=0),
     )
 
 
-def join(schedules: Sequence[Schedule]) -> Schedule:
-    """Play one or more schedules in a row."""
-    if len(schedules) == 1:
-        return schedules[0]
-    samples = np.array([schedule.samples for schedule in schedules])
-    frames = np.array([schedule.frames for schedule in schedules])
-    starts = samples.cumsum() - samples
-    frames_before = frames.cumsum(axis=0) - frames
+def unpack(packed: Sequence[bytes], dtype: np.dtype) -> tuple[NDArray[np.void], NDArray[np.int64]]:
+    """Make one array of the bytes of many.
 
-    pulses = stack_pulses([schedule.pulses for schedule in schedules])
-    owner = np.repeat(np.arange(len(schedules)), [len(schedule.pulses) for schedule in schedules])
-    pulses["start"] += starts[owner]
-    pulses["phase"] += frames_before[owner, pulses["qubit"]]
-    exchanges = np.concatenate([schedule.exchanges for schedule in schedules])
-    exchanges += np.repeat(starts, [len(schedule.exchanges) for schedule in schedules])
-    return Schedule(int(samples.sum()), pulses, exchanges, frames.sum(axis=0))
+    Joining bytes is much faster than ``np.concatenate``, which compares the fields of every array.
 
+    Args:
+        packed: The bytes of each array.
+        dtype: ``PULSE`` or ``EXCHANGE``.
 
-def stack_pulses(arrays: Sequence[NDArray[np.void]]) -> NDArray[np.void]:
-    """Concatenate arrays of pulses, without NumPy's slow comparison of every pair of dtypes."""
-    return np.frombuffer(bytearray().join(array.tobytes() for array in arrays), PULSE)
+    Returns:
+        A new array of all the pulses, and for each pulse the position in ``packed`` that it came from.
+    """
+    pulses = np.frombuffer(bytearray().join(packed), dtype)
+    sizes = np.fromiter(map(len, packed), np.int64)
+    positions = np.arange(len(packed))
+    return pulses, positions.repeat(sizes // dtype.itemsize)

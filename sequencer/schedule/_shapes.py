@@ -1,11 +1,11 @@
-"""Pulse shapes on the AWG's grid. This is where seconds become whole samples."""
+"""The shapes of pulses on the grid of time. This is where seconds become whole samples."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device import ExchangeSettings
+from ..device import ExchangeSettings, Qubit
 
 
 def whole_samples(seconds: float, sample_rate: float) -> int:
@@ -20,27 +20,52 @@ def whole_samples(seconds: float, sample_rate: float) -> int:
 def tukey_window(duration: float, taper: float, sample_rate: float) -> NDArray[np.float64]:
     """A Tukey window of height 1, averaged over each sample.
 
-    Averaging keeps the area, ``duration`` (1 − ``taper``/2), when the duration is no whole number
-    of samples, and never raises the peak.
+    SciPy's window is read at points, and so needs a whole number of samples. Averaging keeps the
+    area, ``duration`` (1 − ``taper``/2), for any duration, and never raises the peak.
+
+    Args:
+        duration: In seconds.
+        taper: The fraction of the duration that is spent in the two cosine edges.
+        sample_rate: Samples a second.
     """
     width = duration * sample_rate
     edge = taper * width / 2
-    time = np.minimum(np.arange(whole_samples(duration, sample_rate) + 1), width)
-    nearer_end = np.minimum(time, width - time)
-    in_edge = np.minimum(nearer_end, edge)
-    area = nearer_end - in_edge / 2
+    boundaries = np.arange(whole_samples(duration, sample_rate) + 1)
+    boundaries = np.minimum(boundaries, width)
+
+    # The window is symmetric, so it is integrated from whichever end is nearer to each boundary.
+    from_end = np.minimum(boundaries, width - boundaries)
+    within_edge = np.minimum(from_end, edge)
+    area_from_end = from_end - within_edge / 2
     if edge > 1e-9:
-        area -= edge / (2 * np.pi) * np.sin(np.pi * in_edge / edge)
-    return np.clip(np.diff(np.where(time <= width / 2, area, width - edge - area)), 0, 1)
+        area_from_end -= edge / (2 * np.pi) * np.sin(np.pi * within_edge / edge)
+
+    whole_area = width - edge
+    in_first_half = boundaries <= width / 2
+    area_so_far = np.where(in_first_half, area_from_end, whole_area - area_from_end)
+    return np.clip(np.diff(area_so_far), 0, 1)
+
+
+def microwave_envelope(qubit: Qubit, sample_rate: float) -> NDArray[np.float64]:
+    """Volts of √(I² + Q²), for each sample of a qubit's π/2 pulse."""
+    return qubit.amplitude * tukey_window(qubit.duration, qubit.taper, sample_rate)
 
 
 def exchange_pulse(exchange: ExchangeSettings, sample_rate: float) -> NDArray[np.float64]:
-    """Volts on the virtual gate, for each sample of one CZ."""
+    """Volts on the virtual gate, for each sample of one exchange pulse.
+
+    The exchange grows with the voltage v as J = J₀ exp(2αv). For it to follow the window w up to the
+    amplitude A, the voltage must give J/J₀ = (1 − w) + w exp(2αA). Without α, v follows the window.
+    """
     window = tukey_window(exchange.duration, exchange.taper, sample_rate)
-    steepness = 2 * (exchange.alpha or 0.0) * exchange.amplitude
-    if abs(steepness) < 1e-6:  # J is linear in so small a pulse
+    alpha = exchange.alpha or 0.0
+    log_peak = 2 * alpha * exchange.amplitude
+    if abs(log_peak) < 1e-6:  # J is linear in so small a pulse
         return exchange.amplitude * window
-    # J/J0 = (1 − w) + w exp(2αA), in logarithms so that no amplitude overflows.
+
+    # The sum is taken in logarithms, so that no amplitude overflows.
     with np.errstate(divide="ignore"):
-        growth = np.logaddexp(np.log1p(-window), np.log(window) + steepness)
-    return exchange.amplitude * growth / steepness
+        log_off = np.log1p(-window)
+        log_on = np.log(window) + log_peak
+        log_exchange = np.logaddexp(log_off, log_on)
+    return exchange.amplitude * log_exchange / log_peak
