@@ -14,7 +14,7 @@ def package_of(module, graph):
 
 def fault(importer, imported, graph):
     """Say what is wrong with an import, if anything is."""
-    if importer.startswith(f"{imported}."):
+    if importer.startswith(f"{imported}.") and not importer.endswith(".__main__"):
         return "a door that it stands behind, which makes a circle"
     parts = imported.split(".")
     for depth, part in enumerate(parts):
