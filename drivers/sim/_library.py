@@ -11,18 +11,23 @@ from pyvisa.constants import StatusCode
 from pyvisa_sim import highlevel
 from pyvisa_sim.sessions.session import Session
 
-from ._link import Link
+from ._connection import TwinConnection
 from ._model import read_model
 from ._rack import RACKS, Rack
 from .twins import Ats9360Api, ScpiTwin
 
 
 class SimVisaLibrary(highlevel.SimVisaLibrary):
-    """QCoDeS knows a simulator by this class name, and calls ``_init`` when its last instrument closes."""
+    """Opens sessions with the twins of one rack.
+
+    The class must keep its name, by which QCoDeS knows a simulator. QCoDeS then calls ``_init`` when the
+    last instrument closes, so that the next one finds the rack as new.
+    """
 
     def _init(self) -> None:
         self.sessions = {}
-        self._links: dict[int, tuple[Link, bytearray]] = {}
+        # For each session with a twin that speaks SCPI, its connection and the replies that are not yet read.
+        self._connections: dict[int, tuple[TwinConnection, bytearray]] = {}
         self._rack: Rack | None = None
 
     @property
@@ -57,44 +62,61 @@ class SimVisaLibrary(highlevel.SimVisaLibrary):
     def open(self, session: Any, resource_name: str, *_: Any, **__: Any) -> tuple[Any, StatusCode]:
         twin = self.twin_at(resource_name)
         parsed = rname.parse_resource_name(resource_name)
-        kind = Session.get_session_class(parsed.interface_type_const, parsed.resource_class)
-        opened = self._register(kind(session, resource_name, parsed))
+        session_class = Session.get_session_class(parsed.interface_type_const, parsed.resource_class)
+        opened = self._register(session_class(session, resource_name, parsed))
         if isinstance(twin, ScpiTwin):
-            self._links[opened] = Link(twin), bytearray()
+            self._connections[opened] = TwinConnection(twin), bytearray()
         return opened, StatusCode.success
 
     def close(self, session: Any) -> StatusCode:
-        self._links.pop(session, None)
+        self._connections.pop(session, None)
         return super().close(session)
 
     def write(self, session: Any, data: bytes) -> tuple[int, StatusCode]:
-        link, replies = self._link(session)
+        connection, replies = self._connection_of(session)
         on_socket = self.sessions[session].parsed.resource_class == "SOCKET"
         try:
-            replies += link.send(data, end=not on_socket)
+            replies += connection.send(data, end=not on_socket)
         except ConnectionError:
             raise errors.VisaIOError(StatusCode.error_connection_lost) from None
         return len(data), StatusCode.success
 
     def read(self, session: Any, count: int) -> tuple[bytes, StatusCode]:
-        _, replies = self._link(session)
+        _, replies = self._connection_of(session)
         if not replies:
             # No reply can come later, so there is no need to sit out the time-out.
             raise errors.VisaIOError(StatusCode.error_timeout)
-        end = replies.find(b"\n", 0, count) + 1
-        chunk = bytes(replies[: end or count])
-        del replies[: len(chunk)]
-        return chunk, StatusCode.success if end else StatusCode.success_max_count_read
 
-    def _link(self, session: Any) -> tuple[Link, bytearray]:
-        if session not in self._links:
+        line_feed = replies.find(b"\n", 0, count)
+        if line_feed >= 0:
+            size, status = line_feed + 1, StatusCode.success
+        else:
+            size, status = count, StatusCode.success_max_count_read
+        chunk = bytes(replies[:size])
+        del replies[:size]
+        return chunk, status
+
+    def _connection_of(self, session: Any) -> tuple[TwinConnection, bytearray]:
+        if session not in self._connections:
             raise errors.VisaIOError(StatusCode.error_nonsupported_operation)
-        return self._links[session]
+        return self._connections[session]
 
 
 def rack_of(instrument: Any) -> Rack | None:
-    """Return the rack behind an open QCoDeS instrument, or None if it is not simulated in this process."""
-    if isinstance(api := getattr(instrument, "api", None), Ats9360Api):
-        return api.twin.bay if isinstance(api.twin.bay, Rack) else None
-    library = getattr(getattr(instrument, "visa_handle", None), "visalib", None)
+    """Find the simulated rack behind an instrument.
+
+    Args:
+        instrument: An open QCoDeS instrument.
+
+    Returns:
+        Its rack, or None if it is not simulated in this process.
+    """
+    # An Alazar board is reached through its DLL, and everything else through VISA.
+    api = getattr(instrument, "api", None)
+    if isinstance(api, Ats9360Api):
+        rack = api.twin.bay
+        return rack if isinstance(rack, Rack) else None
+
+    resource = getattr(instrument, "visa_handle", None)
+    library = getattr(resource, "visalib", None)
     return library.rack if isinstance(library, SimVisaLibrary) else None

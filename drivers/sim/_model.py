@@ -8,14 +8,24 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, mo
 from pyvisa.rname import to_canonical_name
 from ruamel.yaml import YAML, YAMLError
 
+from ...core import StoredFormat
 from .sample import SampleModel
 from .twins import TWINS, AwgTwin, DigitizerTwin
 
-FORMAT = 1
+_FORMAT: StoredFormat[dict[str, Any]] = StoredFormat(
+    refusal="this spinrb reads model files of format {current}, not {found!r}. Upgrade spinrb if the "
+    "file is for a newer one, or else write {current}: the key is the file's version."
+)
+_SHIPPED_MODELS = Path(__file__).parents[2] / "station_configs"
 
 
 class TwinModel(BaseModel):
-    """A simulated instrument: its model, and its VISA address if a Station file is to reach it."""
+    """A simulated instrument.
+
+    Attributes:
+        twin: The instrument's model, such as ``AWG5014C``.
+        address: Its VISA address, if a Station file is to reach it.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
@@ -32,8 +42,10 @@ class TwinModel(BaseModel):
     @field_validator("address")
     @classmethod
     def _canonical_address(cls, address: str | None) -> str | None:
+        if address is None:
+            return None
         try:
-            return None if address is None else to_canonical_name(address)
+            return to_canonical_name(address)
         except ValueError:
             raise ValueError(
                 f"{address!r} is not a VISA address. Write one like TCPIP0::192.0.2.1::inst0::INSTR."
@@ -41,49 +53,65 @@ class TwinModel(BaseModel):
 
 
 class RackModel(BaseModel):
-    """A whole simulated rack. The sample knows a source by its name in ``instruments``.
+    """A whole simulated rack.
 
-    A model for dry runs may leave ``instruments`` out, as they follow from the Station.
+    Attributes:
+        format: The version of the model file.
+        real_time: Whether passes and transfers really take their time.
+        instruments: The twins by name. A model for dry runs may leave them out, as they follow from
+            the Station.
+        sample: The spins and their cabling. It knows a source by its name in ``instruments``.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    format: int = FORMAT
+    format: int = _FORMAT.current
     real_time: bool = False
     instruments: dict[str, TwinModel] = {}
     sample: SampleModel
 
     @model_validator(mode="before")
     @classmethod
-    def _known_format(cls, values: Any) -> Any:
+    def _migrate(cls, values: Any) -> Any:
         # This comes first, because a newer file would otherwise be refused for its new keys.
-        version = values.get("format", FORMAT) if isinstance(values, dict) else FORMAT
-        if str(version).strip().removesuffix(".0") != str(FORMAT):
-            raise ValueError(
-                f"this spinrb reads model files of format {FORMAT}, not {version!r}. Upgrade spinrb if the "
-                f"file is for a newer one, or else write {FORMAT}: the key is the file's version."
-            )
-        return values
+        if not isinstance(values, dict):
+            return values
+        upgraded = _FORMAT.upgrade(values, written=values.get("format", 1))
+        return upgraded | {"format": _FORMAT.current}
 
     @model_validator(mode="after")
-    def _one_rack(self) -> Self:
+    def _one_awg_and_one_digitizer(self) -> Self:
+        if not self.instruments:
+            return self
         twins = [TWINS[instrument.twin] for instrument in self.instruments.values()]
         for role, name in ((AwgTwin, "AWG"), (DigitizerTwin, "digitizer")):
-            if (count := sum(issubclass(twin, role) for twin in twins)) != 1 and twins:
+            count = sum(issubclass(twin, role) for twin in twins)
+            if count != 1:
                 raise ValueError(f"instruments: a rack needs exactly one {name}, and this has {count}.")
-        addresses = [instrument.address for instrument in self.instruments.values() if instrument.address]
+        return self
+
+    @model_validator(mode="after")
+    def _addresses_differ(self) -> Self:
+        addresses = [instrument.address for instrument in self.instruments.values()]
         for address in addresses:
-            if addresses.count(address) > 1:
+            if address and addresses.count(address) > 1:
                 raise ValueError(f"instruments: two twins have the address {address}. Change one.")
         return self
 
 
 def model_path(reference: str) -> Path:
-    """Find the ``X`` of ``X@spinrb``: a path if it has a YAML suffix, and otherwise a shipped model."""
-    if Path(reference).suffix.lower() in (".yaml", ".yml"):
-        path = Path(reference).expanduser()
-    else:
-        path = Path(__file__).parents[2] / "station_configs" / f"{reference}.yaml"
+    """Find a model file.
+
+    Args:
+        reference: The ``X`` of ``X@spinrb``. With a YAML suffix it is a path, and otherwise the name of a
+            shipped model.
+
+    Raises:
+        FileNotFoundError: There is no such file.
+    """
+    path = Path(reference)
+    is_yaml = path.suffix.lower() in (".yaml", ".yml")
+    path = path.expanduser() if is_yaml else _SHIPPED_MODELS / f"{reference}.yaml"
     if not path.is_file():
         raise FileNotFoundError(
             f"{reference}: there is no model file {path}. Give a path that ends in .yaml, "
@@ -93,18 +121,37 @@ def model_path(reference: str) -> Path:
 
 
 def read_model(reference: str) -> RackModel:
-    """Read the model of ``X@spinrb``. PyVISA comes here when plain QCoDeS opens an instrument."""
+    """Read a model file. PyVISA comes here when plain QCoDeS opens an instrument.
+
+    Args:
+        reference: The ``X`` of ``X@spinrb``, as for ``model_path``.
+
+    Raises:
+        FileNotFoundError: There is no such file.
+        ValueError: The file is not a valid model.
+    """
     path = model_path(reference)
-    data = path.read_bytes()
-    # Keys and numbers are ASCII, so a wrong guess at a code page spoils only comments.
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    text = data.decode(encoding, errors="replace").replace("\N{NO-BREAK SPACE}", " ")
+    text = _decode(path.read_bytes())
     try:
-        return RackModel.model_validate(YAML(typ="safe", pure=True).load(text))
+        values = YAML(typ="safe", pure=True).load(text)
+        return RackModel.model_validate(values)
     except YAMLError as error:
-        problems = [str(error)]
+        problems = str(error)
     except ValidationError as error:
-        problems = [
-            f"{'.'.join(map(str, each['loc'])) or 'the file'}: {each['msg']}" for each in error.errors()
-        ]
-    raise ValueError(f"{path}: this is not a valid model of a rack: {'; '.join(problems)}.")
+        problems = _describe(error)
+    raise ValueError(f"{path}: this is not a valid model of a rack: {problems}.")
+
+
+def _decode(data: bytes) -> str:
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Keys and numbers are ASCII, so a wrong guess at a code page spoils only comments.
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _describe(error: ValidationError) -> str:
+    problems = []
+    for problem in error.errors():
+        field = ".".join(str(key) for key in problem["loc"])
+        problems.append(f"{field or 'the file'}: {problem['msg']}")
+    return "; ".join(problems)

@@ -3,7 +3,7 @@
 import itertools
 import threading
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -16,12 +16,19 @@ from .twins import TWINS, AwgTwin, DigitizerTwin, SourceTwin, Twin
 RACKS: WeakValueDictionary[str, "Rack"] = WeakValueDictionary()
 """Every live rack, by the ``X`` for which ``X@spinrb`` reaches it."""
 
-_numbers = itertools.count(1)
+_Role = TypeVar("_Role", bound=Twin)
+
+_rack_numbers = itertools.count(1)
+# Beyond the range of any digitizer.
 _OVERLOAD_VOLTS = 1e6
 
 
 class Rack:
-    """The instruments of a model, wired to its sample or to the one that is given.
+    """The twins of a model's instruments, wired to a sample.
+
+    Args:
+        model: The instruments and the sample.
+        sample: Takes the place of the model's simulated spins, if it is given.
 
     Attributes:
         twins: By their names in the model.
@@ -36,14 +43,15 @@ class Rack:
         self.clock = Clock(model.real_time)
         self.faults = Faults()
         self.lock = threading.RLock()
-        self.twins: dict[str, Twin] = {
-            name: TWINS[instrument.twin](name, self) for name, instrument in model.instruments.items()
-        }
-        self.addresses = {
-            name: instrument.address or f"TCPIP0::twin{number}.invalid::inst0::INSTR"
-            for number, (name, instrument) in enumerate(model.instruments.items(), 1)
-        }
-        key = f"<rack {next(_numbers)}>"
+
+        self.twins: dict[str, Twin] = {}
+        self.addresses: dict[str, str] = {}
+        for number, (name, instrument) in enumerate(model.instruments.items(), 1):
+            twin_class = TWINS[instrument.twin]
+            self.twins[name] = twin_class(name, self)
+            self.addresses[name] = instrument.address or f"TCPIP0::twin{number}.invalid::inst0::INSTR"
+
+        key = f"<rack {next(_rack_numbers)}>"
         RACKS[key] = self
         self.visalib = f"{key}@spinrb"
         self._opened: list[Any] = []
@@ -56,14 +64,20 @@ class Rack:
 
     def playback(self) -> Playback:
         """What the AWG, which must be waiting, would play at a trigger."""
-        return next(twin for twin in self.twins.values() if isinstance(twin, AwgTwin)).playback()
+        return self._twin_in_role(AwgTwin).playback()
 
     def tones(self) -> dict[str, Tone]:
-        """What each source puts out."""
+        """What each source puts out, by its name."""
         return {name: twin.tone for name, twin in self.twins.items() if isinstance(twin, SourceTwin)}
 
     def open(self, twin: str, driver: type, name: str) -> Any:
-        """Open a stock QCoDeS driver on a twin, under any name. No socket or DLL is touched."""
+        """Open a stock QCoDeS driver on a twin. No socket or DLL is touched.
+
+        Args:
+            twin: The twin's name in the model.
+            driver: The driver's class.
+            name: The instrument's name in QCoDeS, which need not be the twin's.
+        """
         instrument = self.twins[twin].open(driver, name, self.addresses[twin], self.visalib)
         self._opened.append(instrument)
         return instrument
@@ -82,11 +96,21 @@ class Rack:
     def inject(
         self, kind: FaultKind, instrument: str | None = None, on: str = "", at: int = 1, times: int | None = 1
     ) -> Fault:
-        """Schedule a fault from the ``at``-th occasion on, counted from now. ``times=None`` is for good.
+        """Schedule a fault.
 
-        An occasion is a reply for a ``timeout`` or a ``cut reply``, a message for a ``dropped link``,
-        an upload for a ``rejected upload`` or a ``stale sequence``, and a pass for the rest. A fault
-        of a link can be limited to one instrument, and to commands that match the pattern ``on``.
+        A fault strikes at *occasions*. Those are replies for a ``timeout`` or a ``cut reply``, messages
+        for a ``dropped link``, uploads for a ``rejected upload`` or a ``stale sequence``, and passes for
+        the rest.
+
+        Args:
+            kind: What goes wrong.
+            instrument: The name of the twin that it strikes, or None for any.
+            on: For a fault of a link, a regular expression. Only commands that contain it are occasions.
+            at: The first occasion at which it strikes, counted from 1 and from now.
+            times: At how many occasions in a row it strikes, or None for all that follow.
+
+        Returns:
+            The fault, which counts how often it has struck.
         """
         if kind not in FAULTS:
             raise ValueError(f"Unknown fault {kind!r}. Choose from {', '.join(FAULTS)}.")
@@ -100,20 +124,34 @@ class Rack:
         return fault
 
     def play(self, playback: Playback, duration: float) -> Pass:
-        """Carry a pass from the AWG through the sample to the digitizer."""
-        digitizer = next(twin for twin in self.twins.values() if isinstance(twin, DigitizerTwin))
+        """Carry a pass from the AWG through the sample to the digitizer.
+
+        Args:
+            playback: What the AWG plays.
+            duration: How many seconds that takes.
+
+        Returns:
+            The pass, which has begun.
+        """
+        digitizer = self._twin_in_role(DigitizerTwin)
         response = self.sample.play(playback, self.tones())
 
         triggers = response.triggers
         if self.faults.strike("lost trigger", digitizer.name) and len(triggers):
             triggers = np.delete(triggers, len(triggers) // 2)
-        starts, volts = digitizer.measure(triggers, response)
-        middle = len(starts) // 2
-        if self.faults.strike("overload", digitizer.name) and len(starts):
+        ends, volts = digitizer.measure(triggers, response)
+
+        middle = len(ends) // 2
+        if self.faults.strike("overload", digitizer.name) and len(ends):
             volts[middle] = _OVERLOAD_VOLTS
-        if self.faults.strike("extra trigger", digitizer.name) and len(starts):
-            starts = np.insert(starts, middle, starts[middle])
+        if self.faults.strike("extra trigger", digitizer.name) and len(ends):
+            ends = np.insert(ends, middle, ends[middle])
             volts = np.insert(volts, middle, volts[middle], axis=0)
+
         played = self.clock.start_pass(duration)
-        digitizer.store(played, starts, volts)
+        digitizer.store(played, ends, volts)
         return played
+
+    def _twin_in_role(self, role: type[_Role]) -> _Role:
+        """Give the AWG or the digitizer, of which a rack has one each."""
+        return next(twin for twin in self.twins.values() if isinstance(twin, role))

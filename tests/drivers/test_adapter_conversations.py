@@ -5,7 +5,7 @@ import pytest
 from racks import APERTURE, SETTINGS, bench, set_up, staircase, take
 
 from spinrb.drivers import InstrumentError
-from spinrb.drivers.sim.twins._sequence import Samples, Step
+from spinrb.drivers.sim.twins._sequence import SequenceRow, StoredWaveform
 from spinrb.sequencer import InputError
 
 CONFIRM = ["*OPC?", "SYSTem:ERRor?"]
@@ -146,8 +146,8 @@ def test_the_awg5208_keeps_the_labs_sequences_and_waveforms():
     with bench(awg="AWG5208") as rack:
         twin = rack.twins["awg"]
         set_up(rack, staircase())
-        twin.waveforms["rabi_1"] = Samples(np.zeros(2400, np.float32), np.zeros(2400, np.uint8))
-        twin.sequences["rabi"] = [Step({1: "rabi_1"}, 0, False, 0)]
+        twin.waveforms["rabi_1"] = StoredWaveform(np.zeros(2400, np.float32), np.zeros(2400, np.uint8))
+        twin.sequences["rabi"] = [SequenceRow({1: "rabi_1"}, 0, False, 0)]
         rack.awg.instrument.ch8.setSequenceTrack("rabi", 1)
         twin["CLOC:SOUR"] = "EFIX"
         program = staircase([0.25])

@@ -9,7 +9,7 @@ from racks import LEVELS, bench, set_up, staircase, take
 
 from spinrb.drivers import InstrumentError
 from spinrb.drivers.roles._roles import Adapter
-from spinrb.drivers.sim._link import Link
+from spinrb.drivers.sim._connection import TwinConnection
 
 
 @pytest.fixture
@@ -93,7 +93,7 @@ def test_the_safe_state_is_reached_from_the_middle_of_a_block(impatient):
 
 
 def test_a_write_to_an_instrument_that_has_stopped_reading_times_out(impatient, monkeypatch):
-    reading, send = threading.Event(), Link.send
+    reading, send = threading.Event(), TwinConnection.send
 
     def stalled(link, data, *, end):
         if b"MMEMory:DATA" in data:
@@ -102,7 +102,7 @@ def test_a_write_to_an_instrument_that_has_stopped_reading_times_out(impatient, 
 
     with bench(tcp=True) as rack:
         set_up(rack, staircase())
-        monkeypatch.setattr(Link, "send", stalled)
+        monkeypatch.setattr(TwinConnection, "send", stalled)
         with pytest.raises(InstrumentError, match="TimeoutError"), rack.awg.task("uploading"):
             rack.awg.send_block(lambda: rack.awg.instrument.send_awg_file("large.awg", bytes(50_000_000)))
         rack.awg.make_safe()

@@ -5,8 +5,8 @@ import pytest
 from pyvisa import VisaIOError
 from racks import bench, set_up, staircase, take
 
-from spinrb.drivers.sim._link import Link
-from spinrb.drivers.sim.twins._sequence import Capacity, Samples, Step, walk
+from spinrb.drivers.sim._connection import TwinConnection
+from spinrb.drivers.sim.twins._sequence import SequencerCapacity, SequenceRow, StoredWaveform, walk
 from spinrb.drivers.sim.twins._settings import ScpiError
 
 
@@ -84,7 +84,7 @@ def test_the_meter_stops_at_its_count_and_blocks_short_of_it(rack):
 
 def test_a_block_may_arrive_byte_by_byte_and_needs_its_terminator_on_a_socket(rack):
     twin = rack.twins["awg"]
-    link = Link(twin)
+    link = TwinConnection(twin)
     stream = b'MMEM:DATA "a,#1",#210\n#13"\r\n,;\n\n*OPC?\r\n'
     assert b"".join(link.send(bytes([byte]), end=False) for byte in stream) == b"1\n"
     assert [(path.name, data) for path, data in twin.files.items()] == [("a,#1", b'\n#13"\r\n,;\n')]
@@ -103,7 +103,7 @@ def test_a_block_may_arrive_byte_by_byte_and_needs_its_terminator_on_a_socket(ra
     ],
 )
 def test_the_sequencer_follows_waits_and_gotos(rows, played, then):
-    steps, after = walk([Step({1: "a"}, *row) for row in rows], 0)
+    steps, after = walk([SequenceRow({1: "a"}, *row) for row in rows], 0)
     assert (len(steps), after) == (played, then)
 
 
@@ -117,8 +117,10 @@ def test_the_sequencer_follows_waits_and_gotos(rows, played, then):
     ],
 )
 def test_a_sequence_that_cannot_play_is_refused(rows, words):
-    waveforms = {name: Samples(np.zeros(length), np.zeros(length)) for name, length in (("a", 4), ("b", 5))}
-    capacity = Capacity(steps=9, repeats=9, min_samples=4, samples=8, waveforms=9)
-    capacity.check([Step({1: "a", 2: "a"}, 1, False, 0)] * 9, waveforms)
+    waveforms = {
+        name: StoredWaveform(np.zeros(length), np.zeros(length)) for name, length in (("a", 4), ("b", 5))
+    }
+    capacity = SequencerCapacity(steps=9, repeats=9, min_samples=4, samples=8, waveforms=9)
+    capacity.check([SequenceRow({1: "a", 2: "a"}, 1, False, 0)] * 9, waveforms)
     with pytest.raises(ScpiError, match=words):
-        capacity.check([Step(row, 1, False, 0) for row in rows], waveforms)
+        capacity.check([SequenceRow(row, 1, False, 0) for row in rows], waveforms)

@@ -40,7 +40,15 @@ class Playback:
 
 @dataclass(frozen=True)
 class Tone:
-    """A source's output: Hz, dBm, and whether it is on, follows I and Q, and follows its marker."""
+    """What a microwave source puts out.
+
+    Attributes:
+        frequency: Of the carrier, in Hz.
+        power: In dBm.
+        on: Whether the output is on.
+        iq_modulated: Whether it follows its I and Q inputs.
+        pulse_modulated: Whether it follows its marker.
+    """
 
     frequency: float
     power: float
@@ -58,7 +66,13 @@ class Response(Protocol):
         ...
 
     def sensor(self, starts: NDArray[np.float64], point_duration: float, points: int) -> NDArray[np.float64]:
-        """The sensor's noisy volts, averaged over each point that follows each start: (starts, points)."""
+        """Give the sensor's noisy volts, averaged over each point of each record: shape (records, points).
+
+        Args:
+            starts: Seconds from the start of the pass to each record.
+            point_duration: The seconds of a point.
+            points: How many points follow each other in a record.
+        """
         ...
 
 

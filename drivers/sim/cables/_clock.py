@@ -8,11 +8,17 @@ from ...link import transfer_time
 
 
 class Pass:
-    """One pass of the AWG, which is over at once unless it plays in real time."""
+    """One pass of the AWG, which is over at once unless it plays in real time.
+
+    Args:
+        duration: Its seconds, unless it is stopped.
+        real_time: Whether it really takes that long.
+    """
 
     def __init__(self, duration: float, real_time: bool) -> None:
         self.duration = duration
         self._end = duration
+        # A pass that takes no real time is one that began infinitely long ago.
         self._start = time.perf_counter() if real_time else -float("inf")
 
     @property
@@ -35,7 +41,7 @@ class Clock:
 
     Attributes:
         real_time: Whether passes and transfers really take their time.
-        transfer: Spent on links while the AWG was not playing, by the model in ``_transfer``.
+        transfer: Spent on links while the AWG was not playing, as ``transfer_time`` estimates it.
         computing: Wall time that the simulator itself took while the AWG was not playing.
     """
 
@@ -57,13 +63,13 @@ class Clock:
         return self.playing + self.transfer
 
     def start_pass(self, duration: float) -> Pass:
-        """Begin a pass now."""
+        """Begin a pass of ``duration`` seconds now."""
         self._played = self.playing
         self._pass = Pass(duration, self.real_time)
         return self._pass
 
     def carry(self, *, messages: int = 0, size: int = 0) -> None:
-        """Spend the time that a link takes."""
+        """Spend the time that a link takes for some ``messages`` that carry ``size`` bytes in all."""
         seconds = transfer_time(messages=messages, size=size)
         if not self._pass.running:
             self.transfer += seconds
@@ -73,9 +79,12 @@ class Clock:
     @contextmanager
     def simulating(self) -> Iterator[None]:
         """Count the time spent inside as the simulator's own."""
-        start, playing = time.perf_counter(), self.playing
+        start = time.perf_counter()
+        played_before = self.playing
         try:
             yield
         finally:
-            overlap = self.playing - playing if self.real_time else 0.0
-            self.computing += max(0.0, time.perf_counter() - start - overlap)
+            # What overlaps with a pass in real time is counted already, as playing.
+            overlap = self.playing - played_before if self.real_time else 0.0
+            spent = time.perf_counter() - start
+            self.computing += max(0.0, spent - overlap)

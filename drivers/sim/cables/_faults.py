@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 LinkFault = Literal["timeout", "dropped link", "cut reply"]
-FaultKind = (
-    LinkFault | Literal["rejected upload", "stale sequence", "lost trigger", "extra trigger", "overload"]
-)
+UploadFault = Literal["rejected upload", "stale sequence"]
+RecordFault = Literal["lost trigger", "extra trigger", "overload"]
+FaultKind = LinkFault | UploadFault | RecordFault
 
 LINK_FAULTS: tuple[str, ...] = get_args(LinkFault)
-FAULTS: tuple[str, ...] = tuple(kind for part in get_args(FaultKind) for kind in get_args(part))
+FAULTS: tuple[str, ...] = LINK_FAULTS + get_args(UploadFault) + get_args(RecordFault)
 
 
 @dataclass
@@ -21,7 +21,8 @@ class Fault:
         kind: What goes wrong.
         instrument: The twin that it strikes, or None for any.
         on: A regular expression. Only commands in which it is found, in any case, are occasions.
-        times: None for a fault that stays.
+        at: The first occasion at which it strikes, counted from 1.
+        times: How often it strikes, or None for a fault that stays.
         occasions: How often it could have struck.
         fired: How often it did.
     """
@@ -52,4 +53,6 @@ class Faults(list[Fault]):
 
     def strike(self, kind: FaultKind, instrument: str, command: str = "") -> bool:
         """Count an occasion for every fault, and say whether any strikes."""
-        return sum(fault.strikes(kind, instrument, command) for fault in self) > 0
+        # The list is made whole, so that one fault's strike does not keep the others from counting.
+        strikes = [fault.strikes(kind, instrument, command) for fault in self]
+        return any(strikes)

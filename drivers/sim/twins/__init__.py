@@ -1,4 +1,9 @@
-"""A simulated twin of each instrument that has an adapter."""
+"""A simulated twin of each instrument that has an adapter.
+
+A twin takes the commands of the real instrument, and is written apart from the adapter that sends them.
+It has one of three roles in its rack: ``AwgTwin``, ``SourceTwin`` or ``DigitizerTwin``. All but the ATS9360
+are also a ``ScpiTwin``. A new twin needs its own module and a row in ``TWINS``.
+"""
 
 from ._ats9360 import Ats9360Api, Ats9360Twin
 from ._awg5014c import Awg5014cTwin
@@ -17,5 +22,6 @@ TWINS: dict[str, type[Twin]] = {
     "34465A": Keysight34465aTwin,
     "ATS9360": Ats9360Twin,
 }
+"""Each twin, by the name that a model file or an adapter gives it."""
 
-__all__ = ["Ats9360Api", "Ats9360Twin", "AwgTwin", "DigitizerTwin", "ScpiTwin", "SourceTwin", "Twin"]
+__all__ = ["TWINS", "Ats9360Api", "Ats9360Twin", "AwgTwin", "DigitizerTwin", "ScpiTwin", "SourceTwin", "Twin"]

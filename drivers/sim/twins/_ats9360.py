@@ -11,43 +11,59 @@ from qcodes.instrument_drivers.AlazarTech.constants import API_SUCCESS, ERROR_CO
 from qcodes.parameters import ParameterBase
 
 from ..cables import Pass, Response
-from ._memory import Memory, accepted
+from ._memory import RecordMemory, accepted_triggers
 from ._twin import Bay, DigitizerTwin
 
-# The SDK's numbers for the internal clock's rates.
+# The internal clock's samples a second, by the SDK's number for each rate.
 _RATES = {
-    **{
-        1: 1e3,
-        2: 2e3,
-        4: 5e3,
-        8: 1e4,
-        10: 2e4,
-        12: 5e4,
-        14: 1e5,
-        16: 2e5,
-        18: 5e5,
-        20: 1e6,
-        24: 2e6,
-        26: 5e6,
-    },
-    **{
-        28: 1e7,
-        30: 2e7,
-        34: 5e7,
-        36: 1e8,
-        40: 2e8,
-        48: 5e8,
-        50: 8e8,
-        53: 1e9,
-        55: 1.2e9,
-        58: 1.5e9,
-        61: 1.8e9,
-    },
+    1: 1e3,
+    2: 2e3,
+    4: 5e3,
+    8: 1e4,
+    10: 2e4,
+    12: 5e4,
+    14: 1e5,
+    16: 2e5,
+    18: 5e5,
+    20: 1e6,
+    24: 2e6,
+    26: 5e6,
+    28: 1e7,
+    30: 2e7,
+    34: 5e7,
+    36: 1e8,
+    40: 2e8,
+    48: 5e8,
+    50: 8e8,
+    53: 1e9,
+    55: 1.2e9,
+    58: 1.5e9,
+    61: 1.8e9,
 }
-_INTERNAL_CLOCK, _NO_PRETRIGGER = 1, 0x200
+
+# The SDK's numbers for settings.
+_INTERNAL_CLOCK = 1
+_NO_PRETRIGGER = 0x200
+_SINGLE_INPUTS = (1, 2)
+# The operation, the engine, its source and its slope.
 _ENGINE_J_ON_RISING_EXTERNAL = (0, 0, 2, 1)
+
+# The SDK's numbers for errors.
+_FAILED = 513
+_NOT_READY = 573
+_WAIT_TIMEOUT = 579
+_INVALID_BUFFER = 583
+
+_FEWEST_POINTS = 256
+_POINTS_GRANULARITY = 128
+# After a record, the board is deaf to triggers for this many points.
 _REARM_POINTS = 256
-_FAILED, _INVALID_BUFFER, _NOT_READY, _WAIT_TIMEOUT = 513, 583, 573, 579
+
+# A point is twelve bits of offset binary over ±0.4 V, in the upper bits of a word of two bytes.
+_RANGE_VOLTS = 0.4
+_HIGHEST_CODE = 4095
+_UNUSED_BITS = 4
+_POINT_BYTES = 2
 
 
 class Ats9360Twin(DigitizerTwin):
@@ -55,11 +71,13 @@ class Ats9360Twin(DigitizerTwin):
 
     def __init__(self, name: str, bay: Bay) -> None:
         super().__init__(name, bay)
+        # The board's settings are the arguments of the last call of each function.
         self._calls: dict[str, tuple[Any, ...]] = {}
-        self._memory = Memory()
+        self._points = 0
+        self._memory = RecordMemory()
+        # The addresses of the buffers that wait for a record, and the records that wait for a buffer.
         self._posted: deque[int] = deque()
         self._ready: deque[NDArray[np.uint16]] = deque()
-        self._points = 0
 
     def open(self, driver: type, name: str, address: str, visalib: str) -> Any:
         return driver(name, api=self.api())
@@ -73,26 +91,21 @@ class Ats9360Twin(DigitizerTwin):
     def call(self, function: str, *arguments: Any) -> None:
         """Carry out a call of the DLL, given without the board's handle."""
         self._calls[function] = arguments
+        # The first two are called for every record, and so stay out of the log.
         match function, arguments:
             case "AlazarPostAsyncBuffer", (buffer, size):
-                _require(size == 2 * self._points, _INVALID_BUFFER, function)
+                _require(size == _POINT_BYTES * self._points, _INVALID_BUFFER, function)
                 self._posted.append(buffer.value)
                 return
             case "AlazarWaitAsyncBufferComplete", (buffer, _):
                 self._fill(buffer.value, function)
                 return
-            case "AlazarBeforeAsyncRead", (channels, _, points, per_buffer, _, flags):
-                _require(points >= 256 and points % 128 == 0, _FAILED, function)
-                _require(channels in (1, 2) and per_buffer == 1 and flags & _NO_PRETRIGGER, _FAILED, function)
-                _require(self._calls.get("AlazarSetRecordSize") == (0, points), _FAILED, function)
-                self._points = points
+            case "AlazarBeforeAsyncRead", (inputs, _, points, records_per_buffer, _, flags):
+                self._prepare(inputs, points, records_per_buffer, flags)
             case "AlazarStartCapture", _:
-                _require(self._posted and "AlazarSetCaptureClock" in self._calls, _FAILED, function)
-                self._memory = Memory(self._calls["AlazarBeforeAsyncRead"][4])
+                self._start()
             case "AlazarAbortAsyncRead", _:
-                self._memory, self._points = Memory(), 0
-                self._posted.clear()
-                self._ready.clear()
+                self._abort()
         self.log.append(f"{function}{arguments}")
 
     def measure(
@@ -100,24 +113,53 @@ class Ats9360Twin(DigitizerTwin):
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         if self._memory.full or not len(triggers) or not self._listening:
             return np.empty(0), np.empty((0, self._points))
-        period = 1 / _RATES[self._calls["AlazarSetCaptureClock"][1]]
-        (delay,) = self._calls["AlazarSetTriggerDelay"]
-        starts = accepted(triggers, (delay + self._points + _REARM_POINTS) * period) + delay * period
-        return starts + self._points * period, np.array(response.sensor(starts, period, self._points))
+
+        _, rate, *_ = self._calls["AlazarSetCaptureClock"]
+        (delay_points,) = self._calls["AlazarSetTriggerDelay"]
+        period = 1 / _RATES[rate]
+        busy_points = delay_points + self._points + _REARM_POINTS
+
+        starts = accepted_triggers(triggers, busy_points * period) + delay_points * period
+        ends = starts + self._points * period
+        return ends, np.array(response.sensor(starts, period, self._points))
 
     def store(self, played: Pass, ends: NDArray[np.float64], volts: NDArray[np.float64]) -> None:
-        # Twelve bits of offset binary over ±0.4 V, in the upper bits of each word.
-        codes = np.rint((volts / 0.4 + 1) * 2047.5).clip(0, 4095).astype(np.uint16) << 4
-        self._memory.add(played, ends, codes)
+        codes = np.rint((volts / _RANGE_VOLTS + 1) * (_HIGHEST_CODE / 2))
+        codes = codes.clip(0, _HIGHEST_CODE).astype(np.uint16)
+        self._memory.add(played, ends, codes << _UNUSED_BITS)
 
     @property
     def _listening(self) -> bool:
-        return (
-            self._calls["AlazarSetCaptureClock"][0] == _INTERNAL_CLOCK
-            and self._calls["AlazarSetTriggerOperation"][:4] == _ENGINE_J_ON_RISING_EXTERNAL
-        )
+        """Whether it runs on its own clock, and triggers at a rising edge on its external input."""
+        clock, *_ = self._calls["AlazarSetCaptureClock"]
+        if clock != _INTERNAL_CLOCK:
+            return False
+        return self._calls["AlazarSetTriggerOperation"][:4] == _ENGINE_J_ON_RISING_EXTERNAL
+
+    def _prepare(self, inputs: int, points: int, records_per_buffer: int, flags: int) -> None:
+        """Take the shape of the records to come, unless the board or this twin cannot record it."""
+        function = "AlazarBeforeAsyncRead"
+        _require(points >= _FEWEST_POINTS and points % _POINTS_GRANULARITY == 0, _FAILED, function)
+        _require(inputs in _SINGLE_INPUTS and records_per_buffer == 1, _FAILED, function)
+        _require(flags & _NO_PRETRIGGER, _FAILED, function)
+        # The record's size is its points before the trigger, and those after it.
+        _require(self._calls.get("AlazarSetRecordSize") == (0, points), _FAILED, function)
+        self._points = points
+
+    def _start(self) -> None:
+        has_clock = "AlazarSetCaptureClock" in self._calls
+        _require(self._posted and has_clock, _FAILED, "AlazarStartCapture")
+        *_, record_count, _ = self._calls["AlazarBeforeAsyncRead"]
+        self._memory = RecordMemory(record_count)
+
+    def _abort(self) -> None:
+        self._points = 0
+        self._memory = RecordMemory()
+        self._posted.clear()
+        self._ready.clear()
 
     def _fill(self, address: int, function: str) -> None:
+        """Copy the oldest record into the buffer at an address, which must be the oldest that was posted."""
         _require(self._posted and self._posted[0] == address, _NOT_READY, function)
         if not self._ready:
             for records in self._memory.drain():
@@ -144,12 +186,13 @@ class Ats9360Api(SimulatedATS9360API):
 
     def _sync_dll_call(self, c_name: str, *args: Any) -> None:
         super()._sync_dll_call(c_name, *args)
-        self.twin.call(
-            c_name, *(arg.raw_value if isinstance(arg, ParameterBase) else arg for arg in args[1:])
-        )
+        # The first argument is the board's handle. The driver passes some others as QCoDeS parameters.
+        values = [arg.raw_value if isinstance(arg, ParameterBase) else arg for arg in args[1:]]
+        self.twin.call(c_name, *values)
 
 
 def _require(condition: object, code: int, function: str) -> None:
     """Fail as QCoDeS's wrapper of the real DLL does."""
     if not condition:
-        raise RuntimeError(f"error {code}: {ERROR_CODES[ReturnCode(code)]} from function {function}")
+        meaning = ERROR_CODES[ReturnCode(code)]
+        raise RuntimeError(f"error {code}: {meaning} from function {function}")

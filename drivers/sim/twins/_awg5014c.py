@@ -9,48 +9,71 @@ from numpy.typing import NDArray
 
 from ._awg_reader import read_awg_file
 from ._scpi import command
-from ._sequence import Capacity, Samples, Step
-from ._settings import Choice, Integer, Number, ScpiError, Switch, Text
+from ._sequence import SequencerCapacity, SequenceRow, StoredWaveform
+from ._settings import INFINITY, Choice, Integer, Number, ScpiError, Switch, Text
 from ._tektronix import TektronixTwin
 
-_CAPACITY = Capacity(steps=8000, repeats=65536, min_samples=250, samples=16_200_000, waveforms=32_000)
+_CAPACITY = SequencerCapacity(
+    steps=8000, repeats=65536, min_samples=250, samples=16_200_000, waveforms=32_000
+)
 _LEVEL = "VOLTage[:LEVel][:IMMediate]"
-_NO_FILTER = 9.9e37
+_NO_FILTER = INFINITY
 
 _SOURCES = {1: "INT", 2: "EXT"}
 _SIGNS = {1: "POS", 2: "NEG"}
 _IMPEDANCES = {1: 50, 2: 1000}
 
-# The setting behind each record, with # for a channel's number, and what the record's values stand for.
-_RECORDS: dict[str, tuple[str, Mapping[int, object] | None]] = {
-    "SAMPLING_RATE": ("FREQ", None),
-    "CLOCK_SOURCE": ("AWGC:CLOC:SOUR", _SOURCES),
-    "REFERENCE_SOURCE": ("ROSC:SOUR", _SOURCES),
-    "EXTERNAL_REFERENCE_TYPE": ("ROSC:TYPE", {1: "FIX", 2: "VAR"}),
-    "REFERENCE_CLOCK_FREQUENCY_SELECTION": ("ROSC:FREQ", {1: 10e6, 2: 20e6, 3: 100e6}),
-    "REFERENCE_MULTIPLIER_RATE": ("ROSC:MULT", None),
-    "DIVIDER_RATE": ("AWGC:CLOC:DRAT", None),
-    "TRIGGER_SOURCE": ("TRIG:SOUR", {1: "EXT", 2: "INT"}),
-    "TRIGGER_INPUT_IMPEDANCE": ("TRIG:IMP", _IMPEDANCES),
-    "TRIGGER_INPUT_SLOPE": ("TRIG:SLOP", _SIGNS),
-    "TRIGGER_INPUT_POLARITY": ("TRIG:POL", _SIGNS),
-    "TRIGGER_INPUT_THRESHOLD": ("TRIG:LEV", None),
-    "EVENT_INPUT_IMPEDANCE": ("EVEN:IMP", _IMPEDANCES),
-    "EVENT_INPUT_POLARITY": ("EVEN:POL", _SIGNS),
-    "EVENT_INPUT_THRESHOLD": ("EVEN:LEV", None),
-    "JUMP_TIMING": ("EVEN:JTIM", {1: "SYNC", 2: "ASYN"}),
-    "RUN_MODE": ("AWGC:RMOD", {1: "CONT", 2: "TRIG", 3: "GAT", 4: "SEQ"}),
-    "CHANNEL_STATE_#": ("OUTP#", None),
-    "ANALOG_DIRECT_OUTPUT_#": ("AWGC:DOUT#", None),
-    "ANALOG_FILTER_#": ("OUTP#:FILT:FREQ", {1: 20e6, 3: 100e6, 10: _NO_FILTER}),
-    "ANALOG_AMPLITUDE_#": ("SOUR#:VOLT", None),
-    "ANALOG_OFFSET_#": ("SOUR#:VOLT:OFFS", None),
-    "EXTERNAL_ADD_#": ("SOUR#:COMB:FEED", {0: '""', 1: '"ESIG"'}),
-    "CHANNEL_SKEW_#": ("SOUR#:SKEW", None),
-    "DC_OUTPUT_LEVEL_#": ("AWGC:DC#:VOLT:OFFS", None),
-    **{f"MARKER{marker}_SKEW_#": (f"SOUR#:MARK{marker}:DEL", None) for marker in (1, 2)},
-    **{f"MARKER{marker}_HIGH_#": (f"SOUR#:MARK{marker}:VOLT:HIGH", None) for marker in (1, 2)},
-    **{f"MARKER{marker}_LOW_#": (f"SOUR#:MARK{marker}:VOLT:LOW", None) for marker in (1, 2)},
+# The setting that each record of an .awg file stands for. A # is the number of a channel.
+_HEADERS = {
+    "SAMPLING_RATE": "FREQ",
+    "CLOCK_SOURCE": "AWGC:CLOC:SOUR",
+    "REFERENCE_SOURCE": "ROSC:SOUR",
+    "EXTERNAL_REFERENCE_TYPE": "ROSC:TYPE",
+    "REFERENCE_CLOCK_FREQUENCY_SELECTION": "ROSC:FREQ",
+    "REFERENCE_MULTIPLIER_RATE": "ROSC:MULT",
+    "DIVIDER_RATE": "AWGC:CLOC:DRAT",
+    "TRIGGER_SOURCE": "TRIG:SOUR",
+    "TRIGGER_INPUT_IMPEDANCE": "TRIG:IMP",
+    "TRIGGER_INPUT_SLOPE": "TRIG:SLOP",
+    "TRIGGER_INPUT_POLARITY": "TRIG:POL",
+    "TRIGGER_INPUT_THRESHOLD": "TRIG:LEV",
+    "EVENT_INPUT_IMPEDANCE": "EVEN:IMP",
+    "EVENT_INPUT_POLARITY": "EVEN:POL",
+    "EVENT_INPUT_THRESHOLD": "EVEN:LEV",
+    "JUMP_TIMING": "EVEN:JTIM",
+    "RUN_MODE": "AWGC:RMOD",
+    "CHANNEL_STATE_#": "OUTP#",
+    "ANALOG_DIRECT_OUTPUT_#": "AWGC:DOUT#",
+    "ANALOG_FILTER_#": "OUTP#:FILT:FREQ",
+    "ANALOG_AMPLITUDE_#": "SOUR#:VOLT",
+    "ANALOG_OFFSET_#": "SOUR#:VOLT:OFFS",
+    "EXTERNAL_ADD_#": "SOUR#:COMB:FEED",
+    "CHANNEL_SKEW_#": "SOUR#:SKEW",
+    "DC_OUTPUT_LEVEL_#": "AWGC:DC#:VOLT:OFFS",
+    "MARKER1_SKEW_#": "SOUR#:MARK1:DEL",
+    "MARKER2_SKEW_#": "SOUR#:MARK2:DEL",
+    "MARKER1_HIGH_#": "SOUR#:MARK1:VOLT:HIGH",
+    "MARKER2_HIGH_#": "SOUR#:MARK2:VOLT:HIGH",
+    "MARKER1_LOW_#": "SOUR#:MARK1:VOLT:LOW",
+    "MARKER2_LOW_#": "SOUR#:MARK2:VOLT:LOW",
+}
+
+# For the records that hold a code, the value that each code stands for.
+_CODES: dict[str, Mapping[int, object]] = {
+    "CLOCK_SOURCE": _SOURCES,
+    "REFERENCE_SOURCE": _SOURCES,
+    "EXTERNAL_REFERENCE_TYPE": {1: "FIX", 2: "VAR"},
+    "REFERENCE_CLOCK_FREQUENCY_SELECTION": {1: 10e6, 2: 20e6, 3: 100e6},
+    "TRIGGER_SOURCE": {1: "EXT", 2: "INT"},
+    "TRIGGER_INPUT_IMPEDANCE": _IMPEDANCES,
+    "TRIGGER_INPUT_SLOPE": _SIGNS,
+    "TRIGGER_INPUT_POLARITY": _SIGNS,
+    "EVENT_INPUT_IMPEDANCE": _IMPEDANCES,
+    "EVENT_INPUT_POLARITY": _SIGNS,
+    "JUMP_TIMING": {1: "SYNC", 2: "ASYN"},
+    "RUN_MODE": {1: "CONT", 2: "TRIG", 3: "GAT", 4: "SEQ"},
+    "ANALOG_FILTER_#": {1: 20e6, 3: 100e6, 10: _NO_FILTER},
+    "EXTERNAL_ADD_#": {0: '""', 1: '"ESIG"'},
 }
 
 
@@ -96,10 +119,10 @@ class Awg5014cTwin(TektronixTwin):
 
     def reset(self) -> None:
         super().reset()
-        self._steps: list[Step] = []
+        self._steps: list[SequenceRow] = []
 
     @property
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[SequenceRow]:
         if self["AWGC:RMOD"] != "SEQ" or not self._steps:
             raise ScpiError(-221, "Settings conflict; there is no sequence to run")
         return self._steps
@@ -111,9 +134,11 @@ class Awg5014cTwin(TektronixTwin):
     def column(self, channel: int) -> int | None:
         return channel if channel in self._steps[0].waveforms else None
 
-    def convert(self, channel: int, samples: Samples) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        scale, offset = self[f"SOUR{channel}:VOLT"] / 2, self[f"SOUR{channel}:VOLT:OFFS"]
-        return samples.levels * np.float32(scale) + np.float32(offset), samples.markers
+    def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+        peak_to_peak = self[f"SOUR{channel}:VOLT"]
+        offset = self[f"SOUR{channel}:VOLT:OFFS"]
+        volts = samples.levels * np.float32(peak_to_peak / 2) + np.float32(offset)
+        return volts, samples.markers
 
     @command("AWGControl:SREStore")
     def _restore(self, name: str) -> None:
@@ -121,14 +146,26 @@ class Awg5014cTwin(TektronixTwin):
         _CAPACITY.check(setup.steps, setup.waveforms)
         if self.bay.faults.strike("stale sequence", self.name):
             return
+
         self.reset()
         for record, value in setup.settings.items():
-            channel = record[-1]
-            header, meanings = _RECORDS.get(re.sub(r"_\d$", "_#", record), ("", None))
-            if header:
-                self[header.replace("#", channel)] = meanings.get(int(value)) if meanings else value
+            self._set_from_record(record, value)
         self["AWGC:SNAM"] = name
-        self.waveforms, self._steps = setup.waveforms, setup.steps
+        self.waveforms = setup.waveforms
+        self._steps = setup.steps
+
+    def _set_from_record(self, record: str, value: float) -> None:
+        """Change the setting that a record of an .awg file stands for, if the twin has it."""
+        name = re.sub(r"_\d$", "_#", record)
+        if name not in _HEADERS:
+            return
+
+        channel = record[-1]
+        header = _HEADERS[name].replace("#", channel)
+        if name in _CODES:
+            self[header] = _CODES[name].get(int(value))
+        else:
+            self[header] = value
 
     @command("SEQuence:LENGth?")
     def _length(self) -> str:
@@ -136,7 +173,9 @@ class Awg5014cTwin(TektronixTwin):
 
     @command("SEQuence:LENGth")
     def _shorten(self, length: str) -> None:
-        if (kept := Integer(0, 0, len(self._steps)).parse(length)) < len(self._steps):
+        present = len(self._steps)
+        kept = Integer(default=0, low=0, high=present).parse(length)
+        if kept < present:
             self.stop()
             del self._steps[kept:]
 
@@ -144,8 +183,10 @@ class Awg5014cTwin(TektronixTwin):
     def _step_waveform(self, step: int, channel: int) -> str:
         if step > len(self._steps):
             raise ScpiError(-222, "Data out of range")
-        return f'"{self._steps[step - 1].waveforms.get(channel, "")}"'
+        name = self._steps[step - 1].waveforms.get(channel, "")
+        return f'"{name}"'
 
     @command("AWGControl:SEQuencer:POSition?")
     def _position(self) -> str:
-        return str(self._next + 1 if isinstance(self._next, int) else 1)
+        index = self._next if isinstance(self._next, int) else 0
+        return str(index + 1)

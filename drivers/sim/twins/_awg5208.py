@@ -1,23 +1,37 @@
 """The Tektronix AWG5208, with the sequencing option, on its DC outputs."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._scpi import command
-from ._sequence import Capacity, Samples, Step
+from ._sequence import SequencerCapacity, SequenceRow, StoredWaveform
 from ._seqx_reader import read_seqx_file
 from ._settings import Choice, Integer, Number, ScpiError, Switch, unquote
 from ._tektronix import TektronixTwin
 
-_CAPACITY = Capacity(steps=16_383, repeats=2**20, min_samples=2400, samples=2 * 10**9, waveforms=32_000)
+_CAPACITY = SequencerCapacity(
+    steps=16_383, repeats=2**20, min_samples=2400, samples=2 * 10**9, waveforms=32_000
+)
 _LEVEL = "VOLTage[:LEVel][:IMMediate]"
+# A sample has this many bits, of which the markers get those that the DAC's resolution leaves.
+_WORD_BITS = 16
+_TRIGGERS = Choice("ATRigger", "BTRigger")
+
+
+class _Assignment(NamedTuple):
+    """What a channel plays: the name of a sequence, and one of its tracks, counted from 1."""
+
+    sequence: str
+    track: int
 
 
 class Awg5208Twin(TektronixTwin):
-    """Keeps lists of sequences and waveforms, in which loading never replaces an entry of the same name.
+    """Keeps a list of sequences and a list of waveforms. Each channel is assigned one track of a sequence.
+
+    Loading a file adds to the lists, and never replaces an entry that has the same name.
 
     Attributes:
         sequences: The sequence list, by name.
@@ -57,12 +71,12 @@ class Awg5208Twin(TektronixTwin):
 
     def reset(self) -> None:
         super().reset()
-        self.sequences: dict[str, list[Step]] = {}
-        self._tracks: dict[int, tuple[str, int]] = {}
+        self.sequences: dict[str, list[SequenceRow]] = {}
+        self._assignments: dict[int, _Assignment] = {}
 
     @property
-    def steps(self) -> Sequence[Step]:
-        names = {name for name, _ in self._tracks.values()}
+    def steps(self) -> Sequence[SequenceRow]:
+        names = {assignment.sequence for assignment in self._assignments.values()}
         if self["INST:MODE"] != "AWG" or len(names) != 1:
             raise ScpiError(-221, "Settings conflict; the channels do not have one sequence to run")
         steps = self.sequences[names.pop()]
@@ -74,49 +88,72 @@ class Awg5208Twin(TektronixTwin):
         return self["CLOC:SRAT"]
 
     def column(self, channel: int) -> int | None:
-        connected = not self["OUTP:OFF"] and self[f"OUTP{channel}:PATH"].startswith("DC")
-        return self._tracks[channel][1] if connected and channel in self._tracks else None
+        if self["OUTP:OFF"] or channel not in self._assignments:
+            return None
+        # The sample's cables are on the DC connectors.
+        path = self[f"OUTP{channel}:PATH"]
+        if not path.startswith("DC"):
+            return None
+        return self._assignments[channel].track
 
-    def convert(self, channel: int, samples: Samples) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+    def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         bits = self[f"SOUR{channel}:DAC:RES"]
-        codes = np.float32(2 ** (bits - 1) - 1)
-        volts = np.rint(samples.levels * codes) * np.float32(self[f"SOUR{channel}:VOLT"] / 2 / codes)
-        markers = samples.markers & np.uint8(2 ** (16 - bits) - 1)
-        return volts + np.float32(self[f"SOUR{channel}:VOLT:OFFS"]), markers
+        peak_to_peak = self[f"SOUR{channel}:VOLT"]
+        offset = self[f"SOUR{channel}:VOLT:OFFS"]
+
+        highest_code = np.float32(2 ** (bits - 1) - 1)
+        volts_per_code = np.float32(peak_to_peak / 2 / highest_code)
+        volts = np.rint(samples.levels * highest_code)
+        volts *= volts_per_code
+        volts += np.float32(offset)
+
+        marker_count = _WORD_BITS - bits
+        marker_mask = np.uint8(2**marker_count - 1)
+        return volts, samples.markers & marker_mask
 
     @command("TRIGger[:IMMediate]")
     def _force_trigger(self, which: str = "ATR") -> None:
-        if Choice("ATRigger", "BTRigger").parse(which) == "ATR":
+        if _TRIGGERS.parse(which) == "ATR":
             self.trigger()
 
     @command("SYSTem:ERRor:CODE[:NEXT]?")
     def _next_error_code(self) -> str:
-        return self._next_error().partition(",")[0]
+        code, _, _ = self._next_error().partition(",")
+        return code
 
     @command("MMEMory:OPEN:SASSet:SEQuence")
     def _open_sequence(self, path: str) -> None:
         name, steps, waveforms = read_seqx_file(self.read_file(path))
         _CAPACITY.check(steps, waveforms)
-        if len(waveforms | self.waveforms) > _CAPACITY.waveforms:
+
+        # Of two waveforms with one name, the old one stays.
+        all_waveforms = waveforms | self.waveforms
+        if len(all_waveforms) > _CAPACITY.waveforms:
             raise ScpiError(-225, "Out of memory; the waveform list is full")
-        if not self.bay.faults.strike("stale sequence", self.name):
-            self.sequences.setdefault(name, steps)
-            self.waveforms = waveforms | self.waveforms
+        if self.bay.faults.strike("stale sequence", self.name):
+            return
+        self.sequences.setdefault(name, steps)
+        self.waveforms = all_waveforms
 
     @command("[SOURce<8>:]CASSet:SEQuence")
     def _assign(self, channel: int, name: str, track: str) -> None:
-        tracks = len(self._sequence(name)[0].waveforms)
-        self._tracks[channel] = unquote(name), Integer(1, 1, tracks).parse(track)
+        first_step = self._sequence(name)[0]
+        number = _number_up_to(len(first_step.waveforms), track)
+        self._assignments[channel] = _Assignment(unquote(name), number)
         self.stop()
 
     @command("[SOURce<8>:]CASSet:CLEar")
     def _unassign(self, channel: int) -> None:
-        if self._tracks.pop(channel, None):
+        if channel in self._assignments:
+            del self._assignments[channel]
             self.stop()
 
     @command("[SOURce<8>:]CASSet?")
     def _assigned(self, channel: int) -> str:
-        return '"{},{}"'.format(*self._tracks[channel]) if channel in self._tracks else '""'
+        if channel not in self._assignments:
+            return '""'
+        sequence, track = self._assignments[channel]
+        return f'"{sequence},{track}"'
 
     @command("SLISt:SIZE?")
     def _sequence_count(self) -> str:
@@ -124,7 +161,9 @@ class Awg5208Twin(TektronixTwin):
 
     @command("SLISt:NAME?")
     def _sequence_name(self, number: str) -> str:
-        return f'"{list(self.sequences)[Integer(1, 1, len(self.sequences)).parse(number) - 1]}"'
+        names = list(self.sequences)
+        index = _number_up_to(len(names), number) - 1
+        return f'"{names[index]}"'
 
     @command("SLISt:SEQuence:LENGth?")
     def _length(self, name: str) -> str:
@@ -140,9 +179,9 @@ class Awg5208Twin(TektronixTwin):
     @command("SLISt:SEQuence:DELete")
     def _delete_sequence(self, name: str) -> None:
         self._delete(self.sequences, name)
-        self._tracks = {
-            channel: track for channel, track in self._tracks.items() if track[0] in self.sequences
-        }
+        for channel, assignment in list(self._assignments.items()):
+            if assignment.sequence not in self.sequences:
+                del self._assignments[channel]
 
     @command("WLISt:SIZE?")
     def _waveform_count(self) -> str:
@@ -150,20 +189,30 @@ class Awg5208Twin(TektronixTwin):
 
     @command("WLISt:LIST?")
     def _waveform_names(self) -> str:
-        return f'"{",".join(self.waveforms)}"'
+        names = ",".join(self.waveforms)
+        return f'"{names}"'
 
     @command("WLISt:WAVeform:DELete")
     def _delete_waveform(self, name: str) -> None:
         self._delete(self.waveforms, name)
 
-    def _sequence(self, name: str) -> list[Step]:
-        if unquote(name) not in self.sequences:
+    def _sequence(self, quoted_name: str) -> list[SequenceRow]:
+        steps = self.sequences.get(unquote(quoted_name))
+        if steps is None:
             raise ScpiError(-224, "Illegal parameter value; no such sequence")
-        return self.sequences[unquote(name)]
+        return steps
 
-    def _delete(self, entries: dict[str, list[Step]] | dict[str, Samples], name: str) -> None:
+    def _delete(self, entries: dict[str, Any], name: str) -> None:
+        """Take the entry with a quoted name off one of the two lists, or else ``ALL`` of them."""
         if name.upper() == "ALL":
             entries.clear()
-        elif entries.pop(unquote(name), None) is None:
+        elif unquote(name) in entries:
+            del entries[unquote(name)]
+        else:
             raise ScpiError(-224, "Illegal parameter value; no such entry")
         self.stop()
+
+
+def _number_up_to(highest: int, argument: str) -> int:
+    """Read an argument that counts from 1."""
+    return Integer(default=1, low=1, high=highest).parse(argument)

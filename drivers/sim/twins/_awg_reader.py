@@ -1,22 +1,36 @@
-"""Reads .awg files as the instrument would. It shares nothing with the adapter's writer."""
+"""Reads .awg files as the instrument would. It shares nothing with the adapter's writer.
+
+A file is a list of records. Each has the size of its name, the size of its value, the name and the value.
+A name ends in the number of the waveform, step or channel that it is about, as ``SEQUENCE_WAIT_12`` does.
+"""
 
 import struct
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ._sequence import Samples, Step
-from ._settings import ScpiError
+from ._sequence import SequenceRow, StoredWaveform
+from ._settings import invalid_file
 
+_RECORD_SIZES = struct.Struct("<2I")
+# By their size in bytes.
 _NUMBER_FORMATS = {2: "<h", 4: "<l", 8: "<d"}
 _PREDEFINED_WAVEFORMS = 20
-# The level of each 14-bit code, of which 8191 is zero.
-_LEVELS = ((np.arange(2**14) - 8191) / 8191).astype(np.float32)
+_INTEGER_WAVEFORM = 1
+_CHANNELS = (1, 2, 3, 4)
 
-Tables = defaultdict[bytes, dict[bytes, bytes]]
+# A sample is a word with a code in its lower 14 bits, and the two markers above them.
+_CODE_BITS = 14
+_CODES = 2**_CODE_BITS
+_ZERO_CODE = 8191
+_LEVEL_OF_CODE = ((np.arange(_CODES) - _ZERO_CODE) / _ZERO_CODE).astype(np.float32)
+
+# The records' values by the two parts of their names, such as ``SEQUENCE_WAIT`` and ``12``.
+_Tables = defaultdict[bytes, dict[bytes, bytes]]
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -24,8 +38,8 @@ class AwgSetup:
     """An .awg file's contents. ``settings`` is by record name."""
 
     settings: dict[str, float]
-    waveforms: dict[str, Samples]
-    steps: list[Step]
+    waveforms: dict[str, StoredWaveform]
+    steps: list[SequenceRow]
 
 
 def read_awg_file(data: bytes) -> AwgSetup:
@@ -33,74 +47,108 @@ def read_awg_file(data: bytes) -> AwgSetup:
     try:
         return _read(data)
     except (struct.error, LookupError, ValueError) as error:
-        raise ScpiError(-250, f"Mass storage error; invalid setup file: {error}".replace('"', "'")) from None
+        raise invalid_file("setup", error) from None
 
 
 def _read(data: bytes) -> AwgSetup:
-    if not data.startswith(b"MAGIC\0", 8):
+    if not data.startswith(b"MAGIC\0", _RECORD_SIZES.size):
         raise ValueError("it does not begin with MAGIC")
     tables = _tables(data)
-    settings = {
-        (b"%b_%b" % (stem, ending) if stem else ending).decode("ascii"): _number(value)
-        for stem, table in tables.items()
-        for ending, value in table.items()
-        if not stem.startswith((b"WAVEFORM", b"SEQUENCE", b"OUTPUT"))
-    }
+    settings = _settings(tables)
     if not 5000 <= settings["MAGIC"] < 6000 or settings["VERSION"] != 1:
         raise ValueError("it is for another instrument or version")
     return AwgSetup(settings, _waveforms(tables), _steps(tables))
 
 
-def _tables(data: bytes) -> Tables:
-    """Sort the values by the two parts of their names: ``SEQUENCE_WAIT`` and ``12``, say."""
-    tables: Tables = defaultdict(dict)
-    sizes, position, end = struct.Struct("<2I").unpack_from, 0, len(data)
+def _tables(data: bytes) -> _Tables:
+    tables: _Tables = defaultdict(dict)
+    # The loop runs for every cell of the sequence's table, so what it needs is looked up before it.
+    read_sizes = _RECORD_SIZES.unpack_from
+    before_name = _RECORD_SIZES.size
+    end = len(data)
+
+    position = 0
     while position < end:
-        name_size, value_size = sizes(data, position)
-        middle = position + 8 + name_size
-        stem, _, ending = data[position + 8 : middle - 1].rpartition(b"_")
-        position = middle + value_size
-        if data[middle - 1]:
+        name_size, value_size = read_sizes(data, position)
+        name_start = position + before_name
+        value_start = name_start + name_size
+        position = value_start + value_size
+
+        final_zero = value_start - 1
+        if data[final_zero] != 0:
             raise ValueError("a name lacks its final zero")
-        tables[stem][ending] = data[middle:position]
+        stem, _, ending = data[name_start:final_zero].rpartition(b"_")
+        tables[stem][ending] = data[value_start:position]
+
     if position > end:
         raise ValueError("it ends inside a record")
     return tables
 
 
-def _waveforms(tables: Tables) -> dict[str, Samples]:
+def _settings(tables: _Tables) -> dict[str, float]:
+    """Give the records that are numbers for the instrument's settings, by their whole names."""
+    settings = {}
+    for stem, table in tables.items():
+        if stem.startswith((b"WAVEFORM", b"SEQUENCE", b"OUTPUT")):
+            continue
+        for ending, value in table.items():
+            name = stem + b"_" + ending if stem else ending
+            settings[name.decode("ascii")] = _number(value)
+    return settings
+
+
+def _waveforms(tables: _Tables) -> dict[str, StoredWaveform]:
     waveforms = {}
     for number, name in tables[b"WAVEFORM_NAME"].items():
         if int(number) <= _PREDEFINED_WAVEFORMS:
             raise ValueError("a waveform has the number of a predefined one")
+
         words = np.frombuffer(tables[b"WAVEFORM_DATA"][number], "<u2")
-        stated = _number(tables[b"WAVEFORM_TYPE"][number]), _number(tables[b"WAVEFORM_LENGTH"][number])
-        if stated != (1, len(words)):
+        stated_type = _number(tables[b"WAVEFORM_TYPE"][number])
+        stated_length = _number(tables[b"WAVEFORM_LENGTH"][number])
+        if stated_type != _INTEGER_WAVEFORM or stated_length != len(words):
             raise ValueError("a waveform is not of the integer type, or not of its stated length")
-        waveforms[_text(name)] = Samples(_LEVELS.take(words & 0x3FFF), (words >> 14).astype(np.uint8))
+
+        levels = _LEVEL_OF_CODE.take(words & (_CODES - 1))
+        markers = (words >> _CODE_BITS).astype(np.uint8)
+        waveforms[_text(name)] = StoredWaveform(levels, markers)
     return waveforms
 
 
-def _steps(tables: Tables) -> list[Step]:
-    numbers = [b"%d" % number for number in range(1, len(tables[b"SEQUENCE_WAIT"]) + 1)]
+def _steps(tables: _Tables) -> list[SequenceRow]:
+    count = len(tables[b"SEQUENCE_WAIT"])
+    numbers = [b"%d" % number for number in range(1, count + 1)]
 
-    def column(field: bytes, decode: Callable[[bytes], Any]) -> Iterator[Any]:
-        table = tables[b"SEQUENCE_" + field]
-        decoded = {value: decode(value) for value in set(table.values())}
-        return (decoded[table[number]] for number in numbers)
-
-    channels = [channel for channel in (1, 2, 3, 4) if b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel in tables]
-    names = [column(b"WAVEFORM_NAME_CH_%d" % channel, _text) for channel in channels]
-    if numbers and not channels:
+    names_by_channel = {}
+    for channel in _CHANNELS:
+        stem = b"SEQUENCE_WAVEFORM_NAME_CH_%d" % channel
+        if stem in tables:
+            names_by_channel[channel] = _column(tables[stem], numbers, _text)
+    if count and not names_by_channel:
         raise ValueError("the steps have no waveforms")
-    rows = zip(*(column(field, _number) for field in (b"LOOP", b"WAIT", b"GOTO")), *names, strict=True)
-    return [
-        Step(dict(zip(channels, row, strict=True)), loop, wait != 0, goto) for loop, wait, goto, *row in rows
-    ]
+
+    repeats = _column(tables[b"SEQUENCE_LOOP"], numbers, _number)
+    waits = _column(tables[b"SEQUENCE_WAIT"], numbers, _number)
+    gotos = _column(tables[b"SEQUENCE_GOTO"], numbers, _number)
+    steps = []
+    for row in range(count):
+        waveforms = {channel: names[row] for channel, names in names_by_channel.items()}
+        steps.append(SequenceRow(waveforms, repeats[row], waits[row] != 0, gotos[row]))
+    return steps
 
 
-def _number(value: bytes) -> float:
-    return struct.unpack(_NUMBER_FORMATS[len(value)], value)[0]
+def _column(
+    table: dict[bytes, bytes], numbers: list[bytes], decode: Callable[[bytes], _Value]
+) -> list[_Value]:
+    """Give one field of the steps with these numbers. Each distinct value is decoded once."""
+    decoded = {value: decode(value) for value in set(table.values())}
+    return [decoded[table[number]] for number in numbers]
+
+
+def _number(value: bytes) -> Any:
+    """Read an integer or a float, as the value's size tells."""
+    (number,) = struct.unpack(_NUMBER_FORMATS[len(value)], value)
+    return number
 
 
 def _text(value: bytes) -> str:

@@ -41,10 +41,14 @@ class E8267dTwin(ScpiTwin, SourceTwin):
 
     @property
     def tone(self) -> Tone:
+        modulation_on = self["OUTP:MOD"]
+        takes_iq = self["DM:STAT"] and self["DM:SOUR1"] == "EXT"
+        takes_marker = self["PULM:STAT"] and self["PULM:SOUR"] == "EXT"
+        # The offset is added to the frequency that is shown, and not to the one that is put out.
         return Tone(
             frequency=self["FREQ"] - self["FREQ:OFFS"],
             power=self["POW"],
             on=self["OUTP"],
-            iq_modulated=self["OUTP:MOD"] and self["DM:STAT"] and self["DM:SOUR1"] == "EXT",
-            pulse_modulated=self["OUTP:MOD"] and self["PULM:STAT"] and self["PULM:SOUR"] == "EXT",
+            iq_modulated=modulation_on and takes_iq,
+            pulse_modulated=modulation_on and takes_marker,
         )

@@ -4,6 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+INFINITY = 9.9e37
+"""The number that stands for infinity in SCPI."""
+
 
 class ScpiError(Exception):
     """An entry for the error queue."""
@@ -12,29 +15,43 @@ class ScpiError(Exception):
         super().__init__(f'{code},"{text}"')
 
 
-class Header:
+def invalid_file(kind: str, reason: Exception) -> ScpiError:
+    """Give the error for a file that cannot be read. Double quotes would end its text, so it has none."""
+    text = f"Mass storage error; invalid {kind} file: {reason}"
+    return ScpiError(-250, text.replace('"', "'"))
+
+
+class ScpiHeader:
     """A header as manuals write it: ``SOURce<4>:VOLTage[:LEVel]``.
 
     Lower-case letters and bracketed nodes are optional, and ``<4>`` is a suffix from 1 to 4.
 
-    >>> header = Header("[SOURce<4>:]VOLTage[:LEVel]")
+    >>> header = ScpiHeader("[SOURce<4>:]VOLTage[:LEVel]")
     >>> header.match("sour3:voltage"), header.match("VOLT:LEV"), header.match("VOLTA")
     ((3,), (1,), None)
     """
 
     def __init__(self, pattern: str) -> None:
-        self._highest = [int(number) for number in re.findall(r"<(\d+)>", pattern)]
-        pattern = re.sub(r"[*?]", r"\\\g<0>", pattern).replace("[", "(?:").replace("]", ")?")
-        pattern = re.sub(r"[a-z]+", r"(?:\g<0>)?", pattern)
-        self._regex = re.compile(":?" + re.sub(r"<\d+>", r"(\\d*)", pattern), re.IGNORECASE)
+        self._highest_suffixes = [int(number) for number in re.findall(r"<(\d+)>", pattern)]
+
+        regex = pattern.replace("*", r"\*").replace("?", r"\?")
+        # What is in brackets may be left out, and so may each run of lower-case letters.
+        regex = regex.replace("[", "(?:").replace("]", ")?")
+        regex = re.sub(r"[a-z]+", r"(?:\g<0>)?", regex)
+        # Each suffix becomes a group, which may be empty.
+        regex = re.sub(r"<\d+>", r"(\\d*)", regex)
+        self._regex = re.compile(":?" + regex, re.IGNORECASE)
 
     def match(self, text: str) -> tuple[int, ...] | None:
-        """Return the suffixes if the text is a spelling of this header."""
-        if not (found := self._regex.fullmatch(text)):
+        """Return the suffixes if the text is a spelling of this header. One that is left out is 1."""
+        found = self._regex.fullmatch(text)
+        if found is None:
             return None
+
         suffixes = tuple(int(digits or 1) for digits in found.groups())
-        if not all(1 <= suffix <= highest for suffix, highest in zip(suffixes, self._highest, strict=True)):
-            raise ScpiError(-114, "Header suffix out of range")
+        for suffix, highest in zip(suffixes, self._highest_suffixes, strict=True):
+            if not 1 <= suffix <= highest:
+                raise ScpiError(-114, "Header suffix out of range")
         return suffixes
 
 
@@ -65,14 +82,19 @@ class Number:
     step: float | None = None
 
     def parse(self, text: str) -> float:
-        named = {"MIN": self.low, "MAX": self.high, "DEF": self.default, "INF": 9.9e37}
+        named = {"MIN": self.low, "MAX": self.high, "DEF": self.default, "INF": INFINITY}
+        word = text[:3].upper()
         try:
-            value = named[text[:3].upper()] if text[:3].upper() in named else float(text)
+            value = named[word] if word in named else float(text)
         except ValueError:
             raise ScpiError(-104, "Data type error") from None
         if not self.low <= value <= self.high:
             raise ScpiError(-222, "Data out of range")
-        return round(round(value / self.step) * self.step, 12) if self.step else value
+        if not self.step:
+            return value
+        steps = round(value / self.step)
+        # Rounding again takes off the last bits, which would show in a reply.
+        return round(steps * self.step, 12)
 
     def show(self, value: float) -> str:
         return f"{value:+.14E}"
@@ -107,7 +129,7 @@ class Choice:
     """One of some words, written as headers are and kept in their short form. The first is the default."""
 
     def __init__(self, *words: str) -> None:
-        self._words = {re.sub(r"\[.*?\]|[a-z]", "", word): Header(word) for word in words}
+        self._words = {_short_form(word): ScpiHeader(word) for word in words}
         self.default = next(iter(self._words))
 
     def parse(self, text: str) -> str:
@@ -135,6 +157,12 @@ class Text:
 
 def unquote(text: str) -> str:
     """Return what is inside a quoted argument."""
-    if len(text) < 2 or text[0] != text[-1] or text[0] not in "\"'":
+    is_quoted = len(text) >= 2 and text[0] == text[-1] and text[0] in "\"'"
+    if not is_quoted:
         raise ScpiError(-151, "Invalid string data")
     return text[1:-1]
+
+
+def _short_form(word: str) -> str:
+    """Leave out all that is optional, so that ``VOLTage[:DC]`` becomes ``VOLT``."""
+    return re.sub(r"\[.*?\]|[a-z]", "", word)

@@ -51,11 +51,12 @@ class Sgs100aTwin(ScpiTwin, SourceTwin):
 
     @property
     def tone(self) -> Tone:
-        marker_path = self["PULM:SOUR"], self["PULM:POL"], self["CONN:TRIG:OMOD"]
+        takes_marker = self["PULM:SOUR"] == "EXT" and self["CONN:TRIG:OMOD"] == "PEMS"
+        inverts_marker = self["PULM:POL"] == "INV"
         return Tone(
             frequency=self["FREQ"],
             power=self["POW"],
             on=self["OUTP"],
             iq_modulated=self["IQ:STAT"] and self["FREQ"] >= _LOWEST_IQ_CARRIER,
-            pulse_modulated=self["PULM:STAT"] and marker_path == ("EXT", "NORM", "PEMS"),
+            pulse_modulated=self["PULM:STAT"] and takes_marker and not inverts_marker,
         )

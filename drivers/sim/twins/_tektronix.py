@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cables import Pass, Playback
+from ..cables import Output, Pass, Playback
 from ._scpi import ScpiTwin, command
-from ._sequence import Leg, Samples, Step, output, walk
+from ._sequence import Leg, SequenceRow, StoredWaveform, walk
 from ._settings import ScpiError, unquote
 from ._twin import AwgTwin, Bay
 
@@ -37,7 +37,7 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     @property
     @abstractmethod
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[SequenceRow]:
         """The sequence that would play. Raises ``ScpiError`` if there is none."""
 
     @property
@@ -50,7 +50,7 @@ class TektronixTwin(ScpiTwin, AwgTwin):
         """The key of a channel in a step's waveforms, or None if it has nothing to play."""
 
     @abstractmethod
-    def convert(self, channel: int, samples: Samples) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
+    def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         """The volts and markers that a waveform puts on a channel's connectors."""
 
     @property
@@ -71,7 +71,8 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     def reset(self) -> None:
         super().reset()
-        self.waveforms: dict[str, Samples] = {}
+        self.waveforms: dict[str, StoredWaveform] = {}
+        # What was decoded for a trigger at each step. The sample is quick if it is given the same again.
         self._legs: dict[int, Leg] = {}
         self.stop()
 
@@ -85,7 +86,8 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     def read_file(self, name: str) -> bytes:
         """Return the file that a quoted argument names."""
-        if (path := self._folder / unquote(name)) not in self.files:
+        path = self._path(name)
+        if path not in self.files:
             raise ScpiError(-256, "File name not found")
         return self.files[path]
 
@@ -102,6 +104,7 @@ class TektronixTwin(ScpiTwin, AwgTwin):
     def stop(self) -> None:
         """Stop at once."""
         self._pass.stop()
+        # The index of the step that waits for a trigger once the pass is over, or else the state by then.
         self._next: int | str = "stopped"
 
     @command("AWGControl:RSTate?")
@@ -116,19 +119,22 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     @command("MMEMory:CDIRectory")
     def _change_folder(self, name: str) -> None:
-        self._folder /= unquote(name)
+        self._folder = self._path(name)
 
     @command("MMEMory:CDIRectory?")
     def _current_folder(self) -> str:
-        return f'"{str(self._folder).removeprefix(self._folder.drive)}"'
+        without_drive = str(self._folder).removeprefix(self._folder.drive)
+        return f'"{without_drive}"'
 
     @command("MMEMory:CATalog?")
     def _catalog(self) -> str:
-        used = sum(map(len, self.files.values()))
-        here = [
-            f'"{path.name},,{len(data)}"' for path, data in self.files.items() if path.parent == self._folder
-        ]
-        return ",".join([str(used), str(_DISK_BYTES - used), *here])
+        used = sum(len(data) for data in self.files.values())
+        free = _DISK_BYTES - used
+        fields = [str(used), str(free)]
+        for path, data in self.files.items():
+            if path.parent == self._folder:
+                fields.append(f'"{path.name},,{len(data)}"')
+        return ",".join(fields)
 
     @command("MMEMory:DATA")
     def _write_file(self, name: str, block: bytes | str) -> None:
@@ -138,12 +144,15 @@ class TektronixTwin(ScpiTwin, AwgTwin):
             raise ScpiError(-223, "Too much data")
         if self.bay.faults.strike("rejected upload", self.name):
             raise ScpiError(-250, "Mass storage error")
-        self.files[self._folder / unquote(name)] = block
+        self.files[self._path(name)] = block
 
     @command("MMEMory:DELete")
     def _delete_file(self, name: str) -> None:
-        self.read_file(name)
-        del self.files[self._folder / unquote(name)]
+        self.read_file(name)  # Refuses a file that does not exist.
+        del self.files[self._path(name)]
+
+    def _path(self, name: str) -> PureWindowsPath:
+        return self._folder / unquote(name)
 
     def _play(self, start: int) -> None:
         leg = self._leg(start)
@@ -156,17 +165,37 @@ class TektronixTwin(ScpiTwin, AwgTwin):
         return self._legs[start]
 
     def _decode(self, start: int) -> Leg:
+        """Work out what the connectors carry from the step with the index ``start`` on."""
         played, then = walk(self.steps, start)
-        outputs = {
-            channel: output(
-                [step.waveforms[column] for step in played],
-                lambda name, channel=channel: self.convert(channel, self.waveforms[name]),
-            )
-            for channel in self.live_channels
-            if (column := self.column(channel)) is not None
-        }
+
+        outputs = {}
+        for channel in self.live_channels:
+            column = self.column(channel)
+            if column is not None:
+                names = [step.waveforms[column] for step in played]
+                outputs[channel] = self._output(channel, names)
+
+        # A step that repeats for ever is played once.
         repeats = np.array([step.repeats or 1 for step in played], dtype=np.int64)
-        lengths = [len(self.waveforms[next(iter(step.waveforms.values()))].levels) for step in played]
-        return Leg(
-            Playback(self.sample_rate, outputs, repeats), int(repeats @ lengths) / self.sample_rate, then
-        )
+        lengths = [self._step_samples(step) for step in played]
+        duration = int(repeats @ lengths) / self.sample_rate
+        return Leg(Playback(self.sample_rate, outputs, repeats), duration, then)
+
+    def _output(self, channel: int, names: list[str]) -> Output:
+        """Describe a channel that plays these waveforms in turn. Each distinct one is converted once."""
+        indices: dict[str, int] = {}
+        all_volts, all_markers = [], []
+        for name in names:
+            if name not in indices:
+                indices[name] = len(indices)
+                volts, markers = self.convert(channel, self.waveforms[name])
+                all_volts.append(volts)
+                all_markers.append(markers)
+
+        steps = np.array([indices[name] for name in names], dtype=np.intp)
+        return Output(tuple(all_volts), tuple(all_markers), steps)
+
+    def _step_samples(self, step: SequenceRow) -> int:
+        """Give the length of a step's waveforms, which is the same on all channels."""
+        any_name = next(iter(step.waveforms.values()))
+        return len(self.waveforms[any_name].levels)

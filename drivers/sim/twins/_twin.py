@@ -30,6 +30,10 @@ class Bay(Protocol):
 class Twin:
     """A simulated instrument.
 
+    Args:
+        name: Its name in the rack's model.
+        bay: The rack that it sits in.
+
     Attributes:
         log: The last commands that it received, without their binary blocks.
     """
@@ -45,12 +49,19 @@ class Twin:
         return False
 
     def open(self, driver: type, name: str, address: str, visalib: str) -> Any:
-        """Make an instance of the stock driver that talks to this twin."""
+        """Make an instance of the stock driver that talks to this twin.
+
+        Args:
+            driver: The driver's class.
+            name: The instrument's name in QCoDeS.
+            address: The twin's VISA address.
+            visalib: What selects the twin's rack in PyVISA.
+        """
         return driver(name, address, visalib=visalib)
 
 
 class AwgTwin(Twin, ABC):
-    """Calls ``bay.play`` for each pass."""
+    """Plays what was uploaded to it, by calling ``bay.play`` for each pass."""
 
     @abstractmethod
     def playback(self) -> Playback:
@@ -58,7 +69,7 @@ class AwgTwin(Twin, ABC):
 
 
 class SourceTwin(Twin, ABC):
-    """Gives a tone."""
+    """A microwave source."""
 
     @property
     @abstractmethod
@@ -77,8 +88,22 @@ class DigitizerTwin(Twin, ABC):
     def measure(
         self, triggers: NDArray[np.float64], response: Response
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Return when each record of a coming pass ends, in seconds, and its volts: (records, points)."""
+        """Work out the records of a pass that is about to play.
+
+        Args:
+            triggers: Seconds from the start of the pass to each trigger that arrives.
+            response: Gives the sensor's volts.
+
+        Returns:
+            The seconds at which each record ends, and the volts, shape (records, points).
+        """
 
     @abstractmethod
     def store(self, played: Pass, ends: NDArray[np.float64], volts: NDArray[np.float64]) -> None:
-        """Keep records, each of which is complete once the pass has reached its end."""
+        """Keep the records that ``measure`` gave. Each can be fetched once the pass has played to its end.
+
+        Args:
+            played: The pass, which has just begun.
+            ends: The seconds at which each record ends.
+            volts: Shape (records, points).
+        """
