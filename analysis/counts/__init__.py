@@ -1,7 +1,16 @@
-"""The counts table: one row a circuit, as files, arrays and runs give it."""
+"""The counts table: one row for each circuit, as files, arrays and runs give it.
 
-from ._columns import change_protocol
-from ._counts import Counts, from_periods, read_counts
+A table is read in three steps, and only the first knows where the table comes from:
+
+1. Cells. ``_csv`` and ``_arrays`` give the texts of each column that has a meaning.
+2. Columns. ``_columns`` names them, and ``_protocol`` tells which protocol they belong to.
+3. Rows. ``_read_rows`` checks every value, and gives the ``Rows`` that the analysis works on.
+
+Users hold a ``Counts``, which wraps the rows.
+"""
+
+from ._counts import Counts, from_periods, read_counts, rows_of
+from ._protocol import change_protocol
 from ._rows import Rows, distinct_keys
 from ._write import write_blank_counts
 
@@ -12,5 +21,6 @@ __all__ = [
     "distinct_keys",
     "from_periods",
     "read_counts",
+    "rows_of",
     "write_blank_counts",
 ]

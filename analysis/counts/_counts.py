@@ -6,13 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core import InputError, StrPath, require
+from ...core import StrPath, require
 from ...sequencer.protocols import Circuits, Protocol
 from ..quantities import Ints
-from ._cells import Cells, Labels
-from ._columns import PROTOCOL, column_name, is_known
-from ._csv import read_cells
-from ._parse import MAX_COUNT, parse
+from ._arrays import as_counts, as_labels, table_cells
+from ._columns import PROTOCOL
+from ._csv import csv_cells
+from ._read_rows import read_rows
 from ._rows import Rows
 from ._write import write_table
 
@@ -28,28 +28,18 @@ class Counts:
 
     @classmethod
     def from_table(cls, table: Any) -> Self:
-        """Take a pandas table, or a mapping from names to arrays, with the columns of a counts file.
+        """Take a table that is in memory.
 
-        A single value stands for a whole column.
+        Args:
+            table: A pandas table, or a mapping from names to flat arrays, with the columns of a counts
+                file. A single value stands for a whole column.
 
         >>> Counts.from_table(
         ...     {"stage": "reference", "length": [1, 8], "sequence": 0, "survived": [98, 81], "shots": 100}
         ... )
         <counts of standard: 2 rows, 200 shots>
         """
-        if not hasattr(table, "items"):
-            raise InputError(
-                f"The table is a {type(table).__name__}. Give a pandas table or a dict of columns."
-            )
-        named = [(column_name(str(name)), _as_array(name, column)) for name, column in table.items()]
-        arrays = {name: column for name, column in named if is_known(name)}
-        sizes = {name: column.shape for name, column in arrays.items() if column.ndim}
-        if len(set(sizes.values())) != 1 or len(shape := next(iter(sizes.values()))) != 1:
-            raise InputError(f"The table's columns have the shapes {sizes}. Give flat arrays of one length.")
-        if len(arrays) < sum(is_known(name) for name, _ in named):
-            raise InputError("The table has a column that is given twice. Keep one.")
-        columns = {name: _as_text(np.broadcast_to(column, shape)) for name, column in arrays.items()}
-        return cls(parse(Cells(columns, "The table")))
+        return cls(read_rows(table_cells(table)))
 
     @classmethod
     def from_circuits(
@@ -70,18 +60,28 @@ class Counts:
         """
         require(circuits, Circuits, "from_circuits needs Circuits, from sample_circuits(experiment)")
         protocol = circuits.protocol
-        counts = _counted("outcomes", outcomes, (len(circuits), len(protocol.outcomes)))
+        size = len(circuits)
+        outcomes = as_counts("outcomes", outcomes, (size, len(protocol.outcomes)))
+        if leaked is not None:
+            leaked = as_counts("leaked", leaked, (size,))
+        if batch is not None:
+            batch = as_counts("batch", batch, (size,)).astype(float)
+
         keys = circuits.keys()
+        stage = np.zeros(size, np.int64)
+        for kind in circuits.experiment.stage_kinds:
+            stage[keys["stage"] == kind.name] = kind.repeats
+
         rows = Rows(
             protocol=protocol,
             inferred=False,
-            stage=(keys["stage"] == "interleaved").astype(np.int64),
+            stage=stage,
             length=keys["length"].astype(np.int64),
-            sequence=_as_text(keys["sequence"]),
-            keys=tuple(_as_text(keys[name]) for name in protocol.columns),
-            outcomes=_as_stored(counts, protocol),
-            leaked=None if leaked is None else _counted("leaked", leaked, (len(circuits),)),
-            batch=None if batch is None else _counted("batch", batch, (len(circuits),)).astype(float),
+            sequence=as_labels(keys["sequence"]),
+            keys=tuple(as_labels(keys[name]) for name in protocol.columns),
+            outcomes=_as_stored(outcomes, protocol),
+            leaked=leaked,
+            batch=batch,
         )
         return cls(rows)
 
@@ -92,81 +92,83 @@ class Counts:
         Counts that know their protocol have it in ``spinrb_protocol``, which :meth:`from_table` reads.
         """
         rows = self._rows
-        stated = {} if rows.inferred else {PROTOCOL: np.full(len(self), rows.protocol.description, object)}
-        return rows.columns() | stated
+        columns = rows.columns()
+        if not rows.inferred:
+            columns[PROTOCOL] = np.full(len(self), rows.protocol.description, object)
+        return columns
 
     @property
     def shots(self) -> Ints:
-        """The shots of each row."""
+        """The shots of each row, leaked ones included, shape (rows,)."""
         return self._rows.shots.copy()
 
     def to_csv(self, path: StrPath) -> None:
-        """Write a file from which :func:`read_counts` gives the same counts, and so the same result."""
-        write_table(path, self._rows.columns(), None if self._rows.inferred else self._rows.protocol)
+        """Write a file from which :func:`read_counts` gives the same counts, and so the same result.
+
+        Args:
+            path: The file. One that exists is replaced whole.
+        """
+        rows = self._rows
+        stated = None if rows.inferred else rows.protocol
+        write_table(path, rows.columns(), stated)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Counts):
             return NotImplemented
-        ours, theirs = self._rows.columns(), other._rows.columns()
-        return (
-            self._rows.protocol.description == other._rows.protocol.description
-            and ours.keys() == theirs.keys()
-            and all(np.array_equal(ours[name], theirs[name]) for name in ours)
-        )
+        if self._rows.protocol.description != other._rows.protocol.description:
+            return False
+        ours = self._rows.columns()
+        theirs = other._rows.columns()
+        if ours.keys() != theirs.keys():
+            return False
+        return all(np.array_equal(ours[name], theirs[name]) for name in ours)
 
     def __len__(self) -> int:
         return len(self._rows.stage)
 
     def __repr__(self) -> str:
-        return f"<counts of {self._rows.protocol.name}: {len(self):,} rows, {self._rows.shots.sum():,} shots>"
+        rows = self._rows
+        return f"<counts of {rows.protocol.name}: {len(self):,} rows, {rows.shots.sum():,} shots>"
 
 
 def read_counts(path: StrPath) -> Counts:
     """Read a counts table from a CSV file of up to 250 MB.
 
     The encoding, the delimiter, letter case, spaces, the order of rows and columns, further
-    columns, comments and title rows do not matter. What is wrong raises ``InputError``, with its line.
+    columns, comments and title rows do not matter.
+
+    Args:
+        path: The file.
+
+    Raises:
+        InputError: If anything is wrong. The message names the line.
     """
-    return Counts(parse(read_cells(path)))
+    return Counts(read_rows(csv_cells(path)))
+
+
+def rows_of(counts: Counts) -> Rows:
+    """Give the arrays behind a ``Counts``, on which the analysis works. They are no public interface."""
+    return counts._rows
 
 
 def from_periods(circuits: Circuits, periods: Ints, batch: Ints) -> Counts:
-    """As ``Counts.from_circuits``, with the outcomes split in time: shape (periods, circuits, outcomes)."""
-    rows = Counts.from_circuits(circuits, periods.sum(axis=0), batch)._rows
-    return Counts(replace(rows, periods=_as_stored(periods, circuits.protocol)))
+    """Pair circuits with what they gave in a run, which also knows when they gave it.
+
+    Args:
+        circuits: Those that were played.
+        periods: The outcomes of ``Counts.from_circuits``, split into parts of each circuit's time.
+            Shape (periods, circuits, outcomes).
+        batch: The order in time of the circuits, shape (circuits,).
+    """
+    totals = Counts.from_circuits(circuits, periods.sum(axis=0), batch)
+    rows = replace(rows_of(totals), periods=_as_stored(periods, circuits.protocol))
+    return Counts(rows)
 
 
 def _as_stored(outcomes: Ints, protocol: Protocol) -> Ints:
-    """Standard benchmarking keeps only whether a shot survived."""
-    if not protocol.offset:
+    """Standard benchmarking keeps only whether a shot survived. Outcomes are along the last axis."""
+    if not protocol.counts_survival:
         return outcomes
-    return np.stack([outcomes[..., 0], outcomes[..., 1:].sum(axis=-1)], axis=-1)
-
-
-def _as_array(name: str, values: ArrayLike) -> np.ndarray:
-    try:
-        return np.asarray(values)
-    except ValueError:
-        raise InputError(f"{name} has rows of different lengths. Give the same number in each.") from None
-
-
-def _as_text(column: np.ndarray) -> Labels:
-    if column.dtype == object:
-        labels = Labels.of(map(str, column.tolist()))
-    else:
-        values, codes = np.unique(column, return_inverse=True)
-        labels = Labels(tuple(map(str, values.tolist())), codes)
-    return labels.renamed("" if name in ("nan", "None", "<NA>") else name for name in labels.names)
-
-
-def _counted(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
-    array = _as_array(name, values)
-    if array.shape != shape:
-        raise InputError(
-            f"{name} has the shape {array.shape}, and these circuits need {shape}. Check its axes."
-        )
-    if array.dtype.kind not in "iuf" or not np.all(
-        (array >= 0) & (array <= MAX_COUNT) & (array == np.floor(array))
-    ):
-        raise InputError(f"{name} should hold whole numbers, 0 or more. Give counts, and not probabilities.")
-    return array.astype(np.int64)
+    survived = outcomes[..., 0]
+    others = outcomes[..., 1:].sum(axis=-1)
+    return np.stack([survived, others], axis=-1)

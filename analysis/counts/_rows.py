@@ -5,10 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ...sequencer.protocols import STAGES, Protocol
+from ...sequencer.protocols import Protocol, StageKind
 from ..quantities import Floats, Ints
-from ._cells import Labels
 from ._columns import BATCH, LEAKED, count_columns
+from ._labels import Labels
+
+_MOST_DIGITS = 17  # A label of this many digits fits in a 64-bit integer.
+_EXACT_BELOW = 2**53  # A float holds every whole number below this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +21,10 @@ class Rows:
     Attributes:
         protocol: What the rows measure.
         inferred: Whether that was told from the columns, because the table does not say.
-        stage: 0 for the reference stage, 1 for the interleaved one.
+        stage: The ``repeats`` of its ``StageKind``: 0 for the reference stage, 1 for the interleaved one.
         length: The number of random layers.
         sequence: Names a random sequence within a stage and length.
-        keys: The columns ``protocol.columns``.
+        keys: The columns ``protocol.columns``, which say which of its sequence's circuits a row is.
         outcomes: Shape (rows, outcomes). In standard benchmarking: survived, and not.
         leaked: Shots that were seen to have leaked, and are not among the outcomes.
         batch: The order in time.
@@ -47,59 +50,100 @@ class Rows:
 
     @cached_property
     def shots(self) -> Ints:
-        return self.outcomes.sum(axis=1) + (0 if self.leaked is None else self.leaked)
+        """All shots of each row, leaked ones included."""
+        shots = self.outcomes.sum(axis=1)
+        if self.leaked is not None:
+            shots += self.leaked
+        return shots
 
     def by_period(self) -> "Rows":
         """Give a row for each period of each row, with the periods in the order in time."""
         if self.periods is None or self.batch is None:
             return self
         times = len(self.periods)
-
-        def tiled(labels: Labels) -> Labels:
-            return Labels(labels.names, np.tile(labels.codes, times))
-
+        period = np.arange(times)[:, None]
+        batch = times * self.batch + period  # shape (periods, rows)
         return replace(
             self,
             stage=np.tile(self.stage, times),
             length=np.tile(self.length, times),
-            sequence=tiled(self.sequence),
-            keys=tuple(map(tiled, self.keys)),
+            sequence=self.sequence.tiled(times),
+            keys=tuple(labels.tiled(times) for labels in self.keys),
             outcomes=np.concatenate(self.periods),
-            batch=(times * self.batch + np.arange(times)[:, None]).ravel(),
+            batch=batch.ravel(),
             periods=None,
         )
 
     def columns(self) -> dict[str, np.ndarray]:
         """Give the columns as a file has them. Labels and batches are integers if they all can be."""
-        numbered = all(
-            name.isdecimal() and len(name) < 18 and name == str(int(name)) for name in self.sequence.names
-        )
-        counts = (self.outcomes[:, 0], self.shots.copy()) if self.protocol.offset else self.outcomes.T
+        protocol = self.protocol
         columns = {
-            "stage": Labels(STAGES, self.stage).texts(),
+            "stage": _stage_names(self.stage),
             "length": self.length,
-            "sequence": np.array(self.sequence.names, np.int64)[self.sequence.codes]
-            if numbered
-            else self.sequence.texts(),
-            **{name: labels.texts() for name, labels in zip(self.protocol.columns, self.keys, strict=True)},
-            **dict(zip(count_columns(self.protocol), counts, strict=True)),
+            "sequence": _sequence_column(self.sequence),
         }
+        for name, labels in zip(protocol.columns, self.keys, strict=True):
+            columns[name] = labels.texts()
+
+        counts = self.outcomes.T
+        if protocol.counts_survival:
+            counts = (counts[0], self.shots.copy())
+        columns.update(zip(count_columns(protocol), counts, strict=True))
+
         if self.leaked is not None:
             columns[LEAKED] = self.leaked
         if self.batch is not None:
-            whole = np.all((self.batch % 1 == 0) & (np.abs(self.batch) < 2**53))
-            columns[BATCH] = self.batch.astype(np.int64) if whole else self.batch
+            columns[BATCH] = _batch_column(self.batch)
         return columns
 
 
 def distinct_keys(keys: tuple[Labels, ...], rows: int) -> tuple[list[tuple[str, ...]], Ints]:
-    """Find the distinct combinations of some columns, and which of them each row has."""
+    """Find the distinct combinations of some columns.
+
+    Args:
+        keys: The columns. With none, all rows have the one empty combination.
+        rows: The number of rows.
+
+    Returns:
+        The texts of each combination, and each row's index among the combinations.
+    """
+    # A row's codes are the digits of one number, with the first column as the highest.
     combined = np.zeros(rows, np.int64)
     for labels in keys:
         combined = combined * len(labels.names) + labels.codes
     distinct = np.unique(combined)
-    codes = np.unravel_index(distinct, [1, *(len(labels.names) for labels in keys)])[1:]
-    texts = [
-        tuple(labels.names[c[k]] for labels, c in zip(keys, codes, strict=True)) for k in range(len(distinct))
-    ]
-    return texts, np.searchsorted(distinct, combined)
+    combinations = [_texts_of(number, keys) for number in distinct.tolist()]
+    return combinations, np.searchsorted(distinct, combined)
+
+
+def _texts_of(combined: int, keys: tuple[Labels, ...]) -> tuple[str, ...]:
+    texts = []
+    for labels in reversed(keys):
+        combined, code = divmod(combined, len(labels.names))
+        texts.append(labels.names[code])
+    return tuple(reversed(texts))
+
+
+def _stage_names(stage: Ints) -> np.ndarray:
+    most_repeats = stage.max(initial=0)
+    names = tuple(StageKind(repeats).name for repeats in range(most_repeats + 1))
+    return Labels(names, stage).texts()
+
+
+def _sequence_column(sequence: Labels) -> np.ndarray:
+    if all(map(_is_plain_integer, sequence.names)):
+        return sequence.for_each_row(sequence.names, np.int64)
+    return sequence.texts()
+
+
+def _is_plain_integer(label: str) -> bool:
+    """Whether a label is the same after it was an integer, which 007 is not."""
+    return label.isdecimal() and len(label) <= _MOST_DIGITS and label == str(int(label))
+
+
+def _batch_column(batch: Floats) -> np.ndarray:
+    is_whole = batch % 1 == 0
+    is_exact = np.abs(batch) < _EXACT_BELOW
+    if np.all(is_whole & is_exact):
+        return batch.astype(np.int64)
+    return batch

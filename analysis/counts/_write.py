@@ -13,19 +13,27 @@ from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, count_columns
 
 # The protocol is repeated so that a filtered copy keeps it, but may not swell a large table.
 _PROTOCOL_BYTES = 5_000_000
+
+# A spreadsheet would compute a label that starts so, unless it is a plain number.
 _FORMULA = re.compile(r"['=+@#-](?![\d.]*$)")
 
 
 def write_table(path: StrPath, columns: Mapping[str, np.ndarray], protocol: Protocol | None) -> None:
-    """Write columns of equal length, and after them the format and the protocol, if that is known."""
+    """Write a counts table as CSV, and after its own columns the format and the protocol.
+
+    Args:
+        path: The file.
+        columns: By name, all of one length.
+        protocol: None if the table is not to state one.
+    """
     cells = {name: column.tolist() for name, column in columns.items()}
+    sequences = cells["sequence"]
     if columns["sequence"].dtype == object:
-        cells["sequence"] = ["'" + label if _FORMULA.match(label) else label for label in cells["sequence"]]
-    rows = len(cells["sequence"])
-    cells[FORMAT] = [COUNTS_FORMAT] * rows
+        cells["sequence"] = [_marked_as_text(label) for label in sequences]
+    cells[FORMAT] = [COUNTS_FORMAT.current] * len(sequences)
     if protocol:
-        every = 1 + rows * len(protocol.description) // _PROTOCOL_BYTES
-        cells[PROTOCOL] = ["" if row % every else protocol.description for row in range(rows)]
+        cells[PROTOCOL] = _protocol_column(protocol, len(sequences))
+
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(cells)
@@ -34,6 +42,28 @@ def write_table(path: StrPath, columns: Mapping[str, np.ndarray], protocol: Prot
 
 
 def write_blank_counts(path: StrPath, circuits: Circuits, names: Sequence[str]) -> None:
-    """Write the table that is to be filled in when circuits with these names are played elsewhere."""
-    blank = dict.fromkeys(count_columns(circuits.protocol), np.full(len(circuits), ""))
-    write_table(path, {**circuits.keys(), **blank, "circuit": np.array(names)}, circuits.protocol)
+    """Write the table that is to be filled in when circuits are played elsewhere.
+
+    Args:
+        path: The file.
+        circuits: The table has a row for each.
+        names: What the other control stack knows each circuit by, such as its file.
+    """
+    columns = dict(circuits.keys())
+    for name in count_columns(circuits.protocol):
+        columns[name] = np.full(len(circuits), "")
+    columns["circuit"] = np.array(names)
+    write_table(path, columns, circuits.protocol)
+
+
+def _marked_as_text(label: str) -> str:
+    if _FORMULA.match(label):
+        return "'" + label
+    return label
+
+
+def _protocol_column(protocol: Protocol, rows: int) -> list[str]:
+    """The protocol in every row, or in a large table in evenly spaced ones."""
+    description = protocol.description
+    spacing = 1 + rows * len(description) // _PROTOCOL_BYTES
+    return [description if row % spacing == 0 else "" for row in range(rows)]

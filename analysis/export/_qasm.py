@@ -1,4 +1,4 @@
-"""Circuits for another control stack, with the counts table that brings their outcomes back."""
+"""The export as OpenQASM, and the files that every export has."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +16,10 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
 
     ``counts.csv`` has a row for each, whose ``circuit`` names the file and whose counts are to be
     filled in. ``q[0]`` and ``c[0]`` are the first qubit. ``experiment.yaml`` has the seed.
+
+    Args:
+        circuits: From ``sample_circuits``. At most 200,000.
+        folder: It is made if need be, and may not hold another export.
     """
     # Imported here because it brings scipy.linalg, which an analysis should not wait for.
     from ...sequencer.protocols import qasm_programs
@@ -28,6 +32,7 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
             "circuits, or iterate over them in Python."
         )
     refuse_exported(path)
+
     digits = len(str(len(circuits) - 1))
     files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]
     for file, program in zip(files, qasm_programs(circuits), strict=True):
@@ -39,11 +44,18 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
 
 def refuse_exported(folder: Path) -> None:
     """Keep an export from replacing another, or the counts that were filled in for it."""
-    if taken := [file for pattern in _EXPORTED for file in folder.glob(pattern)]:
-        raise InputError(f"{folder}: the folder already holds {taken[0].name}. Choose another.")
+    for pattern in _EXPORTED:
+        for file in folder.glob(pattern):
+            raise InputError(f"{folder}: the folder already holds {file.name}. Choose another.")
 
 
 def finish_export(folder: Path, circuits: Circuits, names: Sequence[str]) -> None:
-    """Write the experiment with its seed, and the counts table to fill in, with each circuit's name."""
+    """Write the experiment with its seed, and the counts table to fill in.
+
+    Args:
+        folder: Holds the exported files.
+        circuits: Those that were exported.
+        names: For each circuit, where the other control stack finds it, such as its file's name.
+    """
     write_file(folder / "experiment.yaml", circuits.experiment.to_yaml())
     write_blank_counts(folder / "counts.csv", circuits, names)
