@@ -1,16 +1,89 @@
-"""What to play: groups, protocols and pulses. Imports no QCoDeS and opens no instrument."""
+"""What to play: groups, protocols and pulses. Imports no QCoDeS and opens no instrument.
+
+``sample_circuits`` draws the ``Circuits`` of an ``Experiment``, and ``compile_pulses`` turns them
+into a ``PulseTable`` for the device that a ``Calibration`` describes. ``generate_group`` makes a
+group of your own. The other names are the types that these take and give.
+"""
 
 from ..core import InputError
-from .device import Calibration
-from .groups import generate_group
-from .protocols import Circuits, Experiment, sample_circuits
-from .render import compile_pulses
+from .device import (
+    AwgSettings,
+    Calibration,
+    Device,
+    DigitizerSettings,
+    ExchangeSettings,
+    GateSettings,
+    Line,
+    Pair,
+    PreparationSettings,
+    Qubit,
+    QubitSettings,
+    ReadoutSettings,
+    ReadSettings,
+    SourceSettings,
+)
+from .gates import ExchangeStep, FrameStep, GateDefinition, GateSet, MicrowaveStep, NativeGate
+from .groups import Group, ListedGroup, Sector, generate_group
+from .protocols import Circuits, Experiment, Mixing, Protocol, StageKind, sample_circuits
+from .render import (
+    AwgLimits,
+    Channel,
+    CircuitTable,
+    DriveLine,
+    GateLine,
+    Lines,
+    Program,
+    PulseTable,
+    Segment,
+    Waveform,
+    compile_pulses,
+)
+from .schedule import Move, Schedule, ShotPath, TimedPulses
 
 __all__ = [
+    "AwgLimits",
+    "AwgSettings",
     "Calibration",
+    "Channel",
+    "CircuitTable",
     "Circuits",
+    "Device",
+    "DigitizerSettings",
+    "DriveLine",
+    "ExchangeSettings",
+    "ExchangeStep",
     "Experiment",
+    "FrameStep",
+    "GateDefinition",
+    "GateLine",
+    "GateSet",
+    "GateSettings",
+    "Group",
     "InputError",
+    "Line",
+    "Lines",
+    "ListedGroup",
+    "MicrowaveStep",
+    "Mixing",
+    "Move",
+    "NativeGate",
+    "Pair",
+    "PreparationSettings",
+    "Program",
+    "Protocol",
+    "PulseTable",
+    "Qubit",
+    "QubitSettings",
+    "ReadSettings",
+    "ReadoutSettings",
+    "Schedule",
+    "Sector",
+    "Segment",
+    "ShotPath",
+    "SourceSettings",
+    "StageKind",
+    "TimedPulses",
+    "Waveform",
     "compile_pulses",
     "generate_group",
     "sample_circuits",

@@ -8,7 +8,7 @@ import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -73,7 +73,12 @@ def fixed_gate(name: str, unitary: np.ndarray, recipe: tuple[RecipeStep, ...]) -
     matrix = np.array(unitary, complex)
     matrix.flags.writeable = False
     qubit_count = round(math.log2(len(matrix)))
-    return GateDefinition(name, qubit_count, lambda _angle: matrix, recipe)
+    return GateDefinition(name, qubit_count, partial(_at_any_angle, matrix), recipe)
+
+
+def _at_any_angle(matrix: np.ndarray, _angle: float) -> np.ndarray:
+    # A lambda would do, but a pulse table that holds one could not be pickled.
+    return matrix
 
 
 def _z_rotation(angle: float) -> np.ndarray:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ...core import StoredFormat
 from ..device import Device, Qubit
 from ..schedule import microwave_envelope
 from ._compile import CircuitTable
 from ._lines import Lines
 from ._segment import Segment
 
-_FORMAT = 1
+_FORMAT = StoredFormat()
 
 
 def describe_table(table: CircuitTable, names: Sequence[str]) -> dict[str, Any]:
@@ -28,7 +29,7 @@ def describe_table(table: CircuitTable, names: Sequence[str]) -> dict[str, Any]:
         circuits.append({"circuit": name, "steps": steps.tolist()})
 
     return {
-        "format": _FORMAT,
+        "format": _FORMAT.current,
         "sample_rate": lines.sample_rate,
         "shots": table.circuits.shots,
         "records": list(device.records),

@@ -43,12 +43,15 @@ class _BlockScheduler:
 
     def add(self, gate: NativeGate) -> None:
         """Follow the recipe of one more gate."""
+        gate_set = self._device.gate_set
         try:
-            definition = self._device.gate_set[gate.name]
+            definition = gate_set[gate.name]
         except KeyError:
+            entangler = gate_set.entangler.name.upper()
             raise InputError(
                 f"The experiment needs the gate {gate.name!r}, for which no pulse is calibrated: the device "
-                "plays π/2 pulses, Z rotations and CZ. Use `spinrb simulate` or `spinrb export` instead."
+                f"plays π/2 pulses, Z rotations and {entangler}. Use `spinrb simulate` or `spinrb export` "
+                "instead."
             ) from None
 
         qubits = [self._on_device[qubit] for qubit in gate.qubits]

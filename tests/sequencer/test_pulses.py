@@ -1,55 +1,23 @@
 """The pulse compiler, against closed forms and a plain integration of the Hamiltonian."""
 
+import pickle
+
 import numpy as np
 import pytest
 from devices import calibration
+from programs import ONE, RATE, X, on, played, populations_from_samples
 from scipy.signal import lfilter
 
 from spinrb.drivers import AwgLimits
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
-from spinrb.sequencer.render._limits import gate_peaks
+from spinrb.sequencer.render import gate_peaks
 from spinrb.sequencer.schedule._shapes import exchange_pulse, tukey_window
 
-RATE = 1.2e9
 AWG = AwgLimits(model="test AWG", channels=4, markers=2, max_full_scale=2.25, min_samples=250, max_steps=8000)
-ONE, X, Y, Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
 
 
 def small(**changes):
     return sample_circuits(Experiment(**{"lengths": [1, 2, 5], "sequences": 2, "seed": 1} | changes))
-
-
-def played(table, circuit):
-    """Volts and markers of one shot, by channel, with every repeat written out."""
-    program = table.program(circuit, circuit + 1)
-    volts, markers = {}, {}
-    for channel, column in zip(program.channels, program.steps.T, strict=True):
-        steps = [(program.waveforms[w], n) for w, n in zip(column, program.repeats, strict=True)]
-        volts[channel.number] = np.concatenate([np.tile(w.volts, n) for w, n in steps]).astype(float)
-        markers[channel.number] = np.concatenate([np.tile(w.markers, n) for w, n in steps])
-    return volts, markers
-
-
-def on(qubit, matrix):
-    return np.kron(matrix, ONE) if qubit == 0 else np.kron(ONE, matrix)
-
-
-def populations_from_samples(volts, markers, start):
-    gates = (markers[1] & 1) == 1
-    i, q, barrier = (volts[channel][gates, None, None] for channel in (1, 2, 3))
-    hamiltonian = (
-        58.8e3 * np.exp(2 * 12.1 * barrier) * (sum(np.kron(p, p) for p in (X, Y, Z)) - np.eye(4)) / 4
-    )
-    for qubit, sideband in enumerate((63e6, -40e6)):
-        rabi = 1 / (4 * 0.2 * 75e-9) / np.sinc(sideband / RATE)
-        hamiltonian = (
-            hamiltonian + (-sideband * on(qubit, Z) + rabi * (i * on(qubit, X) - q * on(qubit, Y))) / 2
-        )
-    energies, bases = np.linalg.eigh(hamiltonian)
-    state = np.eye(4, dtype=complex)[start]
-    for energy, basis in zip(energies, bases, strict=True):
-        state = basis @ (np.exp(-2j * np.pi * energy / RATE) * (basis.conj().T @ state))
-    return abs(state) ** 2
 
 
 def populations_from_gates(circuits, circuit, order):
@@ -218,6 +186,11 @@ def test_uploads_fit_and_cover_every_circuit_once(limit):
 
 def test_a_sequence_is_divided_when_the_digitizer_cannot_hold_it():
     assert max(map(len, compile_pulses(small(), calibration()).uploads(max_records=5))) == 5
+
+
+def test_a_table_can_be_sent_to_another_process():
+    table = compile_pulses(small(), calibration(), AWG)
+    assert pickle.loads(pickle.dumps(table)).program(0, 5).name == table.program(0, 5).name
 
 
 def test_any_changed_setting_changes_the_name_of_the_upload():
