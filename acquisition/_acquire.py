@@ -1,113 +1,164 @@
-"""What starting a run and resuming one share: from a prepared experiment to stored shots."""
+"""What starting a run and resuming one share: playing the shots that it lacks into its dataset."""
 
-import platform
 import shutil
-from collections.abc import Callable
-from contextlib import ExitStack
+import sys
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from tqdm import tqdm
 
 from ..core import InputError
-from ..drivers.roles import AwgFile
+from ..drivers.controllers import CompiledPulses
+from ..sequencer.protocols import Circuits
 from .dataset import Header, Location, Options, Start, bytes_per_shot
-from .dry_run import is_simulated_bench, reseed, true_fidelity
-from .play._batches import plan_batches
-from .play._play import play_batches, storing
-from .play._player import Player
-from .play._safe_state import safe_state
+from .play import Batch, SafeState, Session, plan_batches
 from .readout import Recorder
-from .setup._bench import Bench, Prepared
-from .setup._description import describe_station
-from .setup._rack import Rack, connect
+from .setup import ResolvedStation, describe_start
 
-_PACKAGES = ("spinrb", "qcodes", "numpy", "scipy", "pyvisa")
+_Store = Callable[[Batch, NDArray[np.float32]], None]
 
 
 @dataclass(frozen=True)
-class Work:
-    """The shots that a run lacks, and how to play them.
+class MissingShots:
+    """The shots that a run lacks, compiled for a Station.
 
     Attributes:
-        played: The shots that each circuit has already.
+        station: Where they are to be played.
+        circuits: All circuits of the run.
+        compiled: Their pulses.
+        options: How the run was asked for.
+        played: The shots that each circuit has already, shape (circuits,).
         first_batch: The number of batches that are stored already.
     """
 
-    bench: Bench
-    prepared: Prepared
+    station: ResolvedStation
+    circuits: Circuits
+    compiled: CompiledPulses
+    options: Options
     played: NDArray[np.int64]
     first_batch: int
-    options: Options
 
     def check_space(self, database: Path) -> None:
         """Refuse now what would fill the disk in the night."""
-        missing = int((self.prepared.table.circuits.shots - self.played).sum())
-        points = self.prepared.capture.points if self.options.traces else 0
-        needed = missing * bytes_per_shot(self.bench.calibration, points)
+        shots = int((self.circuits.shots - self.played).sum())
+        trace_points = self.compiled.capture.points if self.options.traces else 0
+        needed = shots * bytes_per_shot(self.station.calibration, trace_points)
         folder = next(parent for parent in database.resolve().parents if parent.is_dir())
-        if needed > (free := shutil.disk_usage(folder).free):
+        free = shutil.disk_usage(folder).free
+        if needed > free:
             raise InputError(
                 f"{folder}: there is not enough free space: the run takes about {needed / 1e6:,.0f} MB, and "
                 f"{free / 1e6:,.0f} MB are free. Free some, take fewer shots, or store no traces."
             )
 
-    def acquire(self, record: Callable[[Start], tuple[Location, Header]], *, progress: bool) -> Location:
+    @contextmanager
+    def set_up(self, safe_state: SafeState) -> Generator["ReadyRun"]:
+        """Open and configure the instruments.
+
+        At the end of the block the outputs are turned off first. Then the instruments are closed, and
+        only then is the last batch waited for and the dataset closed.
+        """
+        with (
+            ExitStack() as afterwards,
+            self.station.open(dry_run=self.options.dry_run) as opened,
+            safe_state.driving(opened.controller, self.compiled) as session,
+        ):
+            gate_fidelity = opened.true_fidelity(self.circuits, self.compiled)
+            # A resumed dry run must not draw the noise of its first batches again.
+            opened.reseed(self.circuits.experiment.seed or 0, self.first_batch)
+            start = describe_start(
+                self.station, opened, self.options, first_batch=self.first_batch, gate_fidelity=gate_fidelity
+            )
+            yield ReadyRun(self, start, session, afterwards)
+
+
+@dataclass(frozen=True)
+class ReadyRun:
+    """A run whose instruments are ready to play.
+
+    Attributes:
+        missing: What is to be played.
+        start: How things stand, for the dataset to record.
+        session: Plays it.
+        afterwards: What is entered here is left only after the outputs have been turned off.
+    """
+
+    missing: MissingShots
+    start: Start
+    session: Session
+    afterwards: ExitStack
+
+    def play_into(self, location: Location, header: Header, *, progress: bool) -> None:
         """Play and store all that is missing.
 
-        ``record`` is called once the instruments have answered, with how things stand, and says
-        where the shots go.
+        Args:
+            location: The run's dataset.
+            header: What its metadata are to be, with this start among them.
+            progress: Show a progress bar on standard error.
         """
-        table, capture, calibration = self.prepared.table, self.prepared.capture, self.bench.calibration
-        shots, records = table.circuits.shots, len(calibration.records)
-        batches = list(
-            plan_batches(self.prepared.uploads, self.played, shots, table.durations, records, capture)
-        )
-        location = None
+        compiled = self.missing.compiled
+        circuits = self.missing.circuits
+        stored = int(self.missing.played.sum())
+        self.afterwards.enter_context(_saying_how_to_resume(location))
+        storing = _storing_in_background(location, header, stored, compiled.capture.point_duration)
+        store = self.afterwards.enter_context(storing)
+
+        batches = plan_batches(compiled, self.missing.played, circuits.shots)
+        with _progress_bar(stored, len(circuits) * circuits.shots, shown=progress) as bar:
+
+            def show_progress(shots_played: int) -> None:
+                bar.update(stored + shots_played - bar.n)
+
+            with closing(self.session.play(compiled, batches, show_progress)) as played:
+                for batch, records in played:
+                    store(batch, records)
+
+
+@contextmanager
+def _storing_in_background(
+    location: Location, header: Header, played: int, point_duration: float
+) -> Generator[_Store]:
+    """Give a function that stores a batch while the next plays. The arguments are those of ``Recorder``."""
+    # SQLite demands that one thread opens, uses and closes the database.
+    with ThreadPoolExecutor(1, "spinrb-store") as thread:
+        recorder = thread.submit(Recorder, location, header, played, point_duration).result()
+        being_stored: Future[None] | None = None
+
+        def wait_until_stored() -> None:
+            if being_stored is not None:
+                being_stored.result()
+
+        def store(batch: Batch, records: NDArray[np.float32]) -> None:
+            nonlocal being_stored
+            wait_until_stored()
+            being_stored = thread.submit(recorder.store, batch.circuits, batch.shots, records)
+
         try:
-            # The outputs go off first. Only then do we wait for the last batch to be stored.
-            with ExitStack() as afterwards, connect(self.bench, dry_run=self.options.dry_run) as rack:
-                identities = rack.identify()
-                rack.check(table)
-                with safe_state(rack.adapters):
-                    player = Player(rack, calibration)
-                    location, header = record(self._start(rack, player, identities))
-                    played = int(self.played.sum())
-                    store = afterwards.enter_context(
-                        storing(lambda: Recorder(location, header, played, capture.point_duration))
-                    )
-                    play_batches(
-                        batches, self._encode, player, store, total=len(table) * shots, progress=progress
-                    )
-        except BaseException as error:
-            if location:
-                error.add_note(
-                    f"The batches so far are stored. Finish the run with: {location.resume_command}"
-                )
+            yield store
+            wait_until_stored()
+        except BaseException:
+            # A full disk fails a second time here, which must not hide the first error.
+            with suppress(InputError):
+                thread.submit(recorder.close).result()
             raise
-        return location
+        thread.submit(recorder.close).result()
 
-    def _encode(self, circuits: range) -> AwgFile:
-        return self.bench.awg.adapter.encode(self.prepared.table.program(circuits.start, circuits.stop))
 
-    def _start(self, rack: Rack, player: Player, identities: dict[str, str]) -> Start:
-        table = self.prepared.table
-        player.configure()
-        gate_fidelity = true_fidelity(rack.awg, table)
-        # A resumed dry run must not draw the noise of its first batches again.
-        reseed(rack.awg, (table.circuits.experiment.seed or 0, self.first_batch))
-        return Start(
-            first_batch=self.first_batch,
-            time=datetime.now().astimezone().isoformat(timespec="seconds"),
-            options=self.options,
-            calibration=self.bench.calibration,
-            station=describe_station(self.bench),
-            identities=identities,
-            versions={"python": platform.python_version()} | {name: version(name) for name in _PACKAGES},
-            simulated=self.options.dry_run or is_simulated_bench(self.bench),
-            gate_fidelity=gate_fidelity,
-            snapshot=rack.snapshot(),
-        )
+@contextmanager
+def _saying_how_to_resume(location: Location) -> Generator[None]:
+    try:
+        yield
+    except BaseException as error:
+        error.add_note(f"The batches so far are stored. Finish the run with: {location.resume_command}")
+        raise
+
+
+def _progress_bar(stored: int, total: int, *, shown: bool) -> tqdm:
+    # A log file gets a line now and then, and not ten a second.
+    seconds_per_line = 0.1 if sys.stderr.isatty() else 3
+    return tqdm(total=total, initial=stored, unit="shot", mininterval=seconds_per_line, disable=not shown)

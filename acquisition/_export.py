@@ -8,7 +8,7 @@ from ..core import naming, write_file
 from ..drivers.station import read_device
 from ..sequencer.protocols import Circuits, Experiment, sample_circuits
 from ..sequencer.render import compile_pulses, describe_table, with_readout
-from .setup._bench import Bench, StationLike, as_station
+from .setup import StationLike, as_station, resolve_station
 
 
 def export_pulses(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
@@ -27,19 +27,12 @@ def export_pulses(experiment: Experiment, station: StationLike, folder: Path) ->
 def export_awg(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
     """Write each upload's file. The counts table names a circuit by its file and its position there."""
     refuse_exported(folder)
-    bench = Bench.describe(station)
+    bench = resolve_station(station)
     circuits = sample_circuits(bench.complete(experiment))
-    prepared = bench.prepare(circuits)
     names = []
-    for number, upload in enumerate(prepared.uploads, start=1):
-        file = bench.awg.adapter.encode(prepared.table.program(upload.start, upload.stop))
-        name = f"upload_{number:04d}_{file.name}"
-        write_file(folder / name, file.data)
-        names += [f"{name}#{position}" for position in range(len(upload))]
-    lines = prepared.table.lines
-    channels = {n: {"amplitude": 2 * c.full_scale, "markers": c.markers} for n, c in lines.channels.items()}
-    settings = {"format": 1, "sample_rate": lines.sample_rate, "channels": channels}
-    write_file(folder / "awg.json", json.dumps(settings, indent=2))
+    for file in bench.compile_circuits(circuits).export_files():
+        write_file(folder / file.name, file.data)
+        names += [f"{file.name}#{position}" for position in range(len(file.circuits))]
     finish_export(folder, circuits, names)
     return circuits
 

@@ -11,8 +11,7 @@ from ..analysis.simulation import Noise
 from ..core import InputError
 from ..sequencer.protocols import Experiment, check_experiment, find_protocol, sample_circuits
 from .dataset import bytes_per_shot
-from .setup._bench import Bench
-from .setup._workload import workload
+from .setup import ResolvedStation
 
 # Beyond this many circuits there are several uploads, all alike, and the rest is extrapolated.
 _RENDERED_CIRCUITS = 10_000
@@ -82,7 +81,7 @@ class Planner:
     """
 
     devices: Sequence[Noise]
-    bench: Bench | None = None
+    bench: ResolvedStation | None = None
     shot_time: float | None = None
 
     def forecast(self, experiment: Experiment) -> Forecast:
@@ -112,6 +111,6 @@ class Planner:
         part = sample_circuits(
             experiment.model_copy(update={"sequences": rounds, "seed": experiment.seed or 0})
         )
-        load, scale = workload(self.bench, self.bench.prepare(part)), experiment.sequences / rounds
+        load, scale = self.bench.compile_circuits(part).workload(part.shots), experiment.sequences / rounds
         data_bytes = shots * bytes_per_shot(self.bench.calibration, trace_points=0)
         return Effort(circuits, shots, round(load.uploads * scale), load.duration * scale, data_bytes)

@@ -1,27 +1,42 @@
 """Finishing a run that was interrupted."""
 
 import logging
-from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..core import InputError, StrPath
+from ..drivers.controllers import output_instruments
 from ..drivers.station import describes_device, read_station
 from ..sequencer.device import Calibration
-from ._acquire import Work
+from ._acquire import MissingShots
 from ._stored_run import Run
 from .dataset import Header, Location, Start, calibration_changes, exclusive, find_run, open_run, same_records
-from .dry_run import is_simulated_bench
-from .setup._bench import Bench, StationLike
-from .setup._description import entry_changes, station_files, stored_station
-from .setup._turn_off import turn_off, turning_off
+from .play import SafeState
+from .setup import ResolvedStation, StationLike, entry_changes, resolve_station, station_files, stored_station
 
 _log = logging.getLogger(__name__)
 
-Choice = Literal["new", "stored"] | None
+_Choice = Literal["new", "stored"] | None
+
+
+class _Progress(NamedTuple):
+    """How far a stored run has come.
+
+    Attributes:
+        header: Its metadata.
+        played: The shots that each circuit has, shape (circuits,).
+        batches: How many are stored.
+        is_over: Whether it has every shot and was closed. One that was never closed may have been
+            killed with its outputs on.
+    """
+
+    header: Header
+    played: NDArray[np.int64]
+    batches: int
+    is_over: bool
 
 
 def resume(
@@ -29,7 +44,7 @@ def resume(
     station: StationLike = None,
     *,
     run_id: int | None = None,
-    calibration: Choice = None,
+    calibration: Literal["new", "stored"] | None = None,
     progress: bool = True,
 ) -> Run:
     """Play the shots that a run lacks, into the same dataset, and analyse all of it.
@@ -52,115 +67,140 @@ def resume(
     if location.run_id is None:
         raise InputError(f"{location.path}: an export cannot be resumed. Name the run's folder or database.")
     with exclusive(location):
-        with open_run(location) as stored:
-            header = stored.header
-            played, batches = np.zeros(len(header.circuits), np.int64), 0
-            for shots in stored.shots():
-                np.add.at(played, shots.circuit, 1)
-                batches += 1
-        # A run that has every shot but was never closed may have been killed with its outputs on.
-        if (played < header.circuits.shots).any() or not stored.completed:
-            _play_the_rest(location, header, played, batches, station, calibration, progress=progress)
+        so_far = _read_progress(location)
+        if not so_far.is_over:
+            _play_the_rest(location, so_far, station, calibration, progress=progress)
         finished = Run(location)
         if finished.folder:
             finished.write(finished.folder)
     return finished
 
 
+def _read_progress(location: Location) -> _Progress:
+    with open_run(location) as stored:
+        circuits = stored.header.circuits
+        played = np.zeros(len(circuits), np.int64)
+        batches = 0
+        for shots in stored.shots():
+            np.add.at(played, shots.circuit, 1)
+            batches += 1
+    has_every_shot = bool((played >= circuits.shots).all())
+    return _Progress(stored.header, played, batches, is_over=has_every_shot and stored.completed)
+
+
 def _play_the_rest(
-    location: Location,
-    header: Header,
-    played: NDArray[np.int64],
-    batches: int,
-    station: StationLike,
-    choice: Choice,
-    *,
-    progress: bool,
+    location: Location, so_far: _Progress, station: StationLike, choice: _Choice, *, progress: bool
 ) -> None:
+    header = so_far.header
     last = header.starts[-1]
-    as_before = partial(_as_before, last, station)
-
-    def record(start: Start) -> tuple[Location, Header]:
-        begun.set()
-        return location, header.with_start(start)
-
-    with turning_off(as_before, after=BaseException, dry_run=last.options.dry_run) as begun:
-        bench = _choose_bench(last, station, choice)
-        options = last.options
+    options = last.options
+    # Whatever stops the resume, the outputs that the run was using may still be on after a kill.
+    safe_state = SafeState(
+        lambda: _as_before(last, station), turn_off_after=BaseException, dry_run=options.dry_run
+    )
+    with safe_state:
+        resolved = _choose_station(last, station, choice)
         if station is not None:
-            options = options.model_copy(update={"station_files": station_files(bench)})
-        work = Work(bench, bench.prepare(header.circuits), played, batches, options)
-        work.check_space(location.path)
-        if not last.options.dry_run and (dropped := _driving(last.calibration) - _driving(bench.calibration)):
-            _log.warning("The run no longer uses %s. %s", ", ".join(sorted(dropped)), turn_off(as_before))
-        work.acquire(record, progress=progress)
+            options = options.model_copy(update={"station_files": station_files(resolved)})
+        missing = MissingShots(
+            station=resolved,
+            circuits=header.circuits,
+            compiled=resolved.compile_circuits(header.circuits),
+            options=options,
+            played=so_far.played,
+            first_batch=so_far.batches,
+        )
+        missing.check_space(location.path)
+        dropped = output_instruments(last.calibration) - output_instruments(resolved.calibration)
+        if dropped and not options.dry_run:
+            outcome = safe_state.turn_off_each_output()
+            _log.warning("The run no longer uses %s. %s", ", ".join(sorted(dropped)), outcome)
+        with missing.set_up(safe_state) as ready:
+            ready.play_into(location, header.with_start(ready.start), progress=progress)
 
 
-def _driving(calibration: Calibration) -> set[str]:
-    return {each.instrument for each in (calibration.awg, *calibration.sources.values())}
-
-
-def _choose_bench(last: Start, station: StationLike, choice: Choice) -> Bench:
+def _choose_station(last: Start, station: StationLike, choice: _Choice) -> ResolvedStation:
+    """Decide between the calibration that was last played and the present one."""
     if choice == "stored":
         return _as_before(last, station)
-    now = _as_the_files_are(last, choice) if station is None else _describe(last, station)
-    if now is None:
+    if station is None:
+        present = _as_the_files_are(last, choice)
+        if present is None:
+            return _as_before(last, station)
+        # A Station that is given is meant to be used. Files that merely lie there may have changed by
+        # accident, so their instruments' entries are compared too.
+        changed_entries = entry_changes(last, present)
+    else:
+        present = _resolve_for_run(last, station)
+        changed_entries = []
+    changed_values = calibration_changes(last.calibration, present.calibration)
+    changes = changed_values + changed_entries
+    if not changes:
         return _as_before(last, station)
-    changes = calibration_changes(last.calibration, now.calibration)
-    # A Station that is given is meant to be used. Files that merely lie there may have changed by accident.
-    others = entry_changes(last, now) if station is None else []
-    if not changes and not others:
-        return _as_before(last, station)
-    listing = "".join(f"\n  {change}" for change in changes + others)
-    if not same_records(last.calibration, now.calibration):
+
+    listing = "".join(f"\n  {change}" for change in changes)
+    if not same_records(last.calibration, present.calibration):
         raise InputError(
-            f"{now.origin}: the reads or the prepared state have changed, "
+            f"{present.origin}: the reads or the prepared state have changed, "
             f"and one run cannot hold both:{listing}\n"
             "Start a new run, or go on as before with --calibration stored."
         )
     if choice is None:
+        what = "calibration" if changed_values else "Station"
         raise InputError(
-            f"{now.origin}: the {'calibration' if changes else 'Station'} has changed since the run was "
-            f"started:{listing}\n"
+            f"{present.origin}: the {what} has changed since the run was started:{listing}\n"
             "Say which to play: --calibration new or --calibration stored (in Python, calibration=…)."
         )
-    return now
+    return present
 
 
-def _as_before(last: Start, station: StationLike) -> Bench:
-    return _describe(last, stored_station(last) if station is None else station, last.calibration)
+def _as_before(last: Start, station: StationLike) -> ResolvedStation:
+    """The calibration that was last played, on the Station that is given or else on the stored one."""
+    if station is None:
+        station = stored_station(last)
+    return _resolve_for_run(last, station, last.calibration)
 
 
-def _describe(last: Start, station: StationLike, calibration: Calibration | None = None) -> Bench:
-    bench = Bench.describe(station, calibration)
-    if not last.options.dry_run and is_simulated_bench(bench) != last.simulated:
+def _resolve_for_run(
+    last: Start, station: StationLike, calibration: Calibration | None = None
+) -> ResolvedStation:
+    """Resolve a Station, and refuse to mix simulated shots with real ones."""
+    resolved = resolve_station(station, calibration)
+    if not last.options.dry_run and resolved.simulated != last.simulated:
         was, now = ("simulated", "real") if last.simulated else ("real", "simulated")
         raise InputError(
-            f"{bench.origin}: the run was begun on {was} instruments, and these are {now}. "
+            f"{resolved.origin}: the run was begun on {was} instruments, and these are {now}. "
             "One dataset cannot hold both. Give the Station that it was begun on, or start a new run."
         )
-    return bench
+    return resolved
 
 
-def _as_the_files_are(last: Start, choice: Choice) -> Bench | None:
-    """The files are not needed. But a lab that has retuned or lowered a limit in them must be asked."""
+def _as_the_files_are(last: Start, choice: _Choice) -> ResolvedStation | None:
+    """Read the run's Station files again, or give None if none is left.
+
+    A resume does not need them. But a lab that has retuned or lowered a limit in them must be asked.
+    """
     files = last.options.station_files
-    present = [file for file in files if Path(file).exists()]
-    gone = ", ".join(f"{file} is gone" for file in files if file not in present)
+    kept = [file for file in files if Path(file).exists()]
+    gone = [file for file in files if file not in kept]
+    resolved = None
     try:
-        station = read_station(present)
-        bench = _describe(last, stored_station(last, station) if gone else station) if present else None
+        from_files = read_station(kept)
+        if kept:
+            # What the lost files described is filled in from the run.
+            station = stored_station(last, from_files) if gone else from_files
+            resolved = _resolve_for_run(last, station)
     except InputError as error:
         error.add_note("Correct the Station files, or go on as before with --calibration stored.")
         raise
-    if choice == "new" and not (describes_device(station) or (bench and entry_changes(last, bench))):
-        raise InputError(
-            "The run has no Station file of the device to read, so there is no new calibration. "
-            "Give the Station: resume(path, station), or --station."
-        )
+    if choice == "new" and not describes_device(from_files):
+        has_new_entries = resolved is not None and entry_changes(last, resolved)
+        if not has_new_entries:
+            raise InputError(
+                "The run has no Station file of the device to read, so there is no new calibration. "
+                "Give the Station: resume(path, station), or --station."
+            )
     if gone or not files:
-        _log.warning(
-            "What the run stored is used where the Station files cannot be compared: %s.",
-            gone or "the run knows of none",
-        )
-    return bench
+        reason = ", ".join(f"{file} is gone" for file in gone) or "the run knows of none"
+        _log.warning("What the run stored is used where the Station files cannot be compared: %s.", reason)
+    return resolved

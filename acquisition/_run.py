@@ -10,12 +10,11 @@ from qcodes.dataset.sqlite.database import get_DB_location
 from ..analysis.report import refuse_taken
 from ..core import InputError, InstrumentError, StrPath
 from ..sequencer import Experiment, sample_circuits
-from ._acquire import Work
+from ._acquire import MissingShots
 from ._stored_run import Run
 from .dataset import DATABASE, Header, Location, Options, Start, create_run, exclusive
-from .setup._bench import Bench, StationLike
-from .setup._description import station_files
-from .setup._turn_off import turning_off
+from .play import SafeState
+from .setup import ResolvedStation, StationLike, resolve_station, station_files
 
 
 def run(
@@ -48,6 +47,41 @@ def run(
         InputError: A setting is wrong, ``out`` holds data already, or the disk is full.
         InstrumentError: An instrument failed, also when it was tried again.
     """
+    _check_arguments(experiment, out, sample)
+    resolved = resolve_station(station)
+    options = Options(
+        dry_run=dry_run,
+        traces=traces,
+        own_folder=out is not None,
+        station_files=station_files(resolved),
+    )
+    missing = _all_shots(experiment or Experiment(), resolved, options)
+    database = Path(get_DB_location()) if out is None else Path(out) / DATABASE
+    missing.check_space(database)
+
+    with ExitStack() as locks:
+        if out is not None:
+            # The run will be the first in its own database. Another process may have been quicker.
+            locks.enter_context(exclusive(Location(database, 1)))
+            refuse_taken(out)
+        # A new run that is refused or called off may have named instruments that someone else is using.
+        safe_state = SafeState(lambda: resolved, turn_off_after=InstrumentError, dry_run=dry_run)
+        with safe_state, missing.set_up(safe_state) as ready:
+            header = _first_header(missing, ready.start)
+            location = create_run(database, header, ready.start.snapshot, sample or resolved.device_name)
+            if out is None:
+                locks.enter_context(exclusive(location))
+            if progress:
+                seed = missing.circuits.experiment.seed
+                print(f"Run {location.run_id} in {database}, seed {seed}", file=sys.stderr)  # noqa: T201
+            ready.play_into(location, header, progress=progress)
+        finished = Run(location)
+        if out is not None:
+            finished.write(out)
+    return finished
+
+
+def _check_arguments(experiment: object, out: StrPath | None, sample: str | None) -> None:
     if not isinstance(experiment, Experiment | None):
         raise InputError(
             f"experiment is {experiment!r}. Give an Experiment, as from Experiment.from_file(path)."
@@ -58,34 +92,21 @@ def run(
         raise InputError(
             "sample is for a run with out. In the lab's database, the experiment names the sample."
         )
-    bench = Bench.describe(station)
-    circuits = sample_circuits(bench.complete(experiment or Experiment()))
-    options = Options(
-        dry_run=dry_run, traces=traces, own_folder=out is not None, station_files=station_files(bench)
+
+
+def _all_shots(experiment: Experiment, station: ResolvedStation, options: Options) -> MissingShots:
+    circuits = sample_circuits(station.complete(experiment))
+    return MissingShots(
+        station=station,
+        circuits=circuits,
+        compiled=station.compile_circuits(circuits),
+        options=options,
+        played=np.zeros(len(circuits), np.int64),
+        first_batch=0,
     )
-    work = Work(bench, bench.prepare(circuits), np.zeros(len(circuits), np.int64), 0, options)
-    path = Path(get_DB_location()) if out is None else Path(out) / DATABASE
-    work.check_space(path)
 
-    with ExitStack() as locks:
-        if out is not None:
-            locks.enter_context(exclusive(Location(path, 1)))
-            refuse_taken(out)
 
-        def record(start: Start) -> tuple[Location, Header]:
-            begun.set()
-            header = Header(circuits).with_start(start.model_copy(update={"snapshot": None}))
-            location = create_run(path, header, start.snapshot, sample or bench.device_name)
-            if out is None:
-                locks.enter_context(exclusive(location))
-            if progress:
-                print(f"Run {location.run_id} in {path}, seed {circuits.experiment.seed}", file=sys.stderr)  # noqa: T201
-            return location, header
-
-        # A new run that is refused or called off may have named instruments that someone else is using.
-        with turning_off(lambda: bench, after=InstrumentError, dry_run=dry_run) as begun:
-            location = work.acquire(record, progress=progress)
-        finished = Run(location)
-        if out is not None:
-            finished.write(out)
-    return finished
+def _first_header(missing: MissingShots, start: Start) -> Header:
+    # QCoDeS keeps the first snapshot as the dataset's own, so the header need not repeat it.
+    without_snapshot = start.model_copy(update={"snapshot": None})
+    return Header(missing.circuits).with_start(without_snapshot)

@@ -8,7 +8,7 @@ from qcodes.parameters import MultiParameter
 from ..sequencer import Experiment
 from ._run import run
 from ._stored_run import Run
-from .setup._bench import StationLike
+from .setup import StationLike
 
 
 class GateFidelity(MultiParameter):
@@ -49,12 +49,19 @@ class GateFidelity(MultiParameter):
             # A snapshot must never drive the sample.
             snapshot_get=False,
         )
-        self._experiment, self._station, self._dry_run = experiment, station, dry_run
+        self._experiment = experiment
+        self._station = station
+        self._dry_run = dry_run
         self.last_run: Run | None = None
 
     def get_raw(self) -> tuple[Any, ...]:
         """Play one run."""
         self.last_run = run(self._experiment, self._station, self._dry_run, progress=False)
-        gate, missing = self.last_run.result.gate, (math.nan, math.nan)
-        estimate = (gate.estimate.value, gate.estimate.stderr) if gate and gate.estimate else missing
-        return *estimate, *((gate and gate.bounds_with_statistics) or missing), self.last_run.run_id
+        gate = self.last_run.result.gate
+        fidelity = stderr = low = high = math.nan
+        if gate and gate.estimate:
+            fidelity = gate.estimate.value
+            stderr = gate.estimate.stderr
+        if gate and gate.bounds_with_statistics:
+            low, high = gate.bounds_with_statistics
+        return fidelity, stderr, low, high, self.last_run.run_id

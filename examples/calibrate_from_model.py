@@ -9,9 +9,8 @@ import sys
 
 from ruamel.yaml import YAML
 
-from spinrb.acquisition.dry_run._models import find_model
-from spinrb.acquisition.dry_run._tune import tune_up
-from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.dry_run import find_model, perfect_calibration
+from spinrb.acquisition.setup import resolve_station
 from spinrb.sequencer import InputError
 
 
@@ -26,9 +25,9 @@ def rounded(value: object) -> object:
 
 if __name__ == "__main__":
     try:
-        bench = Bench.describe(sys.argv[1:])
-        rack, _ = find_model(bench)
-        calibration = tune_up(rack.sample, bench.calibration)
+        resolved = resolve_station(sys.argv[1:])
+        rack, _ = find_model(resolved)
+        calibration = perfect_calibration(rack.sample, resolved.calibration)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spinrb.acquisition import load_run, resume
-from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.setup import resolve_station
 from spinrb.analysis import analyze, read_counts
 from spinrb.sequencer import Experiment
 
@@ -27,7 +27,7 @@ def test_the_experiment_file():
 
 
 def test_the_station_file():
-    calibration = Bench.describe(FORMAT_1 / "station.yaml").calibration
+    calibration = resolve_station(FORMAT_1 / "station.yaml").calibration
     assert (calibration.qubits["q2"].frequency, calibration.preparation.state) == (11.89e9, "01")
 
 

@@ -1,6 +1,12 @@
-"""The set-up of a dry run: the one place outside the simulator that knows of it."""
+"""The set-up of a dry run. This is the one place outside the simulator that imports it.
+
+It puts twins in place of a Station's instruments, finds the simulated spins that they are wired to,
+and tells what only a simulation can know: a gate's true fidelity, and the perfect calibration.
+"""
 
 from ._fidelity import true_fidelity
-from ._twins import is_simulated_bench, reseed, simulate, station_racks
+from ._models import find_model
+from ._perfect_calibration import perfect_calibration
+from ._twins import open_twins, racks_ready, reseed
 
-__all__ = ["is_simulated_bench", "reseed", "simulate", "station_racks", "true_fidelity"]
+__all__ = ["find_model", "open_twins", "perfect_calibration", "racks_ready", "reseed", "true_fidelity"]

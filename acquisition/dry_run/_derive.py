@@ -9,7 +9,7 @@ import numpy as np
 from ...core import InputError, validate
 from ...drivers.sim.sample import GateModel, SampleModel, SourceModel
 from ...sequencer.device import Calibration, Point, ReadSettings
-from ._pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, virtual_matrix
+from ._ideal_pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, virtual_matrix
 
 # A calibration says nothing of noise, so these are those of a good device.
 _T2_IN_PULSES = 1000

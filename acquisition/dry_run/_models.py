@@ -7,40 +7,51 @@ from ...core import InputError, read_yaml, refuse, suggest, validate
 from ...drivers.sim import RackModel, model_path, rack_of
 from ...drivers.sim.sample import SampleModel
 from ...drivers.station import address_of, instrument_entries, live_instrument, simulated_rack
-from ..setup._bench import Bench
 from ._derive import derive_model
+from ._lab import ImitatedLab
 
-# Spins that followed a change of the calibration would hide its effect, so each device keeps its first.
+# Spins that followed a change of the calibration would hide its effect. So each live device keeps the
+# first model that was derived for it.
 _DERIVED: WeakKeyDictionary[Any, SampleModel] = WeakKeyDictionary()
 
 
-def find_model(bench: Bench) -> tuple[RackModel, dict[str, str]]:
-    """Give the model of a rack with a twin of each of the bench's instruments, and each one's name in it.
+def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
+    """Describe a simulated rack that has a twin of each of a lab's instruments.
 
     The sample is that of the device's ``model`` file, or else that of the Station's own simulated
     rack, or else one derived from the calibration.
+
+    Returns:
+        The rack's model, and the name of each instrument's twin by the instrument's name in the Station.
     """
+    instruments = lab.controller.instruments
     refuse(
-        f"{bench.origin}: {member.name} has no simulated twin, so there can be no dry run. Set 'twin' on "
-        f"{member.adapter.__name__} to a model that takes the same commands."
-        for member in bench.members
-        if member.adapter.twin is None
+        f"{lab.origin}: {instrument.name} has no simulated twin, so there can be no dry run. Set 'twin' on "
+        f"{instrument.adapter.__name__} to a model that takes the same commands."
+        for instrument in instruments
+        if instrument.adapter.twin is None
     )
-    given = _given_model(bench)
-    sample = given.sample if given else _derived_model(bench)
-    if list(sample.spins) == list(reversed(bench.calibration.qubits)):
+    given = _given_model(lab)
+    sample = given.sample if given else _derived_model(lab)
+    if list(sample.spins) == list(reversed(lab.calibration.qubits)):
         raise InputError(
-            f"{bench.origin}: the model of the sample lists its spins in another order, "
+            f"{lab.origin}: the model of the sample lists its spins in another order, "
             f"{', '.join(sample.spins)}. Give them in the order of the device's qubits."
         )
-    names = {member.name: f"{member.name}'s twin" for member in bench.members}
-    names |= {source.name: _source_name(bench, name, sample, given) for name, source in bench.sources.items()}
+
+    twin_names = {instrument.name: f"{instrument.name}'s twin" for instrument in instruments}
+    # The sample knows each source by a name, which that source's twin must have too.
+    for name, source in lab.controller.sources.items():
+        twin_names[source.name] = _source_name(lab, name, sample, given)
+    twins = {}
+    for instrument in instruments:
+        twins[twin_names[instrument.name]] = {"twin": instrument.adapter.twin}
     values = {
         "real_time": given is not None and given.real_time,
-        "instruments": {names[member.name]: {"twin": member.adapter.twin} for member in bench.members},
+        "instruments": twins,
         "sample": sample,
     }
-    return validate(RackModel, values, bench.origin), names
+    return validate(RackModel, values, lab.origin), twin_names
 
 
 def read_model_file(reference: str) -> RackModel:
@@ -52,34 +63,38 @@ def read_model_file(reference: str) -> RackModel:
     return validate(RackModel, read_yaml(path), str(path))
 
 
-def _given_model(bench: Bench) -> RackModel | None:
-    if bench.model_file is not None:
-        return read_model_file(bench.model_file)
-    if (awg := live_instrument(bench.station, bench.awg.name)) is not None:
-        rack = rack_of(awg)
+def _given_model(lab: ImitatedLab) -> RackModel | None:
+    """The model that the device names, or else that of the Station's own simulated rack, if it has one."""
+    if lab.model_file is not None:
+        return read_model_file(lab.model_file)
+    name = lab.controller.pulse_generator.name
+    instrument = live_instrument(lab.station, name)
+    if instrument is not None:
+        rack = rack_of(instrument)
         return rack.model if rack else None
-    reference = simulated_rack(instrument_entries(bench.station)[bench.awg.name])
+    reference = simulated_rack(instrument_entries(lab.station)[name])
     return None if reference is None else read_model_file(reference)
 
 
-def _derived_model(bench: Bench) -> SampleModel:
-    device = live_instrument(bench.station, bench.device_name)
+def _derived_model(lab: ImitatedLab) -> SampleModel:
+    device = live_instrument(lab.station, lab.device_name)
     if device is None:
-        return derive_model(bench.calibration, bench.origin)
+        return derive_model(lab.calibration, lab.origin)
     if device not in _DERIVED:
-        _DERIVED[device] = derive_model(bench.calibration, bench.origin)
+        _DERIVED[device] = derive_model(lab.calibration, lab.origin)
     return _DERIVED[device]
 
 
-def _source_name(bench: Bench, name: str, sample: SampleModel, given: RackModel | None) -> str:
+def _source_name(lab: ImitatedLab, name: str, sample: SampleModel, given: RackModel | None) -> str:
     """Find a source in the model by its address, or by its name in the calibration or the Station."""
-    instrument = bench.sources[name].name
-    address = address_of(bench.station, instrument)
-    twins = given.instruments if given else {}
-    at_address = [key for key, twin in twins.items() if address and twin.address == address]
-    for candidate in (*at_address, name, instrument):
+    name_in_station = lab.controller.sources[name].name
+    address = address_of(lab.station, name_in_station)
+    at_address = []
+    if given and address:
+        at_address = [key for key, twin in given.instruments.items() if twin.address == address]
+    for candidate in (*at_address, name, name_in_station):
         if candidate in sample.sources:
             return candidate
     raise InputError(
-        f"{bench.origin}: the model of the sample has no source {name!r}. {suggest(name, sample.sources)}"
+        f"{lab.origin}: the model of the sample has no source {name!r}. {suggest(name, sample.sources)}"
     )

@@ -1,42 +1,56 @@
-"""Twins in place of a bench's instruments."""
+"""Simulated twins in place of a lab's instruments."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from typing import Any
 
-from ...drivers.roles import Adapter, Awg
-from ...drivers.sim import RACKS, rack_of
-from ...drivers.sim import Rack as SimulatedRack
+from ...drivers.sim import RACKS, Rack, rack_of
 from ...drivers.sim.sample import SimulatedSample
-from ...drivers.station import free_name, instrument_entries, is_simulated, live_instrument, simulated_rack
-from ..setup._bench import Bench
+from ...drivers.station import free_name
+from ._driver_limits import copy_limits
+from ._lab import ImitatedLab
 from ._models import find_model, read_model_file
-from ._set_up import copy_set_up
 
 
 @contextmanager
-def simulate(bench: Bench) -> Generator[dict[str, Any]]:
+def open_twins(lab: ImitatedLab) -> Generator[dict[str, Any]]:
     """Open each instrument's stock driver on a twin in a new rack, by its name in the Station.
 
     The Station's own instruments are neither loaded, written to nor closed.
     """
-    model, names = find_model(bench)
-    with SimulatedRack(model) as rack:
-        twins = {m.name: open_twin(rack, names[m.name], m.adapter, m.name) for m in bench.members}
-        for member in (bench.awg, *bench.sources.values()):
-            copy_set_up(bench, member, twins[member.name])
+    model, twin_names = find_model(lab)
+    with Rack(model) as rack:
+        twins = {}
+        for instrument in lab.controller.instruments:
+            name = instrument.name
+            twins[name] = open_twin(rack, twin_names[name], instrument.adapter.driver_class(), name)
+        for name, twin in twins.items():
+            if name in lab.controller.output_instruments(lab.calibration):
+                copy_limits(lab.station, name, twin)
         yield twins
 
 
+def open_twin(rack: Rack, twin_name: str, driver: type, name: str) -> Any:
+    """Open a QCoDeS driver on one of a rack's twins, under ``name`` or, if that is taken, a name like it."""
+    # Drivers greet on standard output, where --json allows nothing else.
+    with redirect_stdout(StringIO()):
+        return rack.open(twin_name, driver, free_name(name))
+
+
 @contextmanager
-def station_racks(bench: Bench) -> Generator[None]:
-    """Have ready the racks that the Station's own entries select, so that PyVISA need read no model file."""
-    unopened = [
-        member.name for member in bench.members if live_instrument(bench.station, member.name) is None
-    ]
-    references = {simulated_rack(instrument_entries(bench.station)[name]) for name in unopened}
-    racks = {each: SimulatedRack(read_model_file(each)) for each in references if each and each not in RACKS}
+def racks_ready(references: Iterable[str]) -> Generator[None]:
+    """Build the racks that a Station's own entries select, for the time in which those entries are loaded.
+
+    PyVISA would otherwise read their model files itself, without the checks that a user's file gets.
+
+    Args:
+        references: The ``X`` of each ``visalib: X@spinrb``.
+    """
+    racks = {}
+    for reference in references:
+        if reference not in RACKS:
+            racks[reference] = Rack(read_model_file(reference))
     RACKS.update(racks)
     try:
         yield
@@ -46,22 +60,8 @@ def station_racks(bench: Bench) -> Generator[None]:
             del RACKS[reference]
 
 
-def is_simulated_bench(bench: Bench) -> bool:
-    """Whether the Station's own instruments are twins already."""
-    if (awg := live_instrument(bench.station, bench.awg.name)) is not None:
-        return rack_of(awg) is not None
-    return is_simulated(instrument_entries(bench.station)[bench.awg.name])
-
-
-def open_twin(rack: SimulatedRack, twin: str, adapter: type[Adapter], name: str) -> Any:
-    """Open the driver that an adapter needs, under ``name`` or, if that is taken, a name like it."""
-    # Drivers greet on standard output, where --json allows nothing else.
-    with redirect_stdout(StringIO()):
-        return rack.open(twin, adapter.driver_class(), free_name(name))
-
-
-def reseed(awg: Awg, seed: Sequence[int]) -> None:
-    """Start a simulated sample's noise anew, from its model's seed and these numbers. A real one has none."""
-    simulated = rack_of(awg.instrument)
-    if simulated is not None and isinstance(simulated.sample, SimulatedSample):
-        simulated.sample.reseed(*seed)
+def reseed(instrument: Any, seed: Sequence[int]) -> None:
+    """Start the noise of the spins behind a twin anew, from their model's seed and these numbers."""
+    rack = rack_of(instrument)
+    if rack is not None and isinstance(rack.sample, SimulatedSample):
+        rack.sample.reseed(*seed)

@@ -1,13 +1,13 @@
-"""The division of a run into batches: what is played, confirmed and stored as one."""
+"""The division of shots into batches. A batch is played, confirmed and stored as one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...drivers.roles import Capture
+from ...drivers.controllers import CompiledPulses
 
 BATCH_SECONDS = 10.0
 """The most playing time in a batch of more than one pass, and so the most that an interruption costs."""
@@ -33,30 +33,41 @@ class Batch:
         return len(self.circuits) * len(self.shots)
 
 
-def plan_batches(
-    uploads: Iterable[range],
-    played: NDArray[np.int64],
-    shots: int,
-    durations: NDArray[np.float64],
-    records_per_shot: int,
-    capture: Capture,
-) -> Iterator[Batch]:
-    """List the batches that bring every circuit to ``shots`` shots.
+def plan_batches(compiled: CompiledPulses, played: NDArray[np.int64], shots: int) -> list[Batch]:
+    """List the batches that bring every circuit to the same number of shots.
 
     Args:
-        uploads: Runs of circuits that the instruments can hold.
-        played: The shots that each circuit has already.
+        compiled: The pulses of the circuits.
+        played: The shots that each circuit has already, shape (circuits,).
         shots: The shots that each circuit is to have.
-        durations: Seconds for a shot of each circuit.
-        records_per_shot: Triggers in each shot.
-        capture: How the digitizer takes its records.
     """
+    batches = []
+    for upload in compiled.uploads:
+        for circuits in _split_by_progress(upload, played):
+            passes = _passes_in_batch(compiled, circuits)
+            shots_so_far = int(played[circuits.start])
+            for first in range(shots_so_far, shots, passes):
+                stop = min(first + passes, shots)
+                batches.append(Batch(circuits, range(first, stop)))
+    return batches
+
+
+def _split_by_progress(upload: range, played: NDArray[np.int64]) -> Iterator[range]:
+    """Split an upload into parts whose circuits have equally many shots.
+
+    A new calibration can move the ends of the uploads, so some circuits of one may be ahead of the rest.
+    """
+    differences = np.diff(played[upload.start : upload.stop])
+    splits = upload.start + 1 + np.flatnonzero(differences)
+    for start, stop in pairwise([upload.start, *splits.tolist(), upload.stop]):
+        yield range(start, stop)
+
+
+def _passes_in_batch(compiled: CompiledPulses, circuits: range) -> int:
+    capture = compiled.capture
     max_records = min(capture.max_records, BATCH_RECORDS, BATCH_POINTS // capture.points)
-    for upload in uploads:
-        # A new calibration can move the ends of the uploads, so one may hold circuits that are further on.
-        changes = upload.start + 1 + np.flatnonzero(np.diff(played[upload.start : upload.stop]))
-        for start, stop in pairwise([upload.start, *changes.tolist(), upload.stop]):
-            by_memory = max_records // ((stop - start) * records_per_shot)
-            passes = max(min(by_memory, int(BATCH_SECONDS / durations[start:stop].sum())), 1)
-            for first in range(int(played[start]), shots, passes):
-                yield Batch(range(start, stop), range(first, min(first + passes, shots)))
+    records_per_pass = len(circuits) * len(compiled.calibration.records)
+    seconds_per_pass = compiled.durations[circuits.start : circuits.stop].sum()
+    by_memory = max_records // records_per_pass
+    by_time = int(BATCH_SECONDS / seconds_per_pass)
+    return max(min(by_memory, by_time), 1)

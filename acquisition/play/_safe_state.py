@@ -1,109 +1,128 @@
-"""Microwaves off, AWG stopped and outputs off, on every way out of a run that can be caught."""
+"""The safe state: microwaves off, pulses stopped and outputs off, on every way out that can be caught."""
 
 import logging
-import math
-import signal
-import threading
-import time
-from collections.abc import Generator, Sequence
-from contextlib import contextmanager, suppress
-from types import FrameType
-from typing import Any, Self
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Protocol, Self
 
-from ...core import InstrumentError
-from ...drivers.roles import Adapter
+from ...core import InputError, InstrumentError
+from ...drivers.controllers import CompiledPulses, OpenController
+from ...drivers.roles import Adapter, make_safe
+from ._session import Session
+from ._signals import SignalTrap
 
 _log = logging.getLogger(__name__)
 
-# SIGHUP is a terminal that closes, SIGQUIT is Ctrl-\, and SIGBREAK is Ctrl-Break on Windows.
-_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
-_SIGNALS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
-_UNWINDING_SECONDS = 1.0
+
+class StationOutputs(Protocol):
+    """The instruments of a Station that drive the sample, each of which can be opened by itself."""
+
+    @property
+    def output_names(self) -> list[str]:
+        """Their names, in the order in which they are turned off."""
+        ...
+
+    def open_output(self, name: str) -> AbstractContextManager[Adapter]:
+        """Open one of them, whether or not the others can be reached."""
+        ...
 
 
-def make_safe(adapters: Sequence[Adapter]) -> None:
-    """Turn everything off, in the order given, whatever any one instrument does.
+class SafeState:
+    """Sees to it that the outputs are off at the end of its ``with`` block.
 
-    One that fails is tried again on a cleared link, but only after the others have had their turn.
+    Within the block, a signal such as SIGTERM becomes an exception, and none can cut the turning off
+    short. ``driving`` turns an open controller off before and after it plays. If the block fails
+    before it gets that far, a process that was killed may still have left outputs on. Then each is
+    opened by itself and turned off, and a note on the exception says how things stand.
 
-    Raises:
-        InstrumentError: Names each instrument that did not confirm.
-    """
-    failures = []
-    for adapter in [adapter for adapter in adapters if _turn_off(adapter)]:
-        with suppress(Exception):
-            adapter.recover()
-        if error := _turn_off(adapter):
-            failures.append(f"{adapter.instrument.name} ({error})")
-    if failures:
-        raise InstrumentError(
-            f"The safe state was not confirmed by {'; '.join(failures)}. "
-            "An output may still be on: check the front panel now."
-        )
-
-
-def _turn_off(adapter: Adapter) -> Exception | None:
-    try:
-        adapter.make_safe()
-    except Exception as error:  # A lab's own adapter may raise anything.
-        return error
-    return None
-
-
-@contextmanager
-def safe_state(adapters: Sequence[Adapter]) -> Generator[None]:
-    """Begin and end in the safe state. No signal cuts the way out short."""
-    with Signals() as signals:
-        try:
-            make_safe(adapters)
-            yield
-            signals.holding = True
-        except BaseException:
-            signals.holding = True
-            try:
-                make_safe(adapters)
-            except InstrumentError as unsafe:
-                # Logged, not raised: the first exception must still stop a sweep or end the process.
-                _log.critical("%s", unsafe)
-            raise
-        make_safe(adapters)
-
-
-class Signals:
-    """Turns signals into exceptions, and holds them back while the outputs are being turned off.
-
-    Attributes:
-        holding: Set it to hold them back until the end of the ``with`` block.
+    Args:
+        find_outputs: Gives the Station's outputs. It is called only when they are needed, and may
+            raise an ``InputError``.
+        turn_off_after: The exceptions after which outputs are turned off although nothing has been
+            played. After any other, the instruments are left to whoever else may be using them.
+        dry_run: Never touch the Station's own instruments.
     """
 
-    def __init__(self) -> None:
-        self.holding = False
-        self._held: int | None = None
-        self._last_raised = -math.inf
-        self._handlers: dict[int, Any] = {}
+    def __init__(
+        self,
+        find_outputs: Callable[[], StationOutputs],
+        *,
+        turn_off_after: type[BaseException],
+        dry_run: bool,
+    ) -> None:
+        self._find_outputs = find_outputs
+        self._turn_off_after = turn_off_after
+        self._dry_run = dry_run
+        self._has_driven = False
+        self._signals = SignalTrap()
 
     def __enter__(self) -> Self:
-        if threading.current_thread() is threading.main_thread():
-            for number in _SIGNALS:
-                if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    self._handlers[number] = signal.signal(number, self._receive)
+        self._signals.install()
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        for number, handler in self._handlers.items():
-            signal.signal(number, handler)
-        if self._held is not None and (kind is None or issubclass(kind, Exception)):
-            self._deliver(self._held, None)
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        self._signals.holding = True
+        try:
+            may_be_on = not self._has_driven and not self._dry_run
+            if may_be_on and isinstance(error, self._turn_off_after):
+                error.add_note(self.turn_off_each_output())
+        finally:
+            self._signals.uninstall()
+            self._signals.release(error)
 
-    def _receive(self, number: int, frame: FrameType | None) -> None:
-        if self.holding or time.monotonic() - self._last_raised < _UNWINDING_SECONDS:
-            self._held = number
-        else:
-            self._last_raised = time.monotonic()
-            self._deliver(number, frame)
+    @contextmanager
+    def driving(self, controller: OpenController, compiled: CompiledPulses) -> Generator[Session]:
+        """Turn a controller's outputs off, configure it, and turn them off again at the end.
 
-    def _deliver(self, number: int, frame: FrameType | None) -> None:
-        handler = self._handlers[number]
-        if not callable(handler):
-            raise SystemExit(128 + number)
-        handler(number, frame)
+        Args:
+            controller: Its instruments must stay open until the end of the block.
+            compiled: The first pulses that are to be played. If the lab's own limits on its drivers
+                bar them, nothing is sent.
+
+        Raises:
+            InstrumentError: An instrument did not confirm that it is off. While another exception is
+                on its way this is only logged, since that one must still stop a sweep or the process.
+        """
+        controller.check(compiled)
+        try:
+            controller.make_safe()
+            controller.configure(compiled.calibration)
+            self._has_driven = True
+            yield Session(controller)
+            self._signals.holding = True
+        except BaseException as error:
+            self._signals.holding = True
+            try:
+                controller.make_safe()
+            except InstrumentError as unconfirmed:
+                _log.critical("%s", unconfirmed)
+            finally:
+                self._signals.release(error)
+            raise
+        try:
+            controller.make_safe()
+        finally:
+            self._signals.release(None)
+
+    def turn_off_each_output(self) -> str:
+        """Turn off each of the Station's outputs that can be reached, and say how things stand."""
+        try:
+            outputs = self._find_outputs()
+            unreached = [name for name in outputs.output_names if not _try_to_turn_off(outputs, name)]
+        except InputError:
+            unreached = ["each source and the AWG"]
+        if not unreached:
+            return "The microwaves and the AWG's outputs are off."
+        names = ", ".join(unreached)
+        return f"If a run was killed, its outputs are still on. Check the front panel of {names}."
+
+
+def _try_to_turn_off(outputs: StationOutputs, name: str) -> bool:
+    try:
+        with outputs.open_output(name) as adapter:
+            # Another instrument may have taken this address, and must not be sent our commands.
+            adapter.identify()
+            make_safe([adapter])
+    except (InputError, InstrumentError):
+        return False
+    return True

@@ -13,9 +13,9 @@ from qcodes.station import Station
 
 from spinrb.acquisition import run
 from spinrb.acquisition.dataset import Header, Options, Start, create_run
-from spinrb.acquisition.play._batches import plan_batches
+from spinrb.acquisition.play import plan_batches
 from spinrb.acquisition.readout import Recorder
-from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.setup import resolve_station
 from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.station_configs import station_file
@@ -34,25 +34,23 @@ def measure() -> Iterator[Row]:
 
 def storing() -> Row:
     """Store the same batches, each flushed: we with axes, metadata and thresholding, QCoDeS with none."""
-    bench = Bench.describe()
-    experiment = bench.complete(Experiment(seed=1))
+    resolved = resolve_station()
+    experiment = resolved.complete(Experiment(seed=1))
     circuits = sample_circuits(experiment.replace(shots=-(-SHOTS // len(sample_circuits(experiment)))))
-    prepared, none = bench.prepare(circuits), np.zeros(len(circuits), np.int64)
-    batches = list(
-        plan_batches(prepared.uploads, none, circuits.shots, prepared.table.durations, 1, prepared.capture)
-    )
+    compiled, none = resolved.compile_circuits(circuits), np.zeros(len(circuits), np.int64)
+    batches = plan_batches(compiled, none, circuits.shots)
     rng, longest = np.random.default_rng(1), max(map(len, batches))
     bits = rng.integers(2, size=longest, dtype=np.uint8)
     readings = rng.normal(0.02 + 0.01 * bits, 0.002).astype(np.float32)
     options = Options(dry_run=True, traces=False, own_folder=True, station_files=[])
     blank = {"time": "", "station": {}, "identities": {}, "versions": {}, "gate_fidelity": None}
-    start = Start(first_batch=0, simulated=True, options=options, calibration=bench.calibration, **blank)
+    start = Start(first_batch=0, simulated=True, options=options, calibration=resolved.calibration, **blank)
 
     def ours() -> None:
         with TemporaryDirectory() as folder:
             header = Header(circuits).with_start(start)
             location = create_run(Path(folder) / "data.db", header, {}, "sample")
-            with closing(Recorder(location, header, 0, prepared.capture.point_duration)) as writer:
+            with closing(Recorder(location, header, 0, compiled.capture.point_duration)) as writer:
                 for batch in batches:
                     writer.store(batch.circuits, batch.shots, readings[: len(batch), None])
 
@@ -92,9 +90,9 @@ def playing() -> Row:
         station.device.preparation.duration(SHOT_SECONDS - 30e-6)
 
         def first_compile() -> None:
-            bench = Bench.describe(station)
-            prepared = bench.prepare(sample_circuits(experiment))
-            bench.awg.adapter.encode(prepared.table.program(0, prepared.uploads[0].stop))
+            resolved = resolve_station(station)
+            compiled = resolved.compile_circuits(sample_circuits(experiment))
+            compiled.encode(compiled.uploads[0])
 
         (compiling,) = seconds(first_compile, rounds=1)
         rack = rack_of(station.awg).clock

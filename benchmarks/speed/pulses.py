@@ -7,9 +7,7 @@ from io import StringIO
 import broadbean
 import numpy as np
 
-from spinrb.acquisition.setup._bench import Bench
-from spinrb.acquisition.setup._rack import connect
-from spinrb.acquisition.setup._workload import workload
+from spinrb.acquisition.setup import ResolvedStation, resolve_station
 from spinrb.drivers import Program
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.sequencer.render._assemble import assemble
@@ -22,11 +20,11 @@ from .timing import Row, faster, seconds
 
 def measure() -> Iterator[Row]:
     """Work on the default experiment and the default station."""
-    bench = Bench.describe()
-    prepared = bench.prepare(sample_circuits(Experiment(seed=1)))
-    yield rendering(prepared.table, prepared.uploads[0])
-    yield encoding(bench, prepared.table)
-    yield from sharing(bench)
+    resolved = resolve_station()
+    compiled = resolved.compile_circuits(sample_circuits(Experiment(seed=1)))
+    yield rendering(compiled.table, compiled.uploads[0])
+    yield encoding(resolved, compiled.table)
+    yield from sharing(resolved)
 
 
 def rendering(table: PulseTable, upload: range) -> Row:
@@ -85,14 +83,15 @@ def _element(segment: Segment, table: PulseTable) -> broadbean.Element:
     return element
 
 
-def encoding(bench: Bench, table: PulseTable) -> Row:
+def encoding(resolved: ResolvedStation, table: PulseTable) -> Row:
     """The first 8,000 steps of the table, from samples to the bytes of a .awg file."""
     program = assemble(table.segments, table.steps[:8000], table.lines)
     arguments = _for_qcodes(program)
-    with redirect_stdout(StringIO()), connect(bench, dry_run=True) as rack:
+    with redirect_stdout(StringIO()), resolved.open(dry_run=True) as opened:
+        awg = opened.controller.awg
         own, theirs = seconds(
-            lambda: rack.awg.encode(program),
-            lambda: rack.awg.instrument.make_awg_file(*arguments, preservechannelsettings=False),
+            lambda: awg.encode(program),
+            lambda: awg.instrument.make_awg_file(*arguments, preservechannelsettings=False),
             rounds=3,
         )
     return faster("8,000 steps to a .awg file", own, "QCoDeS", theirs, 10)
@@ -106,10 +105,10 @@ def _for_qcodes(program: Program) -> list[list]:
     return [*arrays, program.repeats.tolist(), [1, *zeros], [*zeros, 1], [0, *zeros]]
 
 
-def sharing(bench: Bench) -> Iterator[Row]:
+def sharing(resolved: ResolvedStation) -> Iterator[Row]:
     """The size of our files, against two bytes a sample for one waveform for each circuit and channel."""
-    prepared = bench.prepare(sample_circuits(Experiment(paulis="all", seed=1)))
-    table, own = prepared.table, workload(bench, prepared).upload_bytes
+    compiled = resolved.compile_circuits(sample_circuits(Experiment(paulis="all", seed=1)))
+    table, own = compiled.table, compiled.workload(passes=1).upload_bytes
     samples = np.array([segment.samples * segment.repeats for segment in table.segments])
     gates = np.array([segment.microwaves for segment in table.segments])
     for name, counted in (("whole shot", samples), ("gates alone", samples * gates)):

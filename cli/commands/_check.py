@@ -27,7 +27,7 @@ def check(
     try:
         checked = check_files(experiment, station, dry_run=dry_run)
         if plot:
-            save_shot(checked.table, plot)
+            save_shot(checked.compiled, plot)
     except (InputError, InstrumentError) as error:
         if as_json:
             show("", {"format": 1, "ok": False, "problems": error.args}, as_json=True)

@@ -66,14 +66,14 @@ def plan(
         raise typer.BadParameter(f"{out} exists already. Choose another name.", param_hint="--out")
 
     from ...acquisition._plan import Planner
-    from ...acquisition.setup._bench import Bench
+    from ...acquisition.setup import resolve_station
     from ...analysis import Noise
     from ...analysis.planning import rough_devices
     from ...core import InputError, write_file
     from ...sequencer import Experiment
 
     settings = Experiment.from_file(experiment) if experiment else Experiment()
-    bench = Bench.describe(station) if station else None
+    bench = resolve_station(station) if station else None
     settings = bench.complete(settings) if bench else settings
     warnings = []
     if noise:

@@ -1,5 +1,6 @@
-"""The roles of an AWG, a source and a digitizer, which adapters fill."""
+"""The roles of an AWG, a source and a digitizer, which adapters fill, and turning adapters off."""
 
+from ._make_safe import make_safe
 from ._roles import Adapter, Awg, AwgFile, Capture, Digitizer, Source, SourceLimits, import_class
 
 __all__ = [
@@ -11,4 +12,5 @@ __all__ = [
     "Source",
     "SourceLimits",
     "import_class",
+    "make_safe",
 ]

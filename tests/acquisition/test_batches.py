@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,8 +18,13 @@ from spinrb.drivers import Capture
 def test_each_missing_shot_is_planned_once_within_memory_and_time(played, size, records, memory, duration):
     uploads = [range(start, min(start + size, len(played))) for start in range(0, len(played), size)]
     planned = [list(range(shots)) for shots in played]
-    durations, capture = np.full(len(played), duration), Capture(1, 1e-6, 0, memory)
-    for batch in plan_batches(uploads, np.array(played), 9, durations, records, capture):
+    compiled = SimpleNamespace(
+        uploads=uploads,
+        durations=np.full(len(played), duration),
+        capture=Capture(1, 1e-6, 0, memory),
+        calibration=SimpleNamespace(records=["read"] * records),
+    )
+    for batch in plan_batches(compiled, np.array(played), 9):
         assert any(set(batch.circuits) <= set(upload) for upload in uploads)
         assert 0 < len(batch) * records <= memory
         assert len(batch) * duration <= BATCH_SECONDS or len(batch.shots) == 1

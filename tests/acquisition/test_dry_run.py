@@ -12,12 +12,9 @@ from qcodes.instrument import Instrument
 from qcodes.station import Station
 from stations import run_dry, write_station
 
-from spinrb.acquisition.dry_run import true_fidelity
+from spinrb.acquisition.dry_run import find_model, perfect_calibration
 from spinrb.acquisition.dry_run._derive import derive_model
-from spinrb.acquisition.dry_run._models import find_model
-from spinrb.acquisition.dry_run._tune import tune_up
-from spinrb.acquisition.setup._bench import Bench
-from spinrb.acquisition.setup._rack import connect
+from spinrb.acquisition.setup import resolve_station
 from spinrb.core._errors import InputError
 from spinrb.drivers.adapters._sgs100a import Sgs100aAdapter
 from spinrb.drivers.sim import rack_of
@@ -31,18 +28,17 @@ def no_sockets(monkeypatch):
 
 
 def fidelity(station, **experiment):
-    bench = Bench.describe(station)
-    circuits = sample_circuits(bench.complete(Experiment(lengths=[1], sequences=1, seed=0, **experiment)))
-    with connect(bench, dry_run=True) as rack:
-        for name, source in bench.calibration.sources.items():
-            rack.sources[name].configure(source.frequency, source.power)
-        found = true_fidelity(rack.awg, bench.prepare(circuits).table)
-        assert rack_of(rack.awg.instrument).outputs_on == []
+    resolved = resolve_station(station)
+    circuits = sample_circuits(resolved.complete(Experiment(lengths=[1], sequences=1, seed=0, **experiment)))
+    with resolved.open(dry_run=True) as opened:
+        opened.controller.configure(resolved.calibration)
+        found = opened.true_fidelity(circuits, resolved.compile_circuits(circuits))
+        assert rack_of(opened.controller.pulse_generator.instrument).outputs_on == []
     return found
 
 
 def test_the_true_fidelity_of_a_wrong_phase_is_the_closed_form(tmp_path):
-    right = Bench.describe().calibration.qubits["q2"].cz_phase
+    right = resolve_station().calibration.qubits["q2"].cz_phase
     station = write_station(tmp_path, device={"qubits.q2.cz_phase": right + 0.2}, noise=False)
     assert fidelity(station) == pytest.approx(1 - 0.8 * np.sin(0.1) ** 2, abs=2e-5)
 
@@ -110,7 +106,7 @@ def test_tuning_up_derived_spins_gives_the_calibration_back(first, second, cross
     given = calibration(
         phases | {"exchange.amplitude": amplitude, "gates.barrier.virtual": {"detuning": virtual}}
     )
-    found = tune_up(derive_model(given, "test"), given)
+    found = perfect_calibration(derive_model(given, "test"), given)
     assert found.exchange.amplitude == pytest.approx(amplitude)
     assert found.gates["barrier"].virtual.get("detuning", 0) == pytest.approx(virtual)
     for name, qubit in given.qubits.items():
@@ -168,8 +164,8 @@ def lab_with_model(folder, edit):
 
 
 def test_a_devices_own_model_is_used(tmp_path):
-    model, _ = find_model(Bench.describe(lab_with_model(tmp_path, str)))
-    assert model.sample == find_model(Bench.describe())[0].sample
+    model, _ = find_model(resolve_station(lab_with_model(tmp_path, str)))
+    assert model.sample == find_model(resolve_station())[0].sample
 
 
 @pytest.mark.parametrize(
@@ -188,7 +184,7 @@ def test_a_wrong_model_file_is_refused(tmp_path, old, new, message):
 
 def test_a_models_version_may_be_saved_as_a_decimal(tmp_path):
     station = lab_with_model(tmp_path, lambda text: text.replace("\nsample:", "format: 1.0\nsample:"))
-    assert find_model(Bench.describe(station))[0].format == 1
+    assert find_model(resolve_station(station))[0].format == 1
 
 
 def test_spins_in_another_order_than_the_qubits_are_refused(tmp_path):

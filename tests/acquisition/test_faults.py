@@ -4,7 +4,7 @@ import pytest
 from labs import assert_right_counts, open_lab
 
 from spinrb.acquisition import load_run
-from spinrb.acquisition.play._player import ATTEMPTS
+from spinrb.acquisition.play._session import ATTEMPTS
 from spinrb.drivers import InstrumentError
 from spinrb.drivers.roles._roles import Adapter
 

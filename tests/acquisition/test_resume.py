@@ -19,9 +19,8 @@ from stations import write_station
 
 from spinrb.acquisition import load_run, resume, run
 from spinrb.acquisition.dataset import Writer
-from spinrb.acquisition.play import _player
-from spinrb.acquisition.setup import _rack
 from spinrb.drivers import DotDevice, InstrumentError
+from spinrb.drivers.controllers.playback._open import OpenPlayback
 from spinrb.sequencer import Experiment, InputError
 
 pytestmark = pytest.mark.usefixtures("small_batches")
@@ -29,20 +28,20 @@ pytestmark = pytest.mark.usefixtures("small_batches")
 
 def interrupt(start, *, after_batches=1):
     """Press Ctrl-C in the middle of the next batch."""
-    take, taken = _player.Player._take, []
+    take, taken = OpenPlayback.play, []
 
-    def taking(player, program, passes, on_pass):
+    def taking(controller, upload, passes, on_pass):
         taken.append(passes)
         press = len(taken) > after_batches
         return take(
-            player,
-            program,
+            controller,
+            upload,
             passes,
             (lambda done: done and signal.raise_signal(signal.SIGINT)) if press else on_pass,
         )
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:  # noqa: PT012
-        patch.setattr(_player.Player, "_take", taking)
+        patch.setattr(OpenPlayback, "play", taking)
         start()
     return caught.value
 
@@ -343,7 +342,7 @@ def test_a_resume_that_cannot_begin_turns_off_what_a_kill_left_on(lab, monkeypat
 def test_a_resume_that_is_called_off_at_once_turns_off_what_a_kill_left_on(lab, monkeypatch, number, kind):
     interrupt(lab.run)
     lab.station.microwaves.on()
-    monkeypatch.setattr(_rack.Rack, "identify", lambda _: signal.raise_signal(number))
+    monkeypatch.setattr(OpenPlayback, "identify", lambda _: signal.raise_signal(number))
     with pytest.raises(kind) as caught:
         lab.resume()
     assert lab.rack.outputs_on == []
@@ -390,7 +389,7 @@ def test_a_dry_run_that_is_refused_touches_no_instrument(lab):
 
 
 def test_a_run_cannot_be_resumed_while_it_plays(lab, monkeypatch):
-    refusals, play = [], _player.Player.play
+    refusals, play = [], OpenPlayback.play
 
     def playing(*arguments):
         with pytest.raises(InputError, match="another process is playing") as caught:
@@ -398,7 +397,7 @@ def test_a_run_cannot_be_resumed_while_it_plays(lab, monkeypatch):
         refusals.append(caught)
         return play(*arguments)
 
-    monkeypatch.setattr(_player.Player, "play", playing)
+    monkeypatch.setattr(OpenPlayback, "play", playing)
     assert_right_counts(lab.run())
     assert len(refusals) == 3
 

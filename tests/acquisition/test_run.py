@@ -13,13 +13,13 @@ from labs import CIRCUITS, SMALL, assert_right_counts, open_lab
 from qcodes.dataset import Measurement, get_default_experiment_id, load_experiment, new_experiment
 
 from spinrb.acquisition import load_run, run
-from spinrb.acquisition._acquire import Work
 from spinrb.acquisition.dataset import Location, exclusive
 from spinrb.acquisition.play import _batches
 from spinrb.acquisition.readout import Recorder
 from spinrb.analysis import analyze, read_counts
 from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
 from spinrb.drivers.adapters._keysight34465a import Keysight34465aAdapter
+from spinrb.drivers.controllers.playback._compiled import CompiledPlayback
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
 
@@ -49,7 +49,7 @@ def test_each_shot_goes_to_its_circuit_over_several_uploads_and_batches(lab, mon
 @pytest.mark.usefixtures("several_uploads")
 def test_the_next_upload_is_compiled_and_the_last_batch_stored_while_one_plays(lab, monkeypatch):
     encoded, passes, overlaps = threading.Semaphore(0), threading.Semaphore(0), []
-    encode, play, store = Work._encode, Awg5014cAdapter.play, Recorder.store
+    encode, play, store = CompiledPlayback.encode, Awg5014cAdapter.play, Recorder.store
 
     def encoding(*arguments):
         encoded.release()
@@ -66,7 +66,7 @@ def test_the_next_upload_is_compiled_and_the_last_batch_stored_while_one_plays(l
             overlaps.append(all(passes.acquire(timeout=20) for _ in range(SMALL.shots + 1)))
         store(writer, *arguments)
 
-    monkeypatch.setattr(Work, "_encode", encoding)
+    monkeypatch.setattr(CompiledPlayback, "encode", encoding)
     monkeypatch.setattr(Awg5014cAdapter, "play", playing)
     monkeypatch.setattr(Recorder, "store", storing)
     lab.run()

@@ -11,9 +11,10 @@ from labs import open_lab
 from ruamel.yaml import YAML
 
 from spinrb.acquisition import load_run
-from spinrb.acquisition.play import _player
-from spinrb.acquisition.play._safe_state import safe_state
+from spinrb.acquisition.play import SafeState
 from spinrb.drivers import InstrumentError
+from spinrb.drivers.controllers.playback._open import OpenPlayback
+from spinrb.drivers.roles import make_safe
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.station_configs import station_copy
 
@@ -34,7 +35,11 @@ class Switch:
 
 
 def drive(switches, then=lambda: None):
-    with safe_state(switches):
+    controller = SimpleNamespace(
+        check=lambda _: None, configure=lambda _: None, make_safe=lambda: make_safe(switches)
+    )
+    safe_state = SafeState(lambda: pytest.fail("it is open"), turn_off_after=BaseException, dry_run=False)
+    with safe_state, safe_state.driving(controller, SimpleNamespace(calibration=None)):
         for switch in switches:
             switch.on = True
         then()
@@ -93,19 +98,19 @@ def test_in_a_thread_other_than_the_main_one():
 
 
 def test_a_run_begins_safe_and_ends_safe_after_a_bug(tmp_path, monkeypatch):
-    seen, configure = [], _player.Player.configure
+    seen, configure = [], OpenPlayback.configure
     with open_lab(tmp_path) as lab:
 
-        def configuring(player):
+        def configuring(*arguments):
             seen.append(lab.rack.outputs_on)
-            configure(player)
+            configure(*arguments)
 
         def bug(*_):
             seen.append(lab.rack.outputs_on)
             raise ZeroDivisionError
 
-        monkeypatch.setattr(_player.Player, "configure", configuring)
-        monkeypatch.setattr(_player.Player, "_take", bug)
+        monkeypatch.setattr(OpenPlayback, "configure", configuring)
+        monkeypatch.setattr(OpenPlayback, "play", bug)
         lab.station.microwaves.on()
         lab.station.awg.ch1.state(1)
         with pytest.raises(ZeroDivisionError):

@@ -11,8 +11,8 @@ from qcodes.station import Station
 from ruamel.yaml import YAML
 from stations import write_station
 
-from spinrb.acquisition.dry_run._models import find_model
-from spinrb.acquisition.setup._bench import Bench
+from spinrb.acquisition.dry_run import find_model
+from spinrb.acquisition.setup import resolve_station
 from spinrb.cli import main
 from spinrb.core._errors import InputError
 from spinrb.station_configs import STATIONS, station_copy, station_file
@@ -36,7 +36,7 @@ def test_the_shipped_calibration_is_what_the_script_derives(tmp_path, monkeypatc
         str(Path(__file__).parents[2] / "examples" / "calibrate_from_model.py"), run_name="__main__"
     )
     derived = YAML(typ="safe").load(capsys.readouterr().out)
-    shipped = Bench.describe(station_file(name)).calibration.model_dump(exclude_defaults=True)
+    shipped = resolve_station(station_file(name)).calibration.model_dump(exclude_defaults=True)
     assert leaves(derived) == {
         path: value if isinstance(value, str) else pytest.approx(value, rel=1e-6, abs=0)
         for path, value in leaves(shipped).items()
@@ -55,7 +55,7 @@ def test_plain_qcodes_loads_a_simulated_station(name):
 
 def test_a_copy_uses_the_model_beside_it(tmp_path):
     station = write_station(tmp_path, sample={"seed": 42})
-    assert find_model(Bench.describe(station))[0].sample.seed == 42
+    assert find_model(resolve_station(station))[0].sample.seed == 42
     assert list(station_copy("lab")) == ["lab.yaml"]
     with pytest.raises(InputError, match="Did you mean 'watson'"):
         station_copy("wattson")

@@ -6,8 +6,7 @@ import pytest
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
-from spinrb.acquisition.setup._bench import Bench
-from spinrb.acquisition.setup._rack import connect
+from spinrb.acquisition.setup import resolve_station
 from spinrb.drivers.sim import rack_of
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_copy, station_file
@@ -23,40 +22,40 @@ def describe(tmp_path):
         paths = [tmp_path / f"station{number}.yaml" for number in range(len(texts))]
         for path, text in zip(paths, texts, strict=True):
             path.write_text(text, encoding=encoding)
-        return Bench.describe(paths)
+        return resolve_station(paths)
 
     return describe
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "cp1252", "utf-8-sig"])
 def test_two_files_in_any_encoding_are_one_station(describe, encoding):
-    bench = describe(f"# 20 µs\n{RACK}", DEVICE.replace("type:", "Type:"), encoding=encoding)
-    assert bench.calibration == Bench.describe().calibration
-    assert bench.origin.endswith("station1.yaml")
+    resolved = describe(f"# 20 µs\n{RACK}", DEVICE.replace("type:", "Type:"), encoding=encoding)
+    assert resolved.calibration == resolve_station().calibration
+    assert resolved.origin.endswith("station1.yaml")
 
 
 def test_instruments_that_are_not_used_are_not_even_imported(describe):
-    bench = describe(TEXT, "instruments:\n  magnet: {type: no_such_package.Magnet}")
-    with connect(bench, dry_run=False) as rack:
-        assert sorted(rack.station.components) == ["awg", "device", "dmm", "microwaves"]
+    resolved = describe(TEXT, "instruments:\n  magnet: {type: no_such_package.Magnet}")
+    with resolved.open(dry_run=False) as opened:
+        assert sorted(opened.station.components) == ["awg", "device", "dmm", "microwaves"]
     assert not Instrument.exist("awg")
 
 
 def test_qcodes_own_way_to_set_a_parameter_reaches_the_calibration(describe):
-    bench = describe(TEXT + "    parameters:\n      q1.duration: {initial_value: 1e-9}\n")
-    assert bench.calibration.qubits["q1"].duration == 1e-9
+    resolved = describe(TEXT + "    parameters:\n      q1.duration: {initial_value: 1e-9}\n")
+    assert resolved.calibration.qubits["q1"].duration == 1e-9
 
 
 def test_a_labs_own_station_is_loaded_as_needed_and_left_open():
     station = Station(config_file=str(station_file("default")), default=False)
     try:
         station.load_instrument("device").q1.frequency(11.994e9)
-        bench = Bench.describe(station)
-        with connect(bench, dry_run=False):
+        resolved = resolve_station(station)
+        with resolved.open(dry_run=False):
             pass
-        assert bench.calibration.qubits["q1"].frequency == 11.994e9
+        assert resolved.calibration.qubits["q1"].frequency == 11.994e9
         assert "AWG5014C" in station.awg.IDN()["model"]
-        assert Bench.describe().calibration.qubits["q1"].frequency == 11.993e9  # no clash of names
+        assert resolve_station().calibration.qubits["q1"].frequency == 11.993e9  # no clash of names
     finally:
         station.close_all_registered_instruments()
 
@@ -109,14 +108,14 @@ def test_a_simulated_racks_model_is_read_as_any_other_file_and_anew_each_time(de
     for seed, encoding in enumerate(["utf-16-le", "utf-32"], start=1):
         typed = model.replace("seed: 0", f"seed: {seed}").replace("-2e6", "\N{MINUS SIGN}2e6")
         path.write_text(typed.replace("\n  ", "\n\t"), encoding=encoding)
-        with connect(describe(station), dry_run=False) as rack:
-            (simulated,) = {rack_of(adapter.instrument) for adapter in rack.adapters}
+        with describe(station).open(dry_run=False) as opened:
+            (simulated,) = {rack_of(adapter.instrument) for adapter in opened.controller.adapters}
         assert (simulated.model.sample.seed, simulated.model.sample.spins["q1"].stark["barrier"]) == (
             seed,
             -2e6,
         )
     path.unlink()
-    with pytest.raises(InputError, match="there is no model file"), connect(describe(station), dry_run=False):
+    with pytest.raises(InputError, match="there is no model file"), describe(station).open(dry_run=False):
         pass
 
 
@@ -126,5 +125,5 @@ def test_an_instruments_name_need_not_be_an_identifier(describe, dry_run):
     text = TEXT.replace("  dmm:", "  34465 left-hand:").replace(
         "instrument: dmm", "instrument: 34465 left-hand"
     )
-    with connect(describe(text), dry_run=dry_run) as rack:
-        assert "34465A" in rack.identify()["_34465_left_hand"]
+    with describe(text).open(dry_run=dry_run) as opened:
+        assert "34465A" in opened.identities["_34465_left_hand"]

@@ -7,13 +7,13 @@ import numpy as np
 from ...core import InputError
 from ...drivers.sim.sample import SampleModel, capacitance_matrix
 from ...sequencer.device import Calibration
-from ._pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, power_gain
+from ._ideal_pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, power_gain
 
 _LINE = {"attenuation", "delay", "bias_tee"}
 _MODULATOR = {"delay", "marker_setup", "marker_hold", "iq_gain", "iq_phase", "i_offset", "q_offset"}
 
 
-def tune_up(model: SampleModel, calibration: Calibration) -> Calibration:
+def perfect_calibration(model: SampleModel, calibration: Calibration) -> Calibration:
     """Replace all that a lab measures by what the model gives.
 
     What a lab chooses is kept: the wiring, limits, carriers, powers, durations and tapers. The model

@@ -5,6 +5,7 @@ mistake of the compiler's is not calibrated away.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,3 +97,9 @@ def _tukey(duration: float, taper: float, rate: float) -> NDArray[np.float64]:
     progress = (np.arange(samples * _POINTS_IN_SAMPLE) + 0.5) / (_POINTS_IN_SAMPLE * duration * rate)
     rise = np.clip(np.minimum(progress, 1 - progress) / max(taper / 2, 1e-12), 0, 1)
     return (np.sin(np.pi / 2 * rise) ** 2).reshape(samples, -1).mean(axis=1)
+
+
+def z_rotations(angles: Sequence[float]) -> NDArray[np.complex128]:
+    """Give the diagonal of a Z rotation of each of two qubits, by these angles in radians."""
+    first, second = (np.exp([-0.5j * angle, 0.5j * angle]) for angle in angles)
+    return np.kron(first, second)

@@ -1,0 +1,30 @@
+"""Which controller a device uses."""
+
+from qcodes.station import Station
+
+from ...sequencer.device import Calibration
+from .interface import Controller
+from .playback import PlaybackController
+
+
+def find_controller(station: Station, calibration: Calibration, origin: str) -> Controller:
+    """Give the controller for the instruments that a calibration names. None of them is opened.
+
+    Args:
+        station: Holds those instruments, or describes them in its files.
+        calibration: The device's.
+        origin: The file, or else the name, of the device, for messages.
+
+    Raises:
+        InputError: Lists each instrument that is missing or has no adapter.
+    """
+    return _kind_of_controller(calibration)(station, calibration, origin)
+
+
+def output_instruments(calibration: Calibration) -> set[str]:
+    """Name the instruments with which a calibration drives the sample. No Station is needed for that."""
+    return _kind_of_controller(calibration).output_instruments(calibration)
+
+
+def _kind_of_controller(_calibration: Calibration) -> type[Controller]:
+    return PlaybackController
