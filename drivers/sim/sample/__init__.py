@@ -11,7 +11,7 @@ last two in every pass, with new noise.
 3. ``_cutting``: the pass cut into short blocks, of which most are played many times.
 4. ``_blocks``, ``_hamiltonian`` and ``_propagators``: each distinct block's unitary, without noise.
 5. ``_timeline``: when the spins are prepared and read.
-6. ``_trajectories``, ``_noise`` and ``_events``: the outcome of each read.
+6. ``_trajectories``, with ``_noise``, ``_jumps`` and ``_events``: the outcome of each read.
 7. ``_sensor``: the voltage that the digitizer sees.
 """
 

@@ -64,6 +64,7 @@ def _solve(
     spans: SampleSpans,
     sample_rate: float,
 ) -> SolvedBlocks:
+    """Follow each block from the AWG through the wiring to the spins, a group of blocks at a time."""
     count = len(spans.starts)
     period = 1 / sample_rate
     blocks = SolvedBlocks(

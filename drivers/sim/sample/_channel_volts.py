@@ -60,6 +60,14 @@ class ChannelVolts:
         A waveform is filtered as if the capacitor began at the level of its first sample. A constant one
         then passes nothing, however long it is held. The filter is linear, so the charge that a step
         really begins with only adds an exponential, its transient.
+
+        Args:
+            waveforms: The channel's distinct waveforms.
+            played: The index of the waveform at each place.
+            lengths: The samples of each step.
+
+        Returns:
+            What passes of each waveform, without any transient.
         """
         passed, assumed_charges, final_charges = [], [], []
         for waveform in waveforms:

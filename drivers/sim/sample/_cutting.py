@@ -99,7 +99,13 @@ def _distinct_pieces(
 
 
 def _label_neighbours(kinds: Indices, lengths: Indices, reach: int) -> Indices:
-    """Label each step by the kinds of the steps that fill the ``reach`` samples before it."""
+    """Label each step by the kinds of the steps that fill the ``reach`` samples before it.
+
+    Here the first and the third step are of one kind, but only the third follows a step of kind 1:
+
+    >>> _label_neighbours(np.array([0, 1, 0, 1]), np.array([9, 9, 9, 9]), reach=4).tolist()
+    [0, 1, 2, 1]
+    """
     labels = np.zeros_like(kinds)
     covered = np.zeros_like(lengths)
     while np.any(covered < reach):

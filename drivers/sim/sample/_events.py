@@ -1,16 +1,26 @@
-"""What can happen to the spins between two blocks: a preparation, a jump of fast noise, or a read."""
+"""What can happen to the spins between two blocks: a preparation, a jump of fast noise, or a read.
+
+Events are handled in arrays, by their *keys*. A key is one integer for an event's kind and its position,
+which is the number of blocks that were played before it. Sorted keys are in the order of time.
+"""
 
 from enum import IntEnum
 
 import numpy as np
+from numpy.random import Generator
 
-from ._arrays import Complexes
+from ._arrays import Complexes, Indices
+from ._model import PreparationModel
 
 Z_FIRST = np.array([1, 1, -1, -1])
 """The diagonal of the first spin's Z, on the states 00, 01, 10 and 11."""
 
 Z_SECOND = np.array([1, -1, 1, -1])
 Z_BOTH = Z_FIRST * Z_SECOND
+
+_BASIS_STATES = np.eye(4, dtype=complex)
+# What a flip of the first spin, and of the second, changes in the index of a basis state.
+_SPIN_BITS = np.array([0b10, 0b01])
 
 
 class SpinEvent(IntEnum):
@@ -63,3 +73,72 @@ def _kraus_operators() -> Complexes:
 
 KRAUS = _kraus_operators()
 """The operators of outcomes 0 and 1 of each jump and read, shape (events, 2, 4, 4)."""
+
+
+def event_keys(positions: Indices, events: Indices | SpinEvent) -> Indices:
+    """Give the keys of events, which may be all of one kind.
+
+    >>> keys = event_keys(np.array([0, 5]), SpinEvent.PREPARE)
+    >>> [part.tolist() for part in split_keys(keys)]
+    [[0, 5], [1, 1]]
+    """
+    return positions * len(SpinEvent) + events
+
+
+def split_keys(keys: Indices) -> tuple[Indices, Indices]:
+    """Give the positions and the kinds of the events with these keys."""
+    return np.divmod(keys, len(SpinEvent))
+
+
+def apply_events(
+    events: Indices, states: Complexes, preparation: PreparationModel, rng: Generator
+) -> Indices:
+    """Apply one event to each of several states.
+
+    Args:
+        events: The kind of each event.
+        states: State vectors, shape (events, 4), which are changed in place.
+        preparation: What a preparation leaves.
+        rng: Draws the errors of preparations, and the outcomes.
+
+    Returns:
+        The outcome of each event, 0 or 1. Only that of a read means anything to the sensor.
+    """
+    replaced = np.flatnonzero(events <= SpinEvent.SCRAMBLE)
+    if len(replaced):
+        states[replaced] = _fresh_states(events[replaced], preparation, rng)
+
+    outcomes = np.zeros(len(events), np.int64)
+    has_operators = (events > SpinEvent.SCRAMBLE) & (events < SpinEvent.NOTHING)
+    acted_on = np.flatnonzero(has_operators)
+    if len(acted_on):
+        outcomes[acted_on], states[acted_on] = _collapse(events[acted_on], states[acted_on], rng)
+    return outcomes
+
+
+def _fresh_states(events: Indices, preparation: PreparationModel, rng: Generator) -> Complexes:
+    """Give the state that each event leaves, shape (events, 4).
+
+    A random state is the prepared one with each spin flipped half of the time.
+    """
+    flip_chances = np.where(events == SpinEvent.PREPARE, preparation.error, 0.5)
+    draws = rng.random((len(events), len(_SPIN_BITS)))
+    flipped = draws < flip_chances[:, None]
+
+    intended = int(preparation.state, base=2)
+    flipped_bits = flipped @ _SPIN_BITS
+    return _BASIS_STATES[intended ^ flipped_bits]
+
+
+def _collapse(events: Indices, states: Complexes, rng: Generator) -> tuple[Indices, Complexes]:
+    """Draw each event's outcome by Born's rule. Give the outcomes, and the states that they leave."""
+    # What each outcome's operator makes of each state, shape (events, outcomes, 4).
+    branches = np.einsum("noab,nb->noa", KRAUS[events], states)
+    weights = (np.abs(branches) ** 2).sum(axis=2)
+
+    draws = rng.random(len(events)) * weights.sum(axis=1)
+    outcomes = (draws < weights[:, 1]).astype(np.int64)
+
+    taken = np.arange(len(events)), outcomes
+    norms = np.sqrt(weights[taken])
+    return outcomes, branches[taken] / norms[:, None]

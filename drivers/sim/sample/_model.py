@@ -125,10 +125,14 @@ class ExchangeModel(_Frozen):
 
 
 class ZoneModel(_Frozen):
-    """The potentials within ``radius`` of ``point``, which act once the spins have stayed for ``dwell``.
+    """A zone of the potentials, in which the spins are prepared or read.
 
-    A passage in or out, at a speed that would cover the way from the operating point in a time t,
-    scrambles the spins with probability exp(−t / ``ramp``).
+    Attributes:
+        point: Its centre, in volts by each gate's name. A gate that is left out is at zero.
+        radius: How far it reaches from there, in volts.
+        dwell: The seconds for which the spins must stay before it acts.
+        ramp: A passage in or out, at a speed that would cover the way from the operating point in a
+            time t, scrambles the spins with probability exp(−t / ``ramp``).
     """
 
     point: dict[str, float]
@@ -138,7 +142,12 @@ class ZoneModel(_Frozen):
 
 
 class PreparationModel(ZoneModel):
-    """Leaves the spins in ``state``, first spin first, each flipped with probability ``error``."""
+    """The zone that prepares the spins.
+
+    Attributes:
+        state: What it leaves them in, first spin first.
+        error: The probability, for each spin, that it is left flipped.
+    """
 
     state: Literal["00", "01", "10", "11"] = "00"
     error: float = Field(0.0, ge=0, le=1)

@@ -70,13 +70,11 @@ def mean_channel(model: SampleModel, blocks: SolvedBlocks) -> Complexes:
     shifts, weights = _slow_noise_quadrature(model)
     # The axes are the block, the point of the quadrature, and the matrix's two.
     propagators = np.stack([with_slow_noise(blocks, shift) for shift in shifts], axis=1)
-    kraus = KRAUS[JUMPS]
-    jump_channels = np.einsum("joab,jocd->jacbd", kraus, kraus.conj()).reshape(-1, 16, 16)
 
     channels = np.eye(16, dtype=complex)
     for unitaries, chances in zip(propagators, jump_chances(model, blocks), strict=True):
-        coherent = np.einsum("nab,ncd->nacbd", unitaries, unitaries.conj()).reshape(-1, 16, 16)
-        channels = _fast_noise_channel(jump_channels, chances) @ coherent @ channels
+        fast_noise = _fast_noise_channel(chances)
+        channels = fast_noise @ _conjugations(unitaries) @ channels
     return np.average(channels, axis=0, weights=weights)
 
 
@@ -99,9 +97,18 @@ def _slow_noise_quadrature(model: SampleModel) -> tuple[Floats, Floats]:
     return nodes[grid] * deviations, weights[grid].prod(axis=1)
 
 
-def _fast_noise_channel(jump_channels: Complexes, chances: Floats) -> Complexes:
-    """Give the channel in which each jump happens with its own chance, whatever the others do."""
+def _conjugations(operators: Complexes) -> Complexes:
+    """Give the map ρ → A ρ A† of each operator A. On a ρ that is flattened by rows, it is A ⊗ A*."""
+    products = np.einsum("nab,ncd->nacbd", operators, operators.conj())
+    return products.reshape(-1, 16, 16)
+
+
+def _fast_noise_channel(chances: Floats) -> Complexes:
+    """Give the channel in which each of ``JUMPS`` happens with its own chance, whatever the others do."""
+    no_jump = np.eye(16)
     factors = []
-    for jump, chance in zip(jump_channels, chances, strict=True):
-        factors.append((1 - chance) * np.eye(16) + chance * jump)
+    for event, chance in zip(JUMPS, chances, strict=True):
+        # Nobody sees a jump's outcome, so its channel is a sum over its Kraus operators.
+        jump = _conjugations(KRAUS[event]).sum(axis=0)
+        factors.append((1 - chance) * no_jump + chance * jump)
     return np.linalg.multi_dot(factors)

@@ -109,6 +109,11 @@ def _rotation(detuning: Floats, drive: Complexes, seconds: Floats) -> tuple[Comp
     """Give a and b of Rabi's solution, exp(−iπ t (−Δ Z + Re(drive) X − Im(drive) Y)).
 
     That matrix, like any product of such matrices, is [[a, b], [−b*, a*]].
+
+    Args:
+        detuning: Δ, in Hz.
+        drive: The Rabi frequency in Hz, with the drive's phase.
+        seconds: The time t.
     """
     rate = np.sqrt(detuning**2 + drive.real**2 + drive.imag**2) + _TINY
     half_angle = np.pi * seconds * rate

@@ -56,7 +56,13 @@ class SpinTimeline:
 
 
 def find_timeline(model: SampleModel, blocks: SolvedBlocks, order: Indices) -> SpinTimeline:
-    """Follow the potentials through the blocks in their ``order`` of play."""
+    """Follow the potentials through a pass, in and out of the model's zones.
+
+    Args:
+        model: The zones of the preparation and the reads.
+        blocks: The distinct blocks of the pass.
+        order: The index of the block that is played at each position.
+    """
     seconds_at = np.append(0, np.cumsum(blocks.seconds[order]))
 
     visits, passages, scramble_chances = [], [], []

@@ -89,7 +89,15 @@ class Ats9360Twin(DigitizerTwin):
         return api
 
     def call(self, function: str, *arguments: Any) -> None:
-        """Carry out a call of the DLL, given without the board's handle."""
+        """Carry out a call of the DLL, given without the board's handle.
+
+        Args:
+            function: Its name in the SDK, such as ``AlazarStartCapture``.
+            arguments: In the SDK's order and numbers.
+
+        Raises:
+            RuntimeError: The board would refuse the call.
+        """
         self._calls[function] = arguments
         # The first two are called for every record, and so stay out of the log.
         match function, arguments:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ._awg_reader import read_awg_file
 from ._scpi import command
 from ._sequence import SequencerCapacity, SequenceRow, StoredWaveform
-from ._settings import INFINITY, Choice, Integer, Number, ScpiError, Switch, Text
+from ._settings import INFINITY, Choice, Integer, Number, ScpiError, Switch, Text, quote
 from ._tektronix import TektronixTwin
 
 _CAPACITY = SequencerCapacity(
@@ -78,7 +78,10 @@ _CODES: dict[str, Mapping[int, object]] = {
 
 
 class Awg5014cTwin(TektronixTwin):
-    """Gets its sequence from an .awg file, whose loading resets every setting that is not in it."""
+    """Gets its waveforms, its one sequence and its settings from an .awg file.
+
+    Loading a file replaces them all, and resets every setting that is not in it.
+    """
 
     identity = "TEKTRONIX,AWG5014C,B000000,SCPI:99.0 FW:simulated"
     channels = 4
@@ -184,7 +187,7 @@ class Awg5014cTwin(TektronixTwin):
         if step > len(self._steps):
             raise ScpiError(-222, "Data out of range")
         name = self._steps[step - 1].waveforms.get(channel, "")
-        return f'"{name}"'
+        return quote(name)
 
     @command("AWGControl:SEQuencer:POSition?")
     def _position(self) -> str:

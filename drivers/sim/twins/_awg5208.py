@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._scpi import command
 from ._sequence import SequencerCapacity, SequenceRow, StoredWaveform
 from ._seqx_reader import read_seqx_file
-from ._settings import Choice, Integer, Number, ScpiError, Switch, unquote
+from ._settings import Choice, Integer, Number, ScpiError, Switch, quote, unquote
 from ._tektronix import TektronixTwin
 
 _CAPACITY = SequencerCapacity(
@@ -76,6 +76,7 @@ class Awg5208Twin(TektronixTwin):
 
     @property
     def steps(self) -> Sequence[SequenceRow]:
+        # The instrument can play a different sequence on each channel, but this twin cannot.
         names = {assignment.sequence for assignment in self._assignments.values()}
         if self["INST:MODE"] != "AWG" or len(names) != 1:
             raise ScpiError(-221, "Settings conflict; the channels do not have one sequence to run")
@@ -151,9 +152,9 @@ class Awg5208Twin(TektronixTwin):
     @command("[SOURce<8>:]CASSet?")
     def _assigned(self, channel: int) -> str:
         if channel not in self._assignments:
-            return '""'
+            return quote("")
         sequence, track = self._assignments[channel]
-        return f'"{sequence},{track}"'
+        return quote(f"{sequence},{track}")
 
     @command("SLISt:SIZE?")
     def _sequence_count(self) -> str:
@@ -163,7 +164,7 @@ class Awg5208Twin(TektronixTwin):
     def _sequence_name(self, number: str) -> str:
         names = list(self.sequences)
         index = _number_up_to(len(names), number) - 1
-        return f'"{names[index]}"'
+        return quote(names[index])
 
     @command("SLISt:SEQuence:LENGth?")
     def _length(self, name: str) -> str:
@@ -172,9 +173,12 @@ class Awg5208Twin(TektronixTwin):
     @command("SLISt:SEQuence:STEP<16383>:TASSet<8>?")
     def _step_waveform(self, step: int, track: int, name: str) -> str:
         steps = self._sequence(name)
-        if step > len(steps) or track not in steps[step - 1].waveforms:
+        if step > len(steps):
             raise ScpiError(-222, "Data out of range")
-        return f'"{steps[step - 1].waveforms[track]}"'
+        waveforms = steps[step - 1].waveforms
+        if track not in waveforms:
+            raise ScpiError(-222, "Data out of range")
+        return quote(waveforms[track])
 
     @command("SLISt:SEQuence:DELete")
     def _delete_sequence(self, name: str) -> None:
@@ -189,8 +193,7 @@ class Awg5208Twin(TektronixTwin):
 
     @command("WLISt:LIST?")
     def _waveform_names(self) -> str:
-        names = ",".join(self.waveforms)
-        return f'"{names}"'
+        return quote(",".join(self.waveforms))
 
     @command("WLISt:WAVeform:DELete")
     def _delete_waveform(self, name: str) -> None:

@@ -35,7 +35,13 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True)
 class AwgSetup:
-    """An .awg file's contents. ``settings`` is by record name."""
+    """An .awg file's contents.
+
+    Attributes:
+        settings: The numbers for the instrument's settings, by the name of each one's record.
+        waveforms: By name.
+        steps: The sequence.
+    """
 
     settings: dict[str, float]
     waveforms: dict[str, StoredWaveform]

@@ -42,7 +42,13 @@ class RecordMemory:
         self._count = 0
 
     def add(self, played: Pass, ends: NDArray[np.float64], records: NDArray[Any]) -> None:
-        """Expect the records of a pass that has begun."""
+        """Expect the records of a pass that has begun.
+
+        Args:
+            played: The pass.
+            ends: The seconds into the pass at which each record is complete, rising.
+            records: Along the first axis, in the form in which the digitizer hands them over.
+        """
         self._collect()
         self._coming = _ComingRecords(played, ends, records)
 

@@ -27,7 +27,14 @@ _WAITS = {"None": False, "TrigA": True}
 
 
 def read_seqx_file(data: bytes) -> tuple[str, list[SequenceRow], dict[str, StoredWaveform]]:
-    """Return the main sequence's name and steps, and the waveforms by name, or raise ``ScpiError``."""
+    """Decode a file.
+
+    Returns:
+        The main sequence's name, its steps, and the waveforms by name.
+
+    Raises:
+        ScpiError: The instrument would not load the file.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return _read(archive)

@@ -74,7 +74,14 @@ class Setting(Protocol):
 
 @dataclass(frozen=True)
 class Number:
-    """A number within limits, which the instrument rounds to a multiple of ``step`` if there is one."""
+    """A number within limits, which can also be given as ``MIN``, ``MAX``, ``DEF`` or ``INF``.
+
+    Attributes:
+        default: The value after a reset.
+        low: The lowest that is accepted.
+        high: The highest.
+        step: If there is one, the instrument rounds the number to a multiple of it.
+    """
 
     default: float
     low: float
@@ -152,7 +159,12 @@ class Text:
         return unquote(text)
 
     def show(self, value: str) -> str:
-        return f'"{value}"'
+        return quote(value)
+
+
+def quote(text: str) -> str:
+    """Write a string as a reply has it."""
+    return f'"{text}"'
 
 
 def unquote(text: str) -> str:

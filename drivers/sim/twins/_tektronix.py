@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..cables import Output, Pass, Playback
 from ._scpi import ScpiTwin, command
 from ._sequence import Leg, SequenceRow, StoredWaveform, walk
-from ._settings import ScpiError, unquote
+from ._settings import ScpiError, quote, unquote
 from ._twin import AwgTwin, Bay
 
 _DISK_BYTES = 100 * 10**9
@@ -24,6 +24,8 @@ class TektronixTwin(ScpiTwin, AwgTwin):
     Attributes:
         files: The disk's contents. Its folders all exist.
         waveforms: The waveform list, by name.
+        channels: How many the model has.
+        max_block: The bytes of the largest file that it takes in one message.
     """
 
     channels: ClassVar[int]
@@ -51,7 +53,11 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     @abstractmethod
     def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
-        """The volts and markers that a waveform puts on a channel's connectors."""
+        """Give what a waveform puts on a channel's connectors, with the channel's present settings.
+
+        Returns:
+            Each sample's volts, and its markers, in which bit k is marker k + 1.
+        """
 
     @property
     def state(self) -> str:
@@ -93,6 +99,7 @@ class TektronixTwin(ScpiTwin, AwgTwin):
 
     @command("AWGControl:RUN[:IMMediate]")
     def _run(self) -> None:
+        """Start the sequencer, which plays at once unless the first step waits for a trigger."""
         if self.state == "stopped":
             self._legs.clear()
             if self.steps[0].waits:
@@ -124,16 +131,17 @@ class TektronixTwin(ScpiTwin, AwgTwin):
     @command("MMEMory:CDIRectory?")
     def _current_folder(self) -> str:
         without_drive = str(self._folder).removeprefix(self._folder.drive)
-        return f'"{without_drive}"'
+        return quote(without_drive)
 
     @command("MMEMory:CATalog?")
     def _catalog(self) -> str:
+        """List the bytes that are used and free, and then the name and size of each file in the folder."""
         used = sum(len(data) for data in self.files.values())
         free = _DISK_BYTES - used
         fields = [str(used), str(free)]
         for path, data in self.files.items():
             if path.parent == self._folder:
-                fields.append(f'"{path.name},,{len(data)}"')
+                fields.append(quote(f"{path.name},,{len(data)}"))
         return ",".join(fields)
 
     @command("MMEMory:DATA")
