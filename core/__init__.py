@@ -1,9 +1,17 @@
-"""What every package shares: errors, reading what users write, atomic files and format versions."""
+"""What every package shares.
+
+- Errors: ``InputError`` for a mistake of the user's, ``InstrumentError`` for a fault of an instrument.
+  ``naming``, ``noting`` and ``refuse`` gather all of a user's mistakes into one message.
+- Reading what users write: ``read_text``, ``read_yaml``, and ``Settings`` with ``validate``.
+- Writing a file wholly or not at all: ``write_file``.
+- Versions and migrations: ``StoredFormat``, and ``Versioned`` for settings that are a whole file.
+"""
 
 from ._atomic import write_file
 from ._errors import InputError, InstrumentError, naming, noting, refuse, require, suggest
 from ._formats import StoredFormat
-from ._settings import Settings, describe_errors, match, validate
+from ._plain_errors import describe_errors
+from ._settings import Settings, match, validate
 from ._text import StrPath, read_text
 from ._versioned import Versioned, origin_of
 from ._yaml import read_yaml

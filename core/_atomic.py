@@ -11,15 +11,20 @@ from ._text import StrPath
 def write_file(path: StrPath, content: str | bytes, *, durable: bool = True) -> None:
     """Replace a file in one step, making its folder if need be. Text is written as UTF-8.
 
-    Unless ``durable``, it does not wait for the disk: a power cut may then spoil the file.
+    Args:
+        path: The file.
+        content: All that it is to hold.
+        durable: Wait for the disk. Without that it is quicker, but a power cut may spoil the file.
     """
+    data = content.encode("utf-8") if isinstance(content, str) else content
     target = Path(path)
+    # It lies beside the target, since only a rename within one disk is a single step.
     temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             with temporary.open("wb") as file:
-                file.write(content.encode("utf-8") if isinstance(content, str) else content)
+                file.write(data)
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())

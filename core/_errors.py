@@ -14,7 +14,8 @@ class InputError(ValueError):
     def __str__(self) -> str:
         if len(self.args) == 1:
             return str(self.args[0])
-        return "\n- ".join([f"{len(self.args)} problems:", *self.args])
+        heading = f"{len(self.args)} problems:"
+        return "\n- ".join([heading, *self.args])
 
 
 class InstrumentError(RuntimeError):
@@ -28,20 +29,28 @@ def suggest(value: object, valid: Iterable[str]) -> str:
     "Did you mean 'lengths'? Valid: lengths, shots."
     """
     choices = {choice.casefold(): choice for choice in valid}
-    nearest = get_close_matches(str(value).casefold(), choices, n=1, cutoff=0.5)
-    hint = f"Did you mean {choices[nearest[0]]!r}? " if nearest else ""
-    return f"{hint}Valid: {', '.join(choices.values())}."
+    listing = ", ".join(choices.values())
+    matches = get_close_matches(str(value).casefold(), choices, n=1, cutoff=0.5)
+    if not matches:
+        return f"Valid: {listing}."
+    nearest = choices[matches[0]]
+    return f"Did you mean {nearest!r}? Valid: {listing}."
 
 
 def refuse(problems: Iterable[str]) -> None:
-    """Raise one error that lists every problem, if there is any."""
-    if distinct := dict.fromkeys(problems):
+    """Raise one error that lists every problem once, if there is any."""
+    distinct = dict.fromkeys(problems)
+    if distinct:
         raise InputError(*distinct) from None
 
 
 @contextmanager
 def naming(source: str | None) -> Generator[None]:
-    """Begin each problem that is raised within with where it lies, such as a file, if that is known."""
+    """Put a source in front of each problem that is raised within.
+
+    Args:
+        source: Where the problems lie, such as a file or a field. None adds nothing.
+    """
     try:
         yield
     except InputError as error:
@@ -52,7 +61,11 @@ def naming(source: str | None) -> Generator[None]:
 
 @contextmanager
 def noting(problems: list[str]) -> Generator[None]:
-    """Add the problems that are raised within to a list, and go on, so that all are refused at once."""
+    """Catch an ``InputError`` and go on after the block, so that all problems can be refused at once.
+
+    Args:
+        problems: Those of the error are added to this list. Give it to ``refuse`` in the end.
+    """
     try:
         yield
     except InputError as error:
@@ -60,6 +73,12 @@ def noting(problems: list[str]) -> Generator[None]:
 
 
 def require(value: object, kind: type, remedy: str) -> None:
-    """Refuse an argument of another type, such as a file's name in place of what it holds."""
+    """Refuse an argument of another type, such as a file's name in place of what it holds.
+
+    Args:
+        value: The argument.
+        kind: The type that it must have.
+        remedy: How to get one, such as ``"use sample_circuits(experiment)"``.
+    """
     if not isinstance(value, kind):
         raise InputError(f"An argument is of the wrong type, {type(value).__name__}: {remedy}.")

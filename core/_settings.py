@@ -1,17 +1,16 @@
-"""The base of every model that users write, and its errors in plain words."""
+"""The base of every model that users write."""
 
 import re
-import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
-from pydantic_core import ErrorDetails
 
-from ._errors import refuse, suggest
+from ._errors import refuse
+from ._plain_errors import describe_errors
 
-M = TypeVar("M", bound=BaseModel)
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class Settings(BaseModel):
@@ -27,7 +26,8 @@ class Settings(BaseModel):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            refuse(describe_errors(error, type(self).__name__, type(self)))
+            model = type(self)
+            refuse(describe_errors(error, model.__name__, model))
 
     # Pydantic would otherwise call __init__ for nested models too, and lose the path to the field.
     __init__.__pydantic_base_init__ = True  # pyright: ignore[reportFunctionMemberAccess]
@@ -37,28 +37,40 @@ class Settings(BaseModel):
     def _match_spelling(cls, values: Any) -> Any:
         if not isinstance(values, Mapping):
             return values
+        fields = cls.model_fields
         matched: dict[str, Any] = {}
         for written, value in values.items():
-            key = match(written, cls.model_fields)
-            if key not in cls.model_fields:
+            key = match(written, fields)
+            if key not in fields:
                 matched[str(written)] = value  # refused later, together with the other mistakes
                 continue
             if key in matched:
                 raise ValueError(f"the key {key!r} is given twice. Keep one.")
-            annotation = cls.model_fields[key].annotation
-            if isinstance(value, bool) and not {annotation, *get_args(annotation)} & {bool, Any}:
-                raise ValueError(f"{key} is {str(value).lower()}, but it is not a switch. Give a value.")
-            matched[key] = match(value, _choices(annotation)) if isinstance(value, str) else value
+            matched[key] = _match_value(key, value, fields[key].annotation)
         return matched
 
 
 def match(written: Any, choices: Iterable[str]) -> Any:
-    """Return the choice that differs only in case, spaces or hyphens, or else what was written."""
-    return {_plain(choice): choice for choice in choices}.get(_plain(str(written)), written)
+    """Return the choice that differs only in case, spaces or hyphens, or else what was written.
+
+    >>> match("Two For One", ["standard", "two-for-one"])
+    'two-for-one'
+    """
+    by_plain_spelling = {_plain(choice): choice for choice in choices}
+    return by_plain_spelling.get(_plain(str(written)), written)
 
 
-def validate(model: type[M], values: Any, source: str) -> M:
-    """Check values from ``source``, such as a file, and report all that is wrong with them."""
+def validate(model: type[Model], values: Any, source: str) -> Model:
+    """Check values against a model.
+
+    Args:
+        model: The class to make.
+        values: Plain data, as read from a file.
+        source: Where they came from. Each problem begins with it.
+
+    Raises:
+        InputError: Lists all that is wrong with them.
+    """
     try:
         return model.model_validate(values, context=source)
     except ValidationError as error:
@@ -66,60 +78,32 @@ def validate(model: type[M], values: Any, source: str) -> M:
         raise
 
 
-def describe_errors(error: ValidationError, source: str, model: Any = None) -> list[str]:
-    """Give one sentence for each of pydantic's errors, with the source, field, value and remedy."""
-    errors = sorted(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
-    # Beside a mistyped key, a key that is missing or at odds with a default may be the same mistake.
-    mistyped = {details["loc"][:-1] for details in errors if details["type"] == "extra_forbidden"}
-    return [
-        f"{source}: {_describe(details, model)}"
-        for details in errors
-        if details["type"] not in ("missing", "value_error") or details["loc"][:-1] not in mistyped
-    ]
+def _match_value(key: str, value: Any, annotation: Any) -> Any:
+    if isinstance(value, str):
+        return match(value, _choices(annotation))
+    # Pydantic would take true for the number 1.
+    if isinstance(value, bool) and not _is_switch(annotation):
+        raise ValueError(f"{key} is {str(value).lower()}, but it is not a switch. Give a value.")
+    return value
 
 
-def _describe(details: ErrorDetails, model: Any) -> str:
-    field = ".".join(str(part) for part in details["loc"]) or "the value"
-    value = reprlib.repr(details["input"])
-    context = details.get("ctx", {})
-    match details["type"]:
-        case "value_error":
-            return f"{field}: {context['error']}" if details["loc"] else str(context["error"])
-        case "missing":
-            return f"{field} is missing. Add it."
-        case "extra_forbidden":
-            *parents, key = details["loc"]
-            section = f"{field.removesuffix(f'.{key}')}: " if parents else ""
-            return f"{section}unknown key {key!r}. {suggest(key, _keys_at(model, parents))}"
-        case "literal_error":
-            choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
-            return f"{field}: unknown value {value}. {suggest(details['input'], choices)}"
-        case "model_type" | "dict_type":
-            return f"{field} is {value}. It should be a set of 'key: value' lines."
-        case "float_parsing":
-            return (
-                f"{field} is {value}. It should be a number in SI units, with no unit or comma, like 1.5e-9."
-            )
-        case _:
-            return f"{field} is {value}. {details['msg'].replace('Input', 'It', 1)}."
-
-
-def _keys_at(annotation: Any, path: Sequence[int | str]) -> list[str]:
-    """The fields of the model that a path leads to."""
-    if fields := getattr(annotation, "model_fields", None):
-        if not path:
-            return list(fields)
-        return _keys_at(fields[path[0]].annotation, path[1:]) if path[0] in fields else []
-    inner = path[1:] if get_origin(annotation) in (dict, list, tuple) else path
-    return [key for argument in get_args(annotation) for key in _keys_at(argument, inner)]
+def _is_switch(annotation: Any) -> bool:
+    kinds = (annotation, *get_args(annotation))
+    return bool in kinds or Any in kinds
 
 
 @lru_cache(maxsize=4096)
 def _plain(word: str) -> str:
+    """The word in lower case, with one underscore for each run of spaces, hyphens and underscores."""
     return re.sub(r"[\s_-]+", "_", word.strip().casefold())
 
 
 def _choices(annotation: Any) -> list[str]:
+    """The words that an annotation allows, at any depth."""
+    arguments = get_args(annotation)
     if get_origin(annotation) is Literal:
-        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
-    return [choice for argument in get_args(annotation) for choice in _choices(argument)]
+        return [choice for choice in arguments if isinstance(choice, str)]
+    choices = []
+    for argument in arguments:
+        choices += _choices(argument)
+    return choices

@@ -11,6 +11,9 @@ StrPath = str | PathLike[str]
 
 _log = logging.getLogger(__name__)
 
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
+
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,27 +24,41 @@ _MARKS = (
 
 
 def read_text(path: StrPath, *, max_bytes: int) -> str:
-    """Decode a file, with every line ending as ``\\n`` and no byte-order mark."""
-    try:
-        size = Path(path).stat().st_size
-        if size > max_bytes:
-            raise InputError(
-                f"{path}: the file is too large: {size / 1e6:,.1f} MB, and the limit is "
-                f"{max_bytes / 1e6:,.0f} MB. Check that it is the right file."
-            )
-        data = Path(path).read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
+    """Decode a file, with every line ending as ``\\n`` and no byte-order mark.
 
+    Args:
+        path: A file in UTF-8, UTF-16, UTF-32 or a Windows code page.
+        max_bytes: A larger file is refused before it is read.
+    """
+    data = _read_bytes(path, max_bytes)
     try:
         text = _decode(data, path)
     except UnicodeDecodeError:
         text = None
     if text is None or "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text, in UTF-8.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(path: StrPath, max_bytes: int) -> bytes:
+    file = Path(path)
+    try:
+        size = file.stat().st_size
+        if size > max_bytes:
+            raise InputError(
+                f"{path}: the file is too large: {size / 1e6:,.1f} MB, and the limit is "
+                f"{max_bytes / 1e6:,.0f} MB. Check that it is the right file."
+            )
+        return file.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
+
+
+def _is_mostly_zero(data: bytes) -> bool:
+    return data.count(0) > len(data) / 2
 
 
 def _decode(data: bytes, path: StrPath) -> str:
@@ -50,9 +67,10 @@ def _decode(data: bytes, path: StrPath) -> str:
             return data.decode(encoding)
     # Without a mark, UTF-16 shows in the zero half of each ASCII character.
     start = data[:1024]
-    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2:
-            return data.decode(encoding)
+    if _is_mostly_zero(start[1::2]):
+        return data.decode("utf-16-le")
+    if _is_mostly_zero(start[::2]):
+        return data.decode("utf-16-be")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:

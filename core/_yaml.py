@@ -1,25 +1,31 @@
 """YAML files as plain dictionaries."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode
 from ruamel.yaml.parser import ParserError
 from ruamel.yaml.scanner import ScannerError
 
 from ._errors import InputError, refuse
 from ._text import StrPath, read_text
+from ._thousands import ambiguous_counts
 
 MAX_YAML_BYTES = 2_000_000
 
 # What a word processor or a web page puts in place of the characters that YAML needs.
-_TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u2212": "-", "\u200b": None})
-_CURLY_QUOTED = re.compile(r"""(?<=[\s\[{,])[“‘]([^"“”‘’\\\n]*)[”’](?=\s*(?:[,\]}:#]|$))""", re.MULTILINE)
-_DOTTED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}\.000\b")
-_GROUPED_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}\b")
+_TYPOGRAPHY = str.maketrans({"\N{NO-BREAK SPACE}": " ", "\N{MINUS SIGN}": "-", "\N{ZERO WIDTH SPACE}": None})
+_CURLY_QUOTED = re.compile(
+    r"""
+    (?<=[\s\[{,])            # where a key or a value can begin,
+    [“‘]([^"“”‘’\\\n]*)[”’]  # plain text in curly quotes,
+    (?=\s*(?:[,\]}:#]|$))    # and then the end of that key or value
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
+# The indentation of a line that is neither blank nor a comment.
 _INDENT = re.compile(r"^[ \t]+(?=[^\s#])", re.MULTILINE)
 _TAB_WIDTHS = (2, 4, 8)
 
@@ -27,74 +33,86 @@ _TAB_WIDTHS = (2, 4, 8)
 def read_yaml(path: StrPath, counts: Collection[str] = ()) -> dict[str, Any]:
     """Read one YAML 1.2 mapping, in which ``1e-9`` is a number and ``no`` is text.
 
-    The keys in ``counts`` hold whole numbers, in which a separator of thousands would be misread.
+    Args:
+        path: The file, in any usual encoding. Tabs and curly quotes are forgiven.
+        counts: The keys that hold whole numbers. A separator of thousands there is refused, since
+            it would be misread.
     """
-    text = read_text(path, max_bytes=MAX_YAML_BYTES).translate(_TYPOGRAPHY)
-    text, documents = _load_with_tabs(_CURLY_QUOTED.sub(r'"\1"', text), path)
+    text = read_text(path, max_bytes=MAX_YAML_BYTES)
+    text = text.translate(_TYPOGRAPHY)
+    text = _CURLY_QUOTED.sub(r'"\1"', text)
+    text, documents = _load_with_tabs(text, path)
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected one set of 'key: value' lines, with a space after each colon.")
     if counts:
-        refuse(f"{path}, {problem}" for problem in _ambiguous_counts(text, counts))
+        refuse(f"{path}, {problem}" for problem in ambiguous_counts(text, counts))
     return documents[0]
 
 
 def _load_with_tabs(text: str, path: StrPath) -> tuple[str, list[Any]]:
-    """The text with spaces for tabs, and its documents.
+    """Give the text with spaces for tabs, and its documents.
 
-    Nothing says how wide the editor showed a tab, so every usual width that is valid must mean the same.
+    Nothing says how wide the editor showed a tab. So each usual width is tried, and all that give
+    valid YAML must mean the same.
     """
-    is_mixed = set("".join(_INDENT.findall(text))) == {" ", "\t"}
     readings: list[tuple[str, list[Any]]] = []
     errors: list[MarkedYAMLError] = []
-    for width in _TAB_WIDTHS if is_mixed else _TAB_WIDTHS[:1]:
+    for width in _widths_to_try(text):
         spaced = _with_spaces(text, width)
         try:
-            documents = [d for d in YAML(typ="safe", pure=True).load_all(spaced) if d is not None]
-            readings.append((spaced, documents))
+            readings.append((spaced, _load(spaced)))
         except MarkedYAMLError as error:
             errors.append(error)
         except (YAMLError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: this is not valid YAML: {error}. Check the file's contents.") from None
     if not readings:
-        error = max(errors, key=_progress)  # the width that reads furthest is the editor's
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        # The width with which the reading got furthest is most likely the editor's.
+        raise _invalid(max(errors, key=_progress), path)
+
+    # Their texts are compared, since NaN is not equal to itself.
+    meanings = {repr(documents) for _, documents in readings}
+    if len(meanings) > 1:
         raise InputError(
-            f"{path}{line}: this is not valid YAML: {error.problem}. "
-            "Check the indentation, colons and brackets there, and that no key is given twice."
-        )
-    if any(repr(documents) != repr(readings[0][1]) for _, documents in readings[1:]):
-        tab = next(indent for indent in _INDENT.finditer(text) if "\t" in indent[0])
-        line = text.count("\n", 0, tab.start()) + 1
-        raise InputError(
-            f"{path}, line {line}: tabs and spaces are mixed from here on, and what belongs under which key "
-            "depends on the width of a tab. Indent with spaces alone."
+            f"{path}, line {_first_line_with_tab(text)}: tabs and spaces are mixed from here on, and what "
+            "belongs under which key depends on the width of a tab. Indent with spaces alone."
         )
     return readings[0]
 
 
+def _load(text: str) -> list[Any]:
+    documents = YAML(typ="safe", pure=True).load_all(text)
+    return [document for document in documents if document is not None]
+
+
+def _widths_to_try(text: str) -> tuple[int, ...]:
+    """The width of a tab matters only if some indentation has tabs and some has spaces."""
+    indentation = "".join(_INDENT.findall(text))
+    if " " in indentation and "\t" in indentation:
+        return _TAB_WIDTHS
+    return _TAB_WIDTHS[:1]
+
+
 def _with_spaces(text: str, width: int) -> str:
     """Only an indentation depends on the width, so that a tab within a value always reads the same."""
-    return _INDENT.sub(lambda indent: indent[0].expandtabs(width), text).expandtabs(2)
+    indented = _INDENT.sub(lambda indent: indent[0].expandtabs(width), text)
+    return indented.expandtabs(2)
+
+
+def _first_line_with_tab(text: str) -> int:
+    indent = next(indent for indent in _INDENT.finditer(text) if "\t" in indent[0])
+    return text.count("\n", 0, indent.start()) + 1
 
 
 def _progress(error: MarkedYAMLError) -> tuple[bool, int]:
     """How far the reading got. A key that is given twice shows only after the whole file was parsed."""
     is_parsed = not isinstance(error, ScannerError | ParserError)
-    return is_parsed, error.problem_mark.line if error.problem_mark else 0
+    line = error.problem_mark.line if error.problem_mark else 0
+    return is_parsed, line
 
 
-def _ambiguous_counts(text: str, counts: Collection[str]) -> Iterator[str]:
-    """Look at the values as they were typed, since ``1.000`` is loaded as 1, and ``2,500`` as two entries."""
-    nodes = YAML(typ="safe", pure=True).compose_all(text)
-    for key, value in next(node for node in nodes if isinstance(node, MappingNode)).value:
-        if str(key.value).strip().casefold() not in counts:
-            continue
-        typed = text[value.start_mark.index : value.end_mark.index]
-        for number, line in enumerate(re.sub("#.*", "", typed).splitlines(), value.start_mark.line + 1):
-            # A list whose entries are all separated alike, as in [1,10,100], is plain.
-            is_spaced = re.search(r"\d, +\d", line)
-            if found := _DOTTED_THOUSANDS.search(line) or (is_spaced and _GROUPED_THOUSANDS.search(line)):
-                yield (
-                    f"line {number}: {key.value}: {found[0]!r} may have a separator of thousands. "
-                    "Write each number in plain digits, with a comma and a space between two."
-                )
+def _invalid(error: MarkedYAMLError, path: StrPath) -> InputError:
+    line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+    return InputError(
+        f"{path}{line}: this is not valid YAML: {error.problem}. "
+        "Check the indentation, colons and brackets there, and that no key is given twice."
+    )
