@@ -2,17 +2,19 @@
 
 import inspect
 import logging
-import pkgutil
 import sys
 from collections.abc import Callable
 from functools import wraps
-from importlib import import_module
 from io import TextIOWrapper
 from typing import Annotated, Any
 
 import typer
 
-from . import commands
+from .commands import COMMANDS
+
+_INSTRUMENT_FAULT = 1
+_USERS_MISTAKE = 2
+_INTERRUPTED = 130
 
 
 def main() -> None:
@@ -27,10 +29,10 @@ def main() -> None:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in pkgutil.iter_modules(commands.__path__):
-        command = getattr(import_module(f"{commands.__name__}.{module.name}"), module.name[1:])
+    for command in COMMANDS:
         # Left to itself, the list of commands cuts each description to one line.
-        app.command(short_help=inspect.getdoc(command))(_reporting(command))
+        register = app.command(short_help=inspect.getdoc(command))
+        register(_reporting(command))
     app(prog_name="spinrb")
 
 
@@ -51,15 +53,19 @@ def _options(
 
 
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
+    """Make a command end an expected failure with its message and an exit status, and no traceback."""
+
     @wraps(command)
     def reporting(**arguments: Any) -> None:
         try:
             command(**arguments)
         except BaseException as error:
-            if (failure := _describe(error)) is None:
+            failure = _describe(error)
+            if failure is None:
                 raise
             message, status = failure
-            typer.echo("\n".join([message, *getattr(error, "__notes__", [])]), err=True)
+            notes = getattr(error, "__notes__", [])
+            typer.echo("\n".join([message, *notes]), err=True)
             raise typer.Exit(status) from None
 
     return reporting
@@ -67,21 +73,21 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
 
 def _describe(error: BaseException) -> tuple[str, int] | None:
     """The message and the exit status of a failure that needs no traceback."""
-    from ..core import InputError
+    from ..core import InputError, InstrumentError
 
     if isinstance(error, KeyboardInterrupt):
-        return "Interrupted.", 130
+        return "Interrupted.", _INTERRUPTED
     if isinstance(error, SystemExit) and isinstance(error.code, int):
         return "Terminated.", error.code
     if isinstance(error, InputError):
-        return f"Error: {error}", 2
-
-    from ..core import InstrumentError
-
-    return (f"Error: {error}", 1) if isinstance(error, InstrumentError) else None
+        return f"Error: {error}", _USERS_MISTAKE
+    if isinstance(error, InstrumentError):
+        return f"Error: {error}", _INSTRUMENT_FAULT
+    return None
 
 
 def _route_output() -> None:
+    """Show what spinrb logs as warnings on standard error, and nothing that other libraries log."""
     # Without a handler, logging would print the traceback of every fault that a driver logs and raises.
     for library in ("qcodes", "pyvisa"):
         logging.getLogger(library).addHandler(logging.NullHandler())

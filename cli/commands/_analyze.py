@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._output import JsonOption, show
+from ._output import JsonOption, show_result
 
 if TYPE_CHECKING:
     from ...analysis import Counts, Result
@@ -52,24 +52,45 @@ def analyze(
 ) -> None:
     """Fit counts or a stored run, and print the fidelities and the bounds. Writes files only with --out."""
     options = {"protocol": protocol, "qubits": qubits, "gate": gate, "asymptote": asymptote, "method": method}
-    if not (file / "data.db").exists() and (file / "counts.csv").exists():
-        file /= "counts.csv"  # the folder of a simulation or an export
+    file = _data_in(file)
     if _is_run(file):
-        result = _analyze_run(file, run_id, threshold or [], options, out)
+        result = _analyze_run(file, run_id, _parse_thresholds(threshold or []), options, out)
     elif file.exists() and (run_id is not None or threshold):
         raise typer.BadParameter(f"--run-id and --threshold are for stored runs, and {file} is not one.")
     else:
         result = _analyze_table(file, options, out)
-    summary = result.summary() + (f"\nReport: {out / 'report.html'}" if out else "")
-    show(summary, result.to_dict(), as_json=as_json, warnings=result.warnings)
+    show_result(result.summary(), result, out, as_json=as_json)
+
+
+def _data_in(path: Path) -> Path:
+    """The folder of a simulation or an export has no database, and stands for its table."""
+    table = path / "counts.csv"
+    if table.exists() and not (path / "data.db").exists():
+        return table
+    return path
 
 
 def _is_run(file: Path) -> bool:
+    """Tell a run from a table without importing QCoDeS, which takes longer than a table's analysis."""
     try:
         with file.open("rb") as stream:
-            return stream.read(16).startswith(_RUN_MARKS)
+            beginning = stream.read(16)
     except OSError:  # the reader of tables says what is wrong with anything else
         return file.is_dir()
+    return beginning.startswith(_RUN_MARKS)
+
+
+def _parse_thresholds(options: list[str]) -> dict[str, str]:
+    """Split each READ=VOLTS. ``load_run`` checks the reads and the values."""
+    thresholds = {}
+    for option in options:
+        read, equals_sign, value = option.partition("=")
+        if not equals_sign:
+            raise typer.BadParameter(
+                "write READ=VOLTS, such as parity=0.025 or q1=fit.", param_hint="--threshold"
+            )
+        thresholds[read.strip()] = value
+    return thresholds
 
 
 def _analyze_table(file: Path, options: dict[str, Any], out: Path | None) -> "Result":
@@ -77,48 +98,46 @@ def _analyze_table(file: Path, options: dict[str, Any], out: Path | None) -> "Re
 
     counts = analysis.read_counts(file)
     result = analysis.analyze(counts, **options)
-    if out:
-        from ...analysis.report import write_outputs
+    if out is None:
+        return result
 
-        is_there = _claim(out, counts)
-        given = {"file": file.name} | {name: value for name, value in options.items() if value is not None}
-        write_outputs(
-            out, None if is_there else counts, result, title=file.name, settings={"Analysis": given}
-        )
+    from ...analysis.report import refuse_taken, write_outputs
+
+    if _holds(out, counts):
+        counts = None  # the user's own table is left as it was typed
+    else:
+        refuse_taken(out)
+    given = {name: value for name, value in options.items() if value is not None}
+    settings = {"Analysis": {"file": file.name, **given}}
+    write_outputs(out, counts, result, title=file.name, settings=settings)
     return result
 
 
 def _analyze_run(
-    file: Path, run_id: int | None, thresholds: list[str], options: dict[str, Any], out: Path | None
+    file: Path, run_id: int | None, thresholds: dict[str, str], options: dict[str, Any], out: Path | None
 ) -> "Result":
-    if any("=" not in text for text in thresholds):
-        raise typer.BadParameter(
-            "write READ=VOLTS, such as parity=0.025 or q1=fit.", param_hint="--threshold"
-        )
     from ...acquisition import load_run
+    from ...analysis.report import refuse_taken
 
-    run = load_run(
-        file, run_id, thresholds={k.strip(): v for k, _, v in (t.partition("=") for t in thresholds)}
-    )
+    run = load_run(file, run_id, thresholds=thresholds)
     result = run.analyze(**options)
-    if out:
-        # In a run's own folder, the counts can always be made again from the database.
-        if run.folder is None or run.folder.resolve() != out.resolve():
-            _claim(out, run.counts)
-        run.write(out, result)
+    if out is None:
+        return result
+
+    # In a run's own folder other counts may be replaced, since the database can give them again.
+    is_own_folder = run.folder is not None and run.folder.resolve() == out.resolve()
+    if not is_own_folder and not _holds(out, run.counts):
+        refuse_taken(out)
+    run.write(out, result)
     return result
 
 
-def _claim(folder: Path, counts: "Counts") -> bool:
-    """Refuse a folder that has other data. Tell whether it has these very counts already."""
+def _holds(folder: Path, counts: "Counts") -> bool:
+    """Whether a folder has these very counts, so that another analysis of them may be written there."""
     from ...analysis import read_counts
-    from ...analysis.report import refuse_taken
     from ...core import InputError
 
     try:
-        if read_counts(folder / "counts.csv") == counts:
-            return True
+        return read_counts(folder / "counts.csv") == counts
     except InputError:
-        pass
-    refuse_taken(folder)
-    return False
+        return False

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._output import DryRunOption, JsonOption, StationOption, show
+from ._output import DryRunOption, JsonOption, StationOption, show
 
 
 def check(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .._output import StationOption
+from ._output import StationOption
 
 
 class Format(StrEnum):

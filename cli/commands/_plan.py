@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._output import JsonOption, StationOption, show
+from ._output import JsonOption, StationOption, show
 
 _ASSUMED_REFERENCE, _ASSUMED_GATE = 0.998, 0.995
 _SECONDS = {"": 1, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}

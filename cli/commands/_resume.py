@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from .._output import JsonOption, StationOption, show
+from ._output import JsonOption, StationOption, show_result
 
 
 def resume(
@@ -23,5 +23,4 @@ def resume(
     from ... import acquisition
 
     finished = acquisition.resume(folder, station, run_id=run_id, calibration=calibration)
-    summary = finished.summary() + (f"\nReport: {finished.folder / 'report.html'}" if finished.folder else "")
-    show(summary, finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)
+    show_result(finished.summary(), finished.result, finished.folder, as_json=as_json)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .._output import DryRunOption, JsonOption, StationOption, show
+from ._output import DryRunOption, JsonOption, StationOption, show_result
 
 
 def run(
@@ -38,7 +38,12 @@ def run(
     settings = Experiment.from_file(experiment) if experiment else Experiment()
     if seed is not None:
         settings = settings.replace(seed=seed)
-    folder = out or Path("runs") / f"{datetime.now():%Y-%m-%d_%H%M%S}_{secrets.token_hex(2)}"
+    folder = out or _new_folder()
     finished = acquisition.run(settings, station, dry_run, folder, sample=sample, traces=traces)
-    summary = f"{finished.summary()}\nReport: {folder / 'report.html'}"
-    show(summary, finished.result.to_dict(), as_json=as_json, warnings=finished.result.warnings)
+    show_result(finished.summary(), finished.result, folder, as_json=as_json)
+
+
+def _new_folder() -> Path:
+    """Name a folder by the time. The random ending keeps two runs of the same second apart."""
+    ending = secrets.token_hex(2)
+    return Path("runs") / f"{datetime.now():%Y-%m-%d_%H%M%S}_{ending}"

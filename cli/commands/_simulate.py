@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .._output import JsonOption, show
+from ._output import JsonOption, show_result
 
 
 def simulate(
@@ -20,12 +20,14 @@ def simulate(
     from ...analysis.report import refuse_taken, write_outputs
     from ...sequencer import Experiment, sample_circuits
 
-    settings, errors = Experiment.from_file(experiment), analysis.Noise.from_file(noise)
+    settings = Experiment.from_file(experiment)
+    errors = analysis.Noise.from_file(noise)
     refuse_taken(out)
     circuits = sample_circuits(settings if seed is None else settings.replace(seed=seed))
-    counts, truth = analysis.simulate(circuits, errors), analysis.predict(settings, errors)
-    drawn = circuits.experiment.seed
-    result = analysis.analyze(counts).extended(simulation=truth.to_dict() | {"seed": drawn})
+    seed = circuits.experiment.seed  # one is drawn if none was given
+    counts = analysis.simulate(circuits, errors)
+    truth = analysis.predict(settings, errors)
+    result = analysis.analyze(counts).extended(simulation=truth.to_dict() | {"seed": seed})
     write_outputs(
         out,
         counts,
@@ -34,5 +36,5 @@ def simulate(
         settings={"Noise": errors.model_dump(mode="json", exclude_defaults=True)},
         circuits=circuits,
     )
-    summary = f"{result.summary()}\n{truth.summary()}\nSeed: {drawn}\nReport: {out / 'report.html'}"
-    show(summary, result.to_dict(), as_json=as_json, warnings=result.warnings)
+    summary = f"{result.summary()}\n{truth.summary()}\nSeed: {seed}"
+    show_result(summary, result, out, as_json=as_json)

@@ -15,10 +15,12 @@ def station(
     from ...station_configs import STATIONS, station_copy
 
     if name is None:
-        typer.echo("\n".join(f"{name:<8} {about}" for name, about in STATIONS.items()))
+        for shipped, about in STATIONS.items():
+            typer.echo(f"{shipped:<8} {about}")
         return
     files = {out / file: text for file, text in station_copy(name).items()}
-    refuse(f"{path} exists already. Move it, or choose another --out." for path in files if path.exists())
+    taken = [path for path in files if path.exists()]
+    refuse(f"{path} exists already. Move it, or choose another --out." for path in taken)
     for path, text in files.items():
         write_file(path, text)
         typer.echo(f"Wrote {path}")
