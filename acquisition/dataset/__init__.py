@@ -5,7 +5,7 @@ It only stores. What a reading means, and where a threshold lies, is for ``reado
 
 from ._changes import calibration_changes, differences, same_records
 from ._database import DATABASE, Location, exclusive, find_run, open_database
-from ._layout import Header, Options, Start, Thresholds
+from ._header import Header, Options, Start, Thresholds
 from ._reader import RunReader, Shots, open_run
 from ._variables import bytes_per_shot, records_of
 from ._writer import Writer, create_run

@@ -12,7 +12,7 @@ from qcodes.dataset import AtomicConnection, connect
 from qcodes.dataset.sqlite.database import get_DB_location
 
 from ...core import InputError, StrPath
-from ._layout import FORMAT_TAG
+from ._header import FORMAT_TAG
 
 DATABASE = "data.db"
 """The name of the database in a run's own folder."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qcodes.dataset.data_set import DataSet
 
 from ._database import Location, open_database, reading
-from ._layout import Header
+from ._header import Header
 from ._variables import variables
 
 # These two bound the memory that reading takes, however long the run.

@@ -21,7 +21,7 @@ from qcodes.dataset.sqlite.connection import atomic
 from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from ._database import Location, database_at, open_database, writing
-from ._layout import Header, Thresholds
+from ._header import Header, Thresholds
 from ._reader import Shots, read_batches
 from ._variables import VariableKind, describe_variables, variables
 

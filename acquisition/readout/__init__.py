@@ -8,7 +8,8 @@ them again from the stored readings, so that a run can be counted with other thr
 """
 
 from ._count import OutcomeCounts, count_outcomes
-from ._peaks import Peaks, fit_peaks
+from ._fit_peaks import fit_peaks
+from ._peaks import Peaks
 from ._recorder import Recorder
 
 __all__ = ["OutcomeCounts", "Peaks", "Recorder", "count_outcomes", "fit_peaks"]

@@ -13,7 +13,7 @@ from ...analysis.report import Histogram
 from ...sequencer.device import PARITY
 from ..dataset import Header, RunReader, Shots
 from ._bits import is_prepared, to_bits, to_outcomes
-from ._peaks import MOST_READINGS
+from ._fit_peaks import MOST_READINGS
 from ._readout_fit import ReadoutFit
 
 _FEW_KEPT = 0.2

@@ -13,7 +13,8 @@ from ...core import InputError, suggest
 from ...sequencer.device import Calibration
 from ..dataset import Thresholds
 from ._bits import after_gates
-from ._peaks import Peaks, bin_readings, fit_peaks
+from ._fit_peaks import bin_readings, fit_peaks
+from ._peaks import Peaks
 
 _FIT = "fit"
 # A threshold is called misplaced if it gives this much less visibility than the fitted one.

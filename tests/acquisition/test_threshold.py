@@ -53,8 +53,13 @@ def test_a_poor_sensor_and_a_small_run_are_still_resolved():
 
 @pytest.mark.parametrize("fraction", [0.04, 0.96])
 def test_a_small_peak_on_the_shoulder_of_a_large_one(fraction):
-    peaks = fit_peaks(mixture(8000, fraction, high=(4.0, 1.0)))
-    assert peaks.threshold == pytest.approx(2, abs=0.2)
+    # No unbiased fit of 8,000 such readings can place the threshold better than to 0.11 (Cramér-Rao),
+    # so one draw says little. The test by χ² also turns down one sound fit in a thousand, by design.
+    fits = [fit_peaks(mixture(8000, fraction, high=(4.0, 1.0), seed=seed)) for seed in range(16)]
+    thresholds = [peaks.threshold for peaks in fits if peaks]
+    assert len(thresholds) >= 14
+    assert np.mean(thresholds) == pytest.approx(2, abs=0.14)
+    assert np.std(thresholds) < 2 * 0.11
 
 
 @pytest.mark.parametrize("size", [30, 1000, 8000, 300_000])

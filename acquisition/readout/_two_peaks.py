@@ -1,0 +1,103 @@
+"""Whether a histogram really has two peaks.
+
+Two Gaussians can be fitted to anything. A threshold through the middle of a single peak would turn
+the sensor's noise into counts, so a fit is believed only with one of two kinds of evidence.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ._peaks import Peaks
+
+# Two peaks are believed if the counts dip between them by this many standard deviations.
+_DIP_SIGNIFICANCE = 3.0
+
+# Without a dip, they are believed only if all of these hold.
+_MOST_UNEQUAL_WIDTHS = 1.5
+_LEAST_SEPARATION = 1.75  # in sums of the two widths
+_FEWEST_IN_A_PEAK = 100
+_LEAST_P_VALUE = 1e-3
+
+_Floats = NDArray[np.float64]
+
+
+def has_two_peaks(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+    """Tell whether a histogram bears out the peaks that were fitted to it.
+
+    Args:
+        peaks: The fit.
+        centres: Those of the histogram's equal bins, in rising order, shape (bins,).
+        heights: The number of readings in each, shape (bins,).
+    """
+    return _has_dip(peaks, centres, heights) or _fits_closely(peaks, centres, heights)
+
+
+def _has_dip(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+    """Whether the counts themselves fall between the peaks. Two Gaussians also fit one lopsided peak."""
+    low, high = peaks.means
+    if high - low < sum(peaks.widths):
+        return False
+    between = np.linspace(low, high, 101)
+    density = peaks.density(between).sum(axis=0)
+    # Between narrow peaks the density is zero for a long way, and the valley is the middle of that.
+    valley = between[density == density.min()].mean()
+
+    # Three windows of equal width are compared, which must not overlap.
+    nearer_peak = min(valley - low, high - valley)
+    widest = min(1.5 * max(peaks.widths), nearer_peak / 2)
+    places = np.array([low, valley, high])
+    # Wide windows suit few readings, and narrow ones suit unequal peaks.
+    for reach in (widest, 0.4 * widest):
+        left, dip, right = _counts_within(reach, places, centres, heights)
+        top = min(left, right)
+        if top - dip > _DIP_SIGNIFICANCE * np.sqrt(top + dip):
+            return True
+    return False
+
+
+def _counts_within(reach: float, places: _Floats, centres: _Floats, heights: _Floats) -> _Floats:
+    """Count the readings within ``reach`` of each place, taking them as spread evenly over each bin."""
+    bin_width = centres[1] - centres[0]
+    next_centre = 2 * centres[-1] - centres[-2]
+    edges = np.append(centres, next_centre) - bin_width / 2
+    counts_below = np.append(0, heights.cumsum())
+    below_end = np.interp(places + reach, edges, counts_below)
+    below_start = np.interp(places - reach, edges, counts_below)
+    return below_end - below_start
+
+
+def _fits_closely(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+    """Whether two Gaussians that are alike and far apart explain the histogram, by a χ² test.
+
+    A small peak on the shoulder of a large one leaves no dip. What tells it from the tail of a single
+    peak is that one sensor gives both states about the same width.
+    """
+    low, high = peaks.means
+    narrow, wide = sorted(peaks.widths)
+    total = heights.sum()
+    if wide > _MOST_UNEQUAL_WIDTHS * narrow:
+        return False
+    if high - low < _LEAST_SEPARATION * (narrow + wide):
+        return False
+    if min(peaks.weights) * total < _FEWEST_IN_A_PEAK:
+        return False
+
+    bin_width = centres[1] - centres[0]
+    expected = peaks.density(centres).sum(axis=0) * total * bin_width
+    return _p_value(heights, expected) > _LEAST_P_VALUE
+
+
+def _p_value(found: _Floats, expected: _Floats) -> float:
+    """The chance of counts that are at least this far from those of the fitted peaks."""
+    # Bins are joined until each group expects about 20 readings, as a test by χ² needs.
+    _, group = np.unique(expected.cumsum() // 20, return_inverse=True)
+    # The last group has only what is left over, so it joins the one before.
+    group = group.clip(max=group[-1] - 1)
+    found = np.bincount(group, found).astype(float)
+    expected = np.bincount(group, expected).astype(float)
+    chi_squared = np.sum((found - expected) ** 2 / expected)
+    # Each peak has three fitted numbers: its mean, its width and its count.
+    degrees_of_freedom = len(found) - 6
+    # scipy.stats.chi2.sf is the same, but takes long to import.
+    return float(special.chdtrc(degrees_of_freedom, chi_squared))
