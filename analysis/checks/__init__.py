@@ -1,24 +1,8 @@
-"""Tests of the data, and the warnings that they give. Healthy data rarely trigger any."""
+"""Tests of the data, and the warnings that they give. Healthy data rarely trigger any.
 
-from ._drift import check_drift, check_mixing
-from ._fits import (
-    check_asymptote,
-    check_fixed_asymptote,
-    check_leakage,
-    check_order,
-    check_paulis,
-    check_stage,
-)
-from ._independence import check_independence
+Each check is a function that yields its warnings. :func:`find_warnings` runs them all.
+"""
 
-__all__ = [
-    "check_asymptote",
-    "check_drift",
-    "check_fixed_asymptote",
-    "check_independence",
-    "check_leakage",
-    "check_mixing",
-    "check_order",
-    "check_paulis",
-    "check_stage",
-]
+from ._all import find_warnings
+
+__all__ = ["find_warnings"]

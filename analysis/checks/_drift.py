@@ -1,66 +1,38 @@
 """Did the device change during the run?"""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..counts import Rows
 from ..fitting import FittedCurve, Signal
 from ..quantities import Floats, Ints, Quantity, propagate
 from ..results import CodedWarning, WarningCode
 from ..stages import FittedStage, Scores
-from ._fits import FALSE_ALARM
+from ._false_alarms import FALSE_ALARM
 
 _QUARTERS = 4
-# Over the quarters of a run: a trend, and a change that came and went.
-_PATTERNS = np.array([[-3, -1, 1, 3], [-1, 1, 1, -1]])
 
+# The changes that are looked for, as a weight for each quarter of the run.
+_STEADY_CHANGE = np.array([-3, -1, 1, 3])
+_CAME_AND_WENT = np.array([-1, 1, 1, -1])
+_PATTERNS = (_STEADY_CHANGE, _CAME_AND_WENT)
 
-def check_mixing(rows: Rows) -> Iterator[CodedWarning]:
-    """Say so if the order in time lets drift pose as something else, which no test could then tell."""
-    if rows.batch is None:
-        return
-    played = rows.shots > 0
-    stage, length, batch = rows.stage[played], rows.length[played], rows.batch[played]
-    if _in_turn(stage, batch):
-        yield CodedWarning(
-            WarningCode.STAGES_IN_TURN,
-            "The stages were measured one after the other, so drift between them would pose as an error of "
-            "the gate. Mix the stages and the lengths in time.",
-        )
-    if any(_in_turn(length[stage == each], batch[stage == each]) for each in np.unique(stage)):
-        yield CodedWarning(
-            WarningCode.LENGTHS_IN_TURN,
-            "The lengths were measured one after the other, so drift would pose as decay, and the intervals "
-            "do not allow for that. Mix the lengths in time: play one sequence of each, then the next.",
-        )
+# Each pattern is looked for in the amplitude and in the decay.
+_TESTS_OF_A_SECTOR = 2 * len(_PATTERNS)
+_FALSE_ALARM_OF_A_STAGE = _TESTS_OF_A_SECTOR * FALSE_ALARM
 
 
 def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[CodedWarning]:
     """Compare the quarters of the run, in the size of the signal and in its decay."""
-    if scores.rows.periods is not None and len(np.unique(np.asarray(scores.rows.batch))) < _QUARTERS:
-        scores = Scores(scores.rows.by_period())
     rows = scores.rows
     if rows.batch is None:
         return
-    times = [rows.batch[(rows.stage == number) & (rows.shots > 0)] for number in range(len(stages))]
-    drifting = []
-    for number, stage in enumerate(stages):
-        if not stage.final:
-            continue
-        batches = np.unique(times[number])
-        edges = np.append(batches, np.inf)[-(-np.arange(1, _QUARTERS) * len(batches) // _QUARTERS)]
-        quarter = np.sum(rows.batch >= edges[:, None], axis=0)
-        parts = [scores.signals(number, quarter == k) for k in range(_QUARTERS)]
-        trends = [_trends(curve, [part.get(label) for part in parts]) for label, curve in stage.final.items()]
-        # A fault of one qubit shows best in its own sector, and a common one in their sum.
-        pooled = [
-            propagate(sum(q.value for q in same), [(1, q) for q in same])
-            for same in zip(*trends, strict=True)
-        ]
-        tests = [*pooled, *(quantity for own in trends for quantity in own)]
-        if min(map(scores.sampling.chance, tests)) < 4 * FALSE_ALARM / len(tests):
-            drifting.append(stage.name)
+    # A run with too few batches to have quarters may know the periods within each batch.
+    if rows.periods is not None and len(np.unique(rows.batch)) < _QUARTERS:
+        scores = Scores(rows.by_period())
+
+    drifting = [stage.name for stage in stages if stage.final and _drifts(stage, scores)]
     if drifting:
         yield CodedWarning(
             WarningCode.DRIFT,
@@ -70,45 +42,83 @@ def check_drift(scores: Scores, stages: list[FittedStage]) -> Iterator[CodedWarn
         )
 
 
-def _in_turn(groups: Ints, times: Floats) -> bool:
-    """Tell whether each group was over before the next began, but for a batch that two of them share."""
-    distinct, group = np.unique(groups, return_inverse=True)
-    first, last = np.full(len(distinct), np.inf), np.full(len(distinct), -np.inf)
-    np.minimum.at(first, group, times)
-    np.maximum.at(last, group, times)
-    order = np.lexsort((last, first))
-    return len(order) > 1 and bool((last[order[:-1]] <= first[order[1:]]).all() and first.max() > last.min())
+def _drifts(stage: FittedStage, scores: Scores) -> bool:
+    number = stage.kind.repeats
+    quarter_of_row = _divide_in_time(scores, number)
+    quarters = [scores.signals(number, quarter_of_row == quarter) for quarter in range(_QUARTERS)]
+
+    by_sector = []
+    for label, curve in stage.final.items():
+        parts = [signals.get(label) for signals in quarters]
+        by_sector.append(_trends(curve, parts))
+
+    # A fault of one qubit shows best in its own sector, and a common one in the sum over the sectors.
+    tests = [trend for trends in by_sector for trend in trends]
+    for same_trend in zip(*by_sector, strict=True):
+        total = sum(trend.value for trend in same_trend)
+        tests.append(propagate(total, [(1, trend) for trend in same_trend]))
+
+    least_p_value = min(scores.sampling.p_value(test) for test in tests)
+    return least_p_value < _FALSE_ALARM_OF_A_STAGE / len(tests)
+
+
+def _divide_in_time(scores: Scores, stage: int) -> Ints:
+    """Give each row the quarter, from 0 to 3, of the stage's batches in which it was played."""
+    rows = scores.rows
+    assert rows.batch is not None
+    is_played = (rows.stage == stage) & (rows.shots > 0)
+    batches = np.unique(rows.batch[is_played])
+    firsts = [math.ceil(quarter * len(batches) / _QUARTERS) for quarter in range(1, _QUARTERS)]
+    # With fewer batches than quarters, the last quarter never begins.
+    begins = np.append(batches, np.inf)[firsts]
+    return np.searchsorted(begins, rows.batch, side="right")
 
 
 def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:
-    """Give score statistics, each 0 on average, for each pattern in time in the amplitude and the decay."""
-    whole = curve.data.signal
-    present = [(k, part) for k, part in enumerate(parts) if part]
-    if not present:
-        return [Quantity(0.0, np.zeros(whole.total))] * 2 * len(_PATTERNS)
-    quarter = np.concatenate([np.full(len(part.values), k) for k, part in present])
-    sequence, values, shots = (
-        np.concatenate([getattr(part, name) for _, part in present])
-        for name in ("sequence", "values", "shots")
-    )
-    own = np.searchsorted(whole.sequence, sequence)
-    point = whole.point[own]
-    excess = curve.data.excess[point]
-    weights = 1 / (excess + (curve.data.variances[own] - excess) * whole.shots[own] / shots)
+    """Give a score statistic for each pattern in time, in the amplitude and in the decay.
 
-    totals = np.maximum(np.bincount(point, weights), 1e-200)
+    Each is the overlap of the residuals with the change that the pattern would cause. Without drift it
+    is 0 on average.
+
+    Args:
+        curve: One sector, fitted over the whole run.
+        parts: Its signal in each quarter, or ``None`` where a quarter has none.
+    """
+    whole = curve.data.signal
+    present = {quarter: part for quarter, part in enumerate(parts) if part}
+    if not present:
+        return [Quantity(0.0, np.zeros(whole.total))] * _TESTS_OF_A_SECTOR
+
+    # These have an entry for each sequence in each quarter in which it was played.
+    quarter = np.repeat(list(present), [len(part.values) for part in present.values()])
+    sequence = np.concatenate([part.sequence for part in present.values()])
+    values = np.concatenate([part.values for part in present.values()])
+    shots = np.concatenate([part.shots for part in present.values()])
+    in_whole = np.searchsorted(whole.sequence, sequence)
+    point = whole.point[in_whole]
+
+    # A part of a sequence has fewer shots than the whole, and so more shot noise.
+    excess = curve.data.excess[point]
+    whole_shot_noise = curve.data.variances[in_whole] - excess
+    weights = 1 / (excess + whole_shot_noise * whole.shots[in_whole] / shots)
+    total_weights = np.maximum(np.bincount(point, weights), 1e-200)
 
     def centred(numbers: Floats) -> Floats:
         """Compare only within a length, so that a misfit of the curve cannot pose as drift."""
-        return numbers - (np.bincount(point, weights * numbers) / totals)[point]
+        means = np.bincount(point, weights * numbers) / total_weights
+        return numbers - means[point]
 
     # Centring costs each length one sequence's worth of scatter.
-    inflation = np.sqrt(whole.sizes / np.maximum(whole.sizes - 1, 1))[point]
-    residuals = weights * centred(values) * (curve.model(whole.lengths) - curve.model.asymptote)[point]
+    inflation = np.sqrt(whole.sizes / np.maximum(whole.sizes - 1, 1))
+    heights = curve.function(whole.lengths) - curve.function.asymptote
+    residuals = weights * centred(values) * heights[point]
+
     trends = []
     for pattern in _PATTERNS:
-        of_amplitude = residuals * centred(pattern[quarter])
-        for terms in (of_amplitude, of_amplitude * whole.lengths[point]):
-            shares = np.bincount(sequence, terms * inflation, minlength=whole.total).astype(float)
-            trends.append(Quantity(float(terms.sum()), shares))
+        # A change of the amplitude scales the curve. A change of the decay does so once for each layer.
+        in_amplitude = residuals * centred(pattern[quarter])
+        in_decay = in_amplitude * whole.lengths[point]
+        for terms in (in_amplitude, in_decay):
+            influence = np.bincount(sequence, terms * inflation[point], minlength=whole.total)
+            trends.append(Quantity(float(terms.sum()), influence.astype(float)))
     return trends

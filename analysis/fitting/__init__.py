@@ -1,7 +1,13 @@
-"""From counts to decays with errors. One fitter serves every protocol."""
+"""From the mean of each random sequence to decays with errors. One fitter serves every protocol.
 
-from ._fit import Fit, FittedCurve, fit_signals
+:func:`fit_signals` fits one :class:`Signal`, or several that share a decay or an asymptote. The shape
+of the decay is a :class:`DecayModel`. :func:`fit_plainly` is the paper's unweighted fit.
+"""
+
+from ._curves import Fit, FittedCurve
+from ._fit import fit_signals
+from ._models import EXPONENTIAL, DecayModel
 from ._plain import fit_plainly
 from ._signal import Signal
 
-__all__ = ["Fit", "FittedCurve", "Signal", "fit_plainly", "fit_signals"]
+__all__ = ["EXPONENTIAL", "DecayModel", "Fit", "FittedCurve", "Signal", "fit_plainly", "fit_signals"]

@@ -1,130 +1,140 @@
-"""Weighted least squares for curves A f^m + B that share some of their parameters."""
+"""Weighted least squares for curves that share some of their parameters.
+
+``scipy.optimize`` is not used, as importing it would slow the start of every command.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..quantities import Floats, Ints
+from ..quantities import Floats
+from ._models import DecayModel
+from ._points import Points
 
-_MAX_STEPS = 60
+_MOST_STEPS = 60
 
+# If a whole step makes the fit worse, shorter ones are tried.
+_STEP_FRACTIONS = (1, 0.3, 0.1, 0.01)
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    """The means of some curves, laid end to end. Every array has the shape (points,).
-
-    Attributes:
-        steps: The length, less the shortest one. Counting from there keeps the amplitude finite
-            as a decay goes to zero.
-        curve: Which curve a point is on, from 0. Each curve has its own amplitude.
-        decay: Which decay it follows, from 0.
-        means: The data.
-        weights: Their inverse variances, or 0 to leave a point out.
-        asymptote: B, or ``None`` to fit one for all curves, between 0 and 1.
-    """
-
-    steps: Ints
-    curve: Ints
-    decay: Ints
-    means: Floats
-    weights: Floats
-    asymptote: float | None
+# The search ends when a step lowers the misfit by less than this fraction.
+_SETTLED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The parameters that fit some points best, and the curves' values at those points."""
+    """Curves through some points.
 
-    decays: Floats
+    Attributes:
+        model: The shape of the curves.
+        parameters: Those of the model, which begin with the decays.
+        amplitudes: Shape (curves,). How far each curve is above the asymptote at its shortest length.
+        asymptote: B, whether it was fixed or fitted.
+        values: Shape (points,). The curves at the points.
+        misfit: The weighted sum of the squared residuals.
+    """
+
+    model: DecayModel
+    parameters: Floats
     amplitudes: Floats
     asymptote: float
     values: Floats
     misfit: float
 
 
-def solve(points: Points, start: Floats | None = None) -> Solution:
-    """Fit by Gauss-Newton steps in the decays, with the linear parameters solved exactly at each."""
-    # A decay may pass 1, or noise could never pull it upwards; the cap only prevents overflow.
-    cap = np.exp(2 / max(points.steps.max(), 1))
-    root = np.sqrt(points.weights)
-    best = _project(points, _search(points) if start is None else start)
-    for _ in range(_MAX_STEPS):
-        slopes = _slopes(points, best, points.asymptote is None and 0 < best.asymptote < 1)
-        step = (_invert(slopes * root[:, None]) @ (root * (points.means - best.values)))[: len(best.decays)]
-        for fraction in (1, 0.3, 0.1, 0.01):
-            trial = _project(points, np.clip(best.decays + fraction * step, -1, cap))
-            if trial.misfit < best.misfit:
-                break
-        else:
+def solve(points: Points, model: DecayModel, start: Floats | None = None) -> Solution:
+    """Fit by Gauss-Newton steps in the model's parameters, with the linear ones solved exactly at each.
+
+    Args:
+        points: The data.
+        model: The shape of the curves.
+        start: The parameters to start from. By default the model guesses them.
+    """
+    if start is None:
+        start = model.first_guess(points)
+    best = _solve_linear_part(points, model, start)
+    for _ in range(_MOST_STEPS):
+        better = _improve(points, best)
+        if better is None:
             break
-        settled = best.misfit - trial.misfit < 1e-6 * best.misfit
-        best = trial
-        if settled:
+        has_settled = best.misfit - better.misfit < _SETTLED * best.misfit
+        best = better
+        if has_settled:
             break
     return best
 
 
 def sensitivity(points: Points, solution: Solution) -> Floats:
-    """Give the change of each parameter with each mean.
+    """Give the change of each fitted number with each mean.
 
     Returns:
-        Shape (parameters, points): the decays, the amplitudes, then the asymptote if it is fitted.
+        Shape (fitted numbers, points): the model's parameters, the amplitudes, and then the
+        asymptote if it is fitted.
     """
-    root = np.sqrt(points.weights)
-    return _invert(_slopes(points, solution, points.asymptote is None) * root[:, None]) * root
+    root_weights = np.sqrt(points.weights)
+    slopes = _slopes(points, solution, free_asymptote=points.asymptote is None)
+    return _invert(slopes * root_weights[:, None]) * root_weights
 
 
-def _search(points: Points) -> Floats:
-    """Find each decay roughly, on a grid that spans all that the lengths could resolve."""
-    rates = np.geomspace(1e-3 / max(points.steps.max(), 1), 5, 64)
-    decays = []
-    for decay in range(points.decay.max() + 1):
-        explained = np.zeros_like(rates)
-        for curve in np.unique(points.curve[points.decay == decay]):
-            on = (points.curve == curve) & (points.weights > 0)
-            weights, shapes = points.weights[on], np.exp(-np.outer(rates, points.steps[on]))
-            if points.asymptote is None:
-                shapes -= (shapes @ weights / weights.sum())[:, None]
-            overlap = shapes @ (weights * (points.means[on] - (points.asymptote or 0)))
-            explained += overlap**2 / np.maximum(shapes**2 @ weights, 1e-200)
-        decays.append(np.exp(-rates[np.argmax(explained)]))
-    return np.array(decays)
+def _improve(points: Points, solution: Solution) -> Solution | None:
+    """Take one Gauss-Newton step, or give ``None`` if none lowers the misfit."""
+    # An asymptote that has reached 0 or 1 is held there for this step.
+    free_asymptote = points.asymptote is None and 0 < solution.asymptote < 1
+    slopes = _slopes(points, solution, free_asymptote=free_asymptote)
+    root_weights = np.sqrt(points.weights)
+    residuals = root_weights * (points.means - solution.values)
+    changes = _invert(slopes * root_weights[:, None]) @ residuals
+    step = changes[: len(solution.parameters)]
+
+    for fraction in _STEP_FRACTIONS:
+        parameters = solution.model.clip(solution.parameters + fraction * step, points)
+        trial = _solve_linear_part(points, solution.model, parameters)
+        if trial.misfit < solution.misfit:
+            return trial
+    return None
 
 
-def _project(points: Points, decays: Floats) -> Solution:
-    """Find the best amplitudes and asymptote for given decays."""
-    shape = decays[points.decay] ** points.steps
-    norms = np.maximum(np.bincount(points.curve, points.weights * shape**2), 1e-200)
+def _solve_linear_part(points: Points, model: DecayModel, parameters: Floats) -> Solution:
+    """Find the best amplitudes and asymptote for given parameters of the model."""
+    weights = points.weights
+    shape = model.shape(parameters, points)
+    norms = np.maximum(np.bincount(points.curve, weights * shape**2), 1e-200)
 
-    def amplitudes_of(data: Floats | float) -> Floats:
-        return np.bincount(points.curve, points.weights * shape * data) / norms
+    def best_amplitudes(data: Floats | float) -> Floats:
+        return np.bincount(points.curve, weights * shape * data) / norms
 
     asymptote = points.asymptote
     if asymptote is None:
-        rest = 1 - amplitudes_of(1.0)[points.curve] * shape  # what no amplitude can mimic of a constant
-        best = (points.weights * rest) @ points.means / max(points.weights @ rest**2, 1e-200)
-        asymptote = float(np.clip(best, 0, 1))
-    amplitudes = amplitudes_of(points.means - asymptote)
+        # The asymptote shows only in the part of a constant that no amplitude can mimic.
+        distinct = 1 - best_amplitudes(1.0)[points.curve] * shape
+        overlap = (weights * distinct) @ points.means
+        norm = max(weights @ distinct**2, 1e-200)
+        asymptote = float(np.clip(overlap / norm, 0, 1))
+
+    amplitudes = best_amplitudes(points.means - asymptote)
     values = amplitudes[points.curve] * shape + asymptote
-    return Solution(
-        decays, amplitudes, asymptote, values, float(points.weights @ (points.means - values) ** 2)
-    )
+    misfit = float(weights @ (points.means - values) ** 2)
+    return Solution(model, parameters, amplitudes, asymptote, values, misfit)
 
 
-def _slopes(points: Points, solution: Solution, free_asymptote: bool) -> Floats:
-    decays, amplitudes = len(solution.decays), len(solution.amplitudes)
-    decay, rows = solution.decays[points.decay], np.arange(len(points.steps))
-    slopes = np.zeros((len(rows), decays + amplitudes + free_asymptote))
-    slopes[rows, points.decay] = (
-        solution.amplitudes[points.curve] * points.steps * decay ** np.maximum(points.steps - 1, 0)
-    )
-    slopes[rows, decays + points.curve] = decay**points.steps
-    slopes[:, decays + amplitudes :] = 1
-    return slopes
+def _slopes(points: Points, solution: Solution, *, free_asymptote: bool) -> Floats:
+    """Give the derivative of each point's value with each fitted number: shape (points, fitted numbers)."""
+    model = solution.model
+    size = len(points.curve)
+    with_parameters = model.slopes(solution.parameters, points, solution.amplitudes[points.curve])
+
+    with_amplitudes = np.zeros((size, len(solution.amplitudes)))
+    with_amplitudes[np.arange(size), points.curve] = model.shape(solution.parameters, points)
+
+    columns = [with_parameters, with_amplitudes]
+    if free_asymptote:
+        columns.append(np.ones((size, 1)))
+    return np.concatenate(columns, axis=1)
 
 
 def _invert(matrix: Floats) -> Floats:
     """Take the pseudo-inverse, but let what the data cannot fix have a huge error and not none."""
     norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-12)
-    left, values, right = np.linalg.svd(matrix / norms, full_matrices=False)
-    return (right.T / np.maximum(values, 1e-12)) @ left.T / norms[:, None]
+    left, singular_values, right = np.linalg.svd(matrix / norms, full_matrices=False)
+    # The usual pseudo-inverse drops the smallest singular values, where this one only limits them.
+    limited = np.maximum(singular_values, 1e-12)
+    return (right.T / limited) @ left.T / norms[:, None]

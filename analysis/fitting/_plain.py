@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._fit import Fit, collect, lay_out
+from ._curves import Fit, assemble_fit
 from ._least_squares import sensitivity, solve
+from ._models import EXPONENTIAL
+from ._points import lay_out
 from ._signal import Signal
-from ._weights import equally
+from ._weights import weigh_by_shots
 
 
 def fit_plainly(groups: Sequence[tuple[Sequence[Signal], float | None]]) -> list[Fit]:
@@ -19,18 +21,29 @@ def fit_plainly(groups: Sequence[tuple[Sequence[Signal], float | None]]) -> list
     Args:
         groups: For each fit, its signals and their asymptote, or ``None`` to fit one.
     """
-    fits, start = [], 0
-    total = sum(len(signal.lengths) for signals, _ in groups for signal in signals)
+    # Here the independent unit is the mean and not the sequence. The means of all fits are numbered in a row.
+    total_means = sum(len(signal.lengths) for signals, _ in groups for signal in signals)
+    first_mean = 0
+
+    fits = []
     for signals, asymptote in groups:
         means = [signal.means for signal in signals]
-        points = lay_out(signals, means, [np.ones_like(m) for m in means], False, asymptote)
-        solution = solve(points)
+        weights = [np.ones_like(own) for own in means]
+        points = lay_out(signals, means, weights, one_decay=False, asymptote=asymptote)
+        solution = solve(points, EXPONENTIAL)
         slopes = sensitivity(points, solution)
-        parameters, size = slopes.shape
-        spare = size - parameters
-        variance = solution.misfit / spare if spare else np.concatenate([s.variances for s in signals])
-        # Here the independent unit is the mean, not the sequence.
-        influence = np.pad(slopes * np.sqrt(variance), ((0, 0), (start, total - start - size)))
-        fits.append(collect([equally(s) for s in signals], points, solution, influence, np.zeros(size)))
-        start += size
+
+        unknowns, size = slopes.shape
+        if size == unknowns:
+            # The curve passes through every mean, so the residuals say nothing.
+            variance = np.concatenate([signal.variances for signal in signals])
+        else:
+            variance = solution.misfit / (size - unknowns)
+
+        influence = np.zeros((unknowns, total_means))
+        influence[:, first_mean : first_mean + size] = slopes * np.sqrt(variance)
+        first_mean += size
+
+        data = [weigh_by_shots(signal) for signal in signals]
+        fits.append(assemble_fit(data, points, solution, influence, stray=np.zeros(size)))
     return fits

@@ -13,7 +13,7 @@ _LEAST_SHOT_VARIANCE = 0.002
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """The means of some sequences, which follow A f^m + B on average.
+    """The means of n random sequences, in order of length, which follow A f^m + B on average.
 
     Attributes:
         lengths: Shape (lengths,), ascending.
@@ -22,7 +22,7 @@ class Signal:
         values: Shape (n,). Each sequence's mean.
         shots: Shape (n,). How many equally weighted shots would give as precise a mean.
         lowest: The lower score of a shot: −1 for an observable, 0 for a probability. The other is 1.
-        total: The number of sequences in the counts.
+        total: The number of sequences in the counts, in all stages.
     """
 
     lengths: Ints
@@ -46,13 +46,15 @@ class Signal:
     @cached_property
     def scatter(self) -> Floats:
         """The sample variance over the sequences at each length, or 0 where there is only one."""
-        squares = self.add_up((self.values - self.means[self.point]) ** 2)
-        return squares / np.maximum(self.sizes - 1, 1)
+        deviations = self.values - self.means[self.point]
+        freedom = np.maximum(self.sizes - 1, 1)
+        return self.add_up(deviations**2) / freedom
 
     @cached_property
     def variances(self) -> Floats:
-        """A cautious variance of each plain mean, which needs no fit."""
-        return np.maximum(self.scatter, self.average(self.shot_variance(self.means))) / self.sizes
+        """A cautious variance of each plain mean, which needs no fit. It is never below the shot noise."""
+        shot_noise = self.average(self.shot_variance(self.means))
+        return np.maximum(self.scatter, shot_noise) / self.sizes
 
     def add_up(self, values: Floats) -> Floats:
         """Sum a number for each sequence into one for each length."""
@@ -62,7 +64,14 @@ class Signal:
         """Average a number for each sequence into one for each length."""
         return self.add_up(values) / self.sizes
 
+    def by_length(self, values: np.ndarray) -> list[np.ndarray]:
+        """Split a number for each sequence into an array for each length."""
+        ends = np.cumsum(self.sizes)
+        return np.split(values, ends[:-1])
+
     def shot_variance(self, expected: Floats) -> Floats:
         """Give each sequence's variance from shots alone, from the expected value at each length."""
+        binomial = (1 - expected) * (expected - self.lowest)
         least = _LEAST_SHOT_VARIANCE * (1 - self.lowest) ** 2
-        return np.maximum((1 - expected) * (expected - self.lowest), least)[self.point] / self.shots
+        of_one_shot = np.maximum(binomial, least)
+        return of_one_shot[self.point] / self.shots

@@ -13,10 +13,16 @@ import numpy as np
 from ..quantities import Floats
 from ._signal import Signal
 
+# A guess at the variance between sequences, so that one with very many shots does not decide the first fit.
+_FIRST_EXCESS = 0.01
+
+# The fit of the variance is weighted by its own result, and settles within this many rounds.
+_ROUNDS = 3
+
 
 @dataclass(frozen=True, eq=False)
-class Weighted:
-    """A signal with a variance for each of its sequences.
+class WeightedSignal:
+    """A signal with a variance for each of its n sequences.
 
     Attributes:
         signal: The data.
@@ -42,59 +48,98 @@ class Weighted:
 
     @cached_property
     def means(self) -> Floats:
+        """The weighted mean at each length."""
         return self.signal.add_up(self.shares * self.signal.values)
 
     def influence(self, expected: Floats) -> Floats:
         """Give each sequence's share of the error of the mean at its length, from the data alone.
 
         Args:
-            expected: The fitted curve at each length, which stands in where there is no scatter.
+            expected: Shape (lengths,). The fitted curve, which stands in for the mean at a length
+                that has only one sequence.
         """
-        signal, point = self.signal, self.signal.point
+        signal = self.signal
+        point = signal.point
+
         # A sequence pulls the mean towards itself, and so seems closer to it than it is.
-        deviations = (signal.values - self.means[point]) / np.sqrt(np.maximum(1 - self.shares, 1e-9))
-        # Where all sequences agree exactly, the next shot might not have.
-        first = np.searchsorted(point, np.flatnonzero(signal.scatter < 1e-24))
+        shrinkage = np.sqrt(np.maximum(1 - self.shares, 1e-9))
+        deviations = (signal.values - self.means[point]) / shrinkage
+
+        # Where all sequences agree exactly, the next shot might not have. Let the first be one shot off.
+        without_scatter = np.flatnonzero(signal.scatter < 1e-24)
+        first = np.searchsorted(point, without_scatter)
         deviations[first] = (signal.lowest - 1) / signal.shots[first]
-        alone = signal.sizes[point] == 1
-        residuals = (signal.values - expected[point])[alone]
-        deviations[alone] = np.copysign(np.sqrt(residuals**2 + self.variances[alone]), residuals)
+
+        # A sequence that is alone at its length has only the curve to be compared with.
+        is_alone = signal.sizes[point] == 1
+        residuals = (signal.values - expected[point])[is_alone]
+        cautious = np.sqrt(residuals**2 + self.variances[is_alone])
+        deviations[is_alone] = np.copysign(cautious, residuals)
+
         # Weights that come from the data add noise, and hide as much again (Meier's correction).
         freedom = max(len(point) - len(signal.lengths), 1)
-        return self.shares * deviations * np.sqrt(1 + 4 * self.estimated / freedom)
+        correction = np.sqrt(1 + 4 * self.estimated / freedom)
+        return self.shares * deviations * correction
 
 
-def equally(signal: Signal) -> Weighted:
-    """Weight sequences by their shots and nothing else, for a first fit."""
-    return Weighted(signal, 1 / signal.shots + 0.01, np.zeros(len(signal.lengths)))
+def weigh_by_shots(signal: Signal) -> WeightedSignal:
+    """Weight the sequences by their shots and nothing else, for a first fit."""
+    variances = 1 / signal.shots + _FIRST_EXCESS
+    return WeightedSignal(signal, variances, excess=np.zeros(len(signal.lengths)))
 
 
-def weigh(signal: Signal, expected: Floats, decay: float) -> Weighted:
-    """Fit the model of the variance, given the fitted curve at each length and its decay."""
+def weigh_by_variance(signal: Signal, expected: Floats, decay: float) -> WeightedSignal:
+    """Weight the sequences by a model of their variance, which is fitted to their scatter.
+
+    Args:
+        signal: The data.
+        expected: Shape (lengths,). The curve of an earlier fit.
+        decay: The decay of that curve.
+    """
     from_shots = signal.shot_variance(expected)
-    floor = signal.average(from_shots)
-    left = min(abs(decay), 1 - 1e-3 / signal.lengths[-1]) ** signal.lengths
+    shot_noise = signal.average(from_shots)
+
+    # Both terms of the model would vanish for a decay of exactly 1.
+    slowest = 1 - 1e-3 / signal.lengths[-1]
+    remaining = min(abs(decay), slowest) ** signal.lengths
     # Coherent errors add as amplitudes, and their scatter stays when the mean has gone.
-    # Stochastic ones add as probabilities, and theirs fades with the mean.
-    shapes = np.stack([(1 - left) ** 2, (1 - left) * left**2], axis=1)
-    variance = np.maximum(signal.scatter, floor)
-    sizes = np.zeros(2)
-    for _ in range(3):
-        root = np.sqrt(signal.sizes - 1) / variance
-        sizes = _nonnegative(shapes * root[:, None], (signal.scatter - floor) * root)
-        variance = floor + shapes @ sizes
-    excess = shapes @ sizes
-    return Weighted(signal, from_shots + excess[signal.point], excess, int(np.count_nonzero(sizes)))
+    coherent = (1 - remaining) ** 2
+    # Stochastic errors add as probabilities, and their scatter fades with the mean.
+    stochastic = (1 - remaining) * remaining**2
+    terms = np.stack([coherent, stochastic], axis=1)
+
+    variance = np.maximum(signal.scatter, shot_noise)
+    strengths = np.zeros(2)
+    for _ in range(_ROUNDS):
+        # The error of a sample variance is proportional to the variance itself.
+        precision = np.sqrt(signal.sizes - 1) / variance
+        target = (signal.scatter - shot_noise) * precision
+        strengths = _nonnegative_least_squares(terms * precision[:, None], target)
+        variance = shot_noise + terms @ strengths
+
+    excess = terms @ strengths
+    estimated = int(np.count_nonzero(strengths))
+    return WeightedSignal(signal, from_shots + excess[signal.point], excess, estimated)
 
 
-def _nonnegative(matrix: Floats, target: Floats) -> Floats:
-    """Solve least squares in two unknowns that may not be negative."""
+def _nonnegative_least_squares(matrix: Floats, target: Floats) -> Floats:
+    """Minimise |matrix @ x − target| over two unknowns x that may not be negative.
+
+    ``scipy.optimize.nnls`` does the same, but importing it would slow the start of every command.
+    """
     (first, cross), (_, second) = matrix.T @ matrix
     overlap = matrix.T @ target
+
     determinant = first * second - cross**2
     if determinant > 1e-9 * first * second:
-        both = np.array([[second, -cross], [-cross, first]]) @ overlap / determinant
-        if both.min() >= 0:
-            return both
-    single = np.maximum(overlap, 0) / np.maximum([first, second], 1e-200)
-    return single * (np.arange(2) == np.argmax(single * overlap))
+        adjugate = np.array([[second, -cross], [-cross, first]])
+        unconstrained = adjugate @ overlap / determinant
+        if unconstrained.min() >= 0:
+            return unconstrained
+
+    # One unknown must be zero. Keep the one that explains more by itself.
+    each_alone = np.maximum(overlap, 0) / np.maximum([first, second], 1e-200)
+    better = np.argmax(each_alone * overlap)
+    solution = np.zeros(2)
+    solution[better] = each_alone[better]
+    return solution

@@ -1,7 +1,14 @@
-"""Numbers with errors."""
+"""Numbers with errors.
 
+A fit gives a :class:`Quantity`, which remembers each random sequence's share of its error.
+:func:`propagate` carries those shares through a formula, and :class:`Sampling` turns them into an
+:class:`Estimate`: a value with a confidence interval, as it is published.
+"""
+
+from ._arrays import Bools, Floats, Ints
 from ._estimate import CONFIDENCE, Estimate, decimals
-from ._quantity import Bools, Floats, Ints, Quantity, Sampling, difference, propagate
+from ._quantity import Quantity, difference, propagate
+from ._sampling import Sampling
 
 __all__ = [
     "CONFIDENCE",

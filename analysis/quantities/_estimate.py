@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 CONFIDENCE = 0.95
+"""The probability with which an interval holds the truth."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,15 @@ class Estimate:
 
     def __str__(self) -> str:
         digits = decimals(self.stderr)
-        error = f"{self.stderr:.{digits}f}" if self.stderr >= 1 else round(self.stderr * 10**digits)
-        return f"{self.value:.{digits}f}({error})"
+        if self.stderr >= 1:
+            return f"{self.value:.{digits}f}({self.stderr:.{digits}f})"
+        in_last_digits = round(self.stderr * 10**digits)
+        return f"{self.value:.{digits}f}({in_last_digits})"
 
 
 def decimals(error: float) -> int:
-    """Count the decimal places that show two digits of an error."""
-    return min(max(1 - math.floor(math.log10(error)), 1), 9) if error > 0 else 6
+    """Count the decimal places that show two digits of an error: from 1 to 9, or 6 if there is no error."""
+    if not error > 0:
+        return 6
+    first_digit = -math.floor(math.log10(error))
+    return min(max(first_digit + 1, 1), 9)

@@ -40,8 +40,12 @@ def gate_bounds(reference: float, interleaved: float, qubits: int = 2) -> Bounds
                 f"The {name} fidelity is {fidelity!r}, which no channel has. Give an average "
                 f"fidelity from 1/{dimension + 1} to 1, not a percentage."
             )
-    first, second = _angle(reference, dimension), _angle(interleaved, dimension)
-    return Bounds(_fidelity(first + second, dimension), _fidelity(abs(first - second), dimension))
+
+    reference_angle = _angle(reference, dimension)
+    interleaved_angle = _angle(interleaved, dimension)
+    widest = reference_angle + interleaved_angle
+    narrowest = abs(reference_angle - interleaved_angle)
+    return Bounds(low=_fidelity(widest, dimension), high=_fidelity(narrowest, dimension))
 
 
 def bounds_with_statistics(
@@ -59,21 +63,46 @@ def bounds_with_statistics(
         qubits: Number of qubits that the layers act on.
     """
     dimension = 2**qubits
-    angles = [[_angle(f, dimension) for f in (e.value, e.low, e.high)] for e in (reference, interleaved)]
-    (small, small_most, _), (large, large_most, large_least) = sorted(angles)
+    small, large = sorted([_angles(reference, dimension), _angles(interleaved, dimension)])
 
-    def margin(first: float, second: float, sign: int) -> float:
-        return math.sqrt(max(first**2 + second**2 + 2 * sign * correlation * first * second, 0))
+    # The sum is largest where both angles are at their upper limits.
+    margin_of_sum = _add_errors(small.most - small.value, large.most - large.value, correlation)
+    widest = small.value + large.value + margin_of_sum
 
-    widest = small + large + margin(small_most - small, large_most - large, +1)
-    narrowest = large - small - margin(small_most - small, large - large_least, -1)
-    return Bounds(_fidelity(widest, dimension), _fidelity(max(narrowest, 0), dimension))
+    # The difference is smallest where the two angles come towards each other.
+    margin_of_difference = _add_errors(small.most - small.value, large.value - large.least, -correlation)
+    narrowest = max(large.value - small.value - margin_of_difference, 0)
+    return Bounds(low=_fidelity(widest, dimension), high=_fidelity(narrowest, dimension))
+
+
+class _Angles(NamedTuple):
+    """The angle θ of a fidelity, and its upper and lower confidence limits, in radians."""
+
+    value: float
+    most: float
+    least: float
+
+
+def _angles(fidelity: Estimate, dimension: int) -> _Angles:
+    return _Angles(
+        value=_angle(fidelity.value, dimension),
+        most=_angle(fidelity.low, dimension),
+        least=_angle(fidelity.high, dimension),
+    )
+
+
+def _add_errors(first: float, second: float, correlation: float) -> float:
+    variance = first**2 + second**2 + 2 * correlation * first * second
+    return math.sqrt(max(variance, 0))
 
 
 def _angle(fidelity: float, dimension: int) -> float:
+    process_fidelity = ((dimension + 1) * fidelity - 1) / dimension
     # A confidence limit may lie where no channel does.
-    return math.acos(math.sqrt(min(max(((dimension + 1) * fidelity - 1) / dimension, 0), 1)))
+    process_fidelity = min(max(process_fidelity, 0), 1)
+    return math.acos(math.sqrt(process_fidelity))
 
 
 def _fidelity(angle: float, dimension: int) -> float:
-    return (dimension * math.cos(min(angle, math.pi / 2)) ** 2 + 1) / (dimension + 1)
+    process_fidelity = math.cos(min(angle, math.pi / 2)) ** 2
+    return (dimension * process_fidelity + 1) / (dimension + 1)

@@ -1,74 +1,18 @@
 """What an analysis found. Whatever the data cannot give is ``None``, and a warning says why."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
-from numpy.typing import ArrayLike
-
-from ..quantities import CONFIDENCE, Bools, Estimate, Floats, Ints
-from . import _summary
+from ...core import StoredFormat
+from ...sequencer.protocols import INTERLEAVED, REFERENCE
+from ..quantities import CONFIDENCE, Estimate
 from ._bounds import Bounds
+from ._parts import Gate, Stage
+from ._summary import Summary, SummaryRow, estimate_row, gate_rows, stage_rows
 from ._warnings import CodedWarning, WarningCode
 
-RESULT_FORMAT = 1
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """The data of one sector in one stage, and their fit.
-
-    Values are character-weighted means, which are negative for an odd start state, or survival
-    probabilities in standard benchmarking.
-
-    Attributes:
-        lengths: Shape (lengths,), ascending.
-        means: The mean over the sequences at each length.
-        stderrs: Its standard error, or NaN where there is one sequence.
-        sequences: For each length, an array with the mean of each sequence.
-        fitted: Which lengths the fit used.
-        model: The fitted curve as a function of lengths, or ``None`` if there is no fit.
-    """
-
-    lengths: Ints
-    means: Floats
-    stderrs: Floats
-    sequences: tuple[Floats, ...]
-    fitted: Bools
-    model: Callable[[ArrayLike], Floats] | None
-
-
-@dataclass(frozen=True)
-class Stage:
-    """The reference or the interleaved stage.
-
-    Attributes:
-        decays: The decay of each sector, fitted by itself. ``"0"`` is the population that has not leaked.
-        fidelity: The average fidelity of a layer, with the gate if it is interleaved.
-        asymptote: B of standard benchmarking, if it was fitted.
-        curves: The data of each sector that was measured.
-    """
-
-    decays: Mapping[str, Estimate | None]
-    fidelity: Estimate | None
-    asymptote: Estimate | None
-    curves: Mapping[str, Curve] = field(compare=False, repr=False)
-
-
-@dataclass(frozen=True)
-class Gate:
-    """The average fidelity of the interleaved gate.
-
-    Attributes:
-        estimate: The usual estimate, from the ratio of the decays. It is exact for depolarizing
-            layers, and otherwise a convention.
-        bounds: The range that any kind of error allows, if the two fitted fidelities are exact.
-        bounds_with_statistics: The same, allowing for their uncertainty: the range to publish.
-    """
-
-    estimate: Estimate | None = None
-    bounds: Bounds | None = None
-    bounds_with_statistics: Bounds | None = None
+_FORMAT: StoredFormat[dict[str, Any]] = StoredFormat()
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,6 +32,7 @@ class Result:
         notes: What to know about the protocol.
         sections: What a run or a simulation adds to :meth:`to_dict`.
         confidence: The probability with which each interval holds the truth.
+        further_stages: Any stages of the protocol beyond those two, by name.
     """
 
     protocol: str
@@ -101,6 +46,7 @@ class Result:
     notes: tuple[str, ...]
     sections: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = CONFIDENCE
+    further_stages: Mapping[str, Stage] = field(default_factory=dict, kw_only=True)
     # Keyed by the text, so that each code stays with its warning when a program replaces ``warnings``.
     _coded: Mapping[str, CodedWarning] = field(default_factory=dict, compare=False, kw_only=True)
 
@@ -116,13 +62,18 @@ class Result:
 
     @property
     def stages(self) -> dict[str, Stage]:
-        """The stages by name."""
-        return {"reference": self.reference} | ({"interleaved": self.interleaved} if self.interleaved else {})
+        """All stages by name, the reference first."""
+        stages = {REFERENCE.name: self.reference}
+        if self.interleaved is not None:
+            stages[INTERLEAVED.name] = self.interleaved
+        stages.update(self.further_stages)
+        return stages
 
     @property
     def correlation(self) -> Estimate | None:
         """The correlation of all the qubits: f11 − f10 f01 for two."""
-        return self.correlations.get("1" * self.qubits)
+        sector_of_all_qubits = "1" * self.qubits
+        return self.correlations.get(sector_of_all_qubits)
 
     def extended(self, warnings: Iterable[CodedWarning | str] = (), **sections: Any) -> Self:
         """Copy the result, with more warnings ahead of its own and more top-level keys in its JSON.
@@ -146,13 +97,14 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Give the content of result.json, in plain Python types and without NaN."""
         return {
-            "format": RESULT_FORMAT,
+            "format": _FORMAT.current,
             "protocol": self.protocol,
             "qubits": self.qubits,
             "method": self.method,
             "confidence": self.confidence,
             "reference": _plain(self.reference),
             "interleaved": _plain(self.interleaved),
+            **_plain(self.further_stages),
             "correlation": _plain(self.correlation),
             "correlations": _plain(self.correlations),
             "gate": _plain(self.gate),
@@ -164,20 +116,45 @@ class Result:
 
     def rows(self) -> list[tuple[str, str, str]]:
         """Give each number's name, value and interval as text, with the bounds first."""
-        return _summary.rows(self)
+        rows: list[SummaryRow] = []
+        if self.gate is not None:
+            simulation = self.sections.get("simulation") or {}
+            rows += gate_rows(self.gate, truth=simulation.get("gate_fidelity"))
+        for name, stage in self.stages.items():
+            rows += stage_rows(name, stage)
+        if self.reference.asymptote is not None:
+            rows.append(estimate_row("Asymptote", self.reference.asymptote))
+        for sector, correlation in self.correlations.items():
+            rows.append(estimate_row(f"Correlation {sector}", correlation))
+        return rows
 
     def summary(self) -> str:
         """Give a short table as text. It counts the warnings, and does not repeat them."""
-        return _summary.as_text(self)
+        return self._summary().as_text()
 
     def __repr__(self) -> str:
-        return "\n".join([self.summary(), *(f"Warning: {warning}" for warning in self.warnings)])
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join([self.summary(), *warnings])
 
     def _repr_html_(self) -> str:
-        return _summary.as_html(self)
+        return self._summary().as_html()
+
+    def _summary(self) -> Summary:
+        qubits = "1 qubit" if self.qubits == 1 else f"{self.qubits} qubits"
+        title = f"Benchmarking of {qubits}: {self.protocol}"
+        if self.method == "paper":
+            title += ", with the paper's plain fit"
+
+        remarks = list(self.notes)
+        if self.gate is not None and self.gate.bounds is not None:
+            remarks.insert(0, "The bounds hold for any kind of error. The estimate is a convention.")
+
+        heading = ("", "Value", f"{100 * self.confidence:g} % confidence")
+        return Summary(title, heading, self.rows(), remarks, self.warnings)
 
 
 def _plain(value: Any) -> Any:
+    """Turn a part of a result into what JSON can hold."""
     match value:
         case Estimate():
             return asdict(value)
@@ -186,8 +163,10 @@ def _plain(value: Any) -> Any:
         case Gate():
             return _plain(vars(value))
         case Stage():
-            fitted = {} if value.asymptote is None else {"asymptote": value.asymptote}
-            return _plain({"decays": value.decays, "fidelity": value.fidelity, **fitted})
+            numbers = {"decays": value.decays, "fidelity": value.fidelity}
+            if value.asymptote is not None:
+                numbers["asymptote"] = value.asymptote
+            return _plain(numbers)
         case Mapping():
             return {key: _plain(item) for key, item in value.items()}
         case _:

@@ -1,89 +1,103 @@
 """A result in words and digits, for the terminal and for Jupyter."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 from ..quantities import Estimate, decimals
 from ._bounds import Bounds
+from ._parts import Gate, Stage
 
-if TYPE_CHECKING:
-    from ._result import Result
+SummaryRow = tuple[str, str, str]
+"""A number's name, its value and its interval."""
 
 _MISSING = "not available"
+_CELL_STYLE = "text-align: left; white-space: pre"
 
 
-def rows(result: "Result") -> list[tuple[str, str, str]]:
-    """Give each number's name, value and interval."""
-    table = []
-    if gate := result.gate:
-        digits = max(decimals(gate.estimate.stderr), 3) if gate.estimate else 5
-        table += [
-            ("Gate fidelity, bounds", _span(gate.bounds, digits), _span(gate.bounds_with_statistics, digits)),
-            _row("Gate fidelity, estimate", gate.estimate),
+@dataclass(frozen=True)
+class Summary:
+    """A table of numbers, with what must be read beside it. All of it is plain text.
+
+    Attributes:
+        title: Stands above the table.
+        heading: The name of each column.
+        rows: One for each number.
+        remarks: Sentences that stand below the table.
+        warnings: The text only counts them, as a command prints them by themselves. The HTML has them whole.
+    """
+
+    title: str
+    heading: SummaryRow
+    rows: Sequence[SummaryRow]
+    remarks: Sequence[str]
+    warnings: Sequence[str]
+
+    def as_text(self) -> str:
+        """Lay the rows out in columns."""
+        table = [self.heading, *self.rows]
+        name_width = max(len(name) for name, _, _ in table)
+        value_width = max(len(value) for _, value, _ in table)
+        lines = [self.title, ""]
+        for name, value, interval in table:
+            line = f"{name:{name_width}}   {value:{value_width}}   {interval}"
+            lines.append(line.rstrip())
+
+        below = list(self.remarks)
+        if len(self.warnings) == 1:
+            below.append("Read the warning.")
+        elif self.warnings:
+            below.append(f"Read the {len(self.warnings)} warnings.")
+        if below:
+            lines += ["", *below]
+        return "\n".join(lines)
+
+    def as_html(self) -> str:
+        """Make a table, with the remarks and the warnings below it."""
+        head = _html_row("th", self.heading)
+        body = "".join(_html_row("td", row) for row in self.rows)
+        parts = [
+            f"<table><caption>{escape(self.title)}</caption>",
+            f"<thead>{head}</thead><tbody>{body}</tbody></table>",
         ]
-        if (truth := (result.sections.get("simulation") or {}).get("gate_fidelity")) is not None:
-            table.append(("Gate fidelity, simulated truth", f"{truth:.{digits}f}", ""))
-    for name, stage in result.stages.items():
-        table.append(_row(f"{name.capitalize()} fidelity", stage.fidelity))
-        table += [_row(f"  decay {sector}", decay) for sector, decay in stage.decays.items()]
-    if result.reference.asymptote:
-        table.append(_row("Asymptote", result.reference.asymptote))
-    table += [_row(f"Correlation {sector}", value) for sector, value in result.correlations.items()]
-    return table
+        for remark in self.remarks:
+            parts.append(f"<p>{escape(remark)}</p>")
+        for warning in self.warnings:
+            parts.append(f"<p><strong>Warning:</strong> {escape(warning)}</p>")
+        return "".join(parts)
 
 
-def as_text(result: "Result") -> str:
-    """Lay the rows out in columns."""
-    table = [_heading(result), *rows(result)]
-    first, second = (max(len(row[column]) for row in table) for column in (0, 1))
-    lines = [f"{name:{first}}   {value:{second}}   {interval}".rstrip() for name, value, interval in table]
-    remarks = _remarks(result)
-    if count := len(result.warnings):
-        remarks.append(f"Read the {count} warnings." if count > 1 else "Read the warning.")
-    return "\n".join([_title(result), "", *lines, *([""] if remarks else []), *remarks])
+def gate_rows(gate: Gate, truth: float | None) -> list[SummaryRow]:
+    """Give the gate's bounds, its estimate and, if a simulation knows it, its true fidelity."""
+    digits = 5
+    if gate.estimate is not None:
+        digits = max(decimals(gate.estimate.stderr), 3)
+    bounds = _span(gate.bounds, digits)
+    with_statistics = _span(gate.bounds_with_statistics, digits)
+    rows = [
+        ("Gate fidelity, bounds", bounds, with_statistics),
+        estimate_row("Gate fidelity, estimate", gate.estimate),
+    ]
+    if truth is not None:
+        rows.append(("Gate fidelity, simulated truth", f"{truth:.{digits}f}", ""))
+    return rows
 
 
-def as_html(result: "Result") -> str:
-    """Make a table, with the warnings below it."""
-
-    def line(tag: str, cells: tuple[str, ...]) -> str:
-        style = 'style="text-align: left; white-space: pre"'
-        return "<tr>" + "".join(f"<{tag} {style}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    return "".join(
-        [
-            f"<table><caption>{escape(_title(result))}</caption>",
-            f"<thead>{line('th', _heading(result))}</thead><tbody>",
-            *(line("td", row) for row in rows(result)),
-            "</tbody></table>",
-            *(f"<p>{escape(remark)}</p>" for remark in _remarks(result)),
-            *(f"<p><strong>Warning:</strong> {escape(warning)}</p>" for warning in result.warnings),
-        ]
-    )
+def stage_rows(name: str, stage: Stage) -> list[SummaryRow]:
+    """Give a stage's fidelity, with its decays indented below it."""
+    rows = [estimate_row(f"{name.capitalize()} fidelity", stage.fidelity)]
+    for sector, decay in stage.decays.items():
+        rows.append(estimate_row(f"  decay {sector}", decay))
+    return rows
 
 
-def _title(result: "Result") -> str:
-    qubits = f"{result.qubits} qubit{'s' * (result.qubits > 1)}"
-    plain = ", with the paper's plain fit" * (result.method == "paper")
-    return f"Benchmarking of {qubits}: {result.protocol}{plain}"
-
-
-def _heading(result: "Result") -> tuple[str, str, str]:
-    return "", "Value", f"{100 * result.confidence:g} % confidence"
-
-
-def _remarks(result: "Result") -> list[str]:
-    bounded = result.gate is not None and result.gate.bounds is not None
-    return ["The bounds hold for any kind of error. The estimate is a convention."] * bounded + list(
-        result.notes
-    )
-
-
-def _row(name: str, estimate: Estimate | None) -> tuple[str, str, str]:
+def estimate_row(name: str, estimate: Estimate | None) -> SummaryRow:
+    """Give one number with its error and its interval."""
     if estimate is None:
         return name, _MISSING, ""
-    return name, str(estimate), _span(Bounds(estimate.low, estimate.high), decimals(estimate.stderr))
+    interval = Bounds(estimate.low, estimate.high)
+    return name, str(estimate), _span(interval, decimals(estimate.stderr))
 
 
 def _span(bounds: Bounds | None, digits: int) -> str:
@@ -91,5 +105,11 @@ def _span(bounds: Bounds | None, digits: int) -> str:
     if bounds is None:
         return _MISSING
     scale = 10**digits
-    low, high = math.floor(bounds.low * scale) / scale, math.ceil(bounds.high * scale) / scale
+    low = math.floor(bounds.low * scale) / scale
+    high = math.ceil(bounds.high * scale) / scale
     return f"{low:.{digits}f} to {high:.{digits}f}"
+
+
+def _html_row(tag: str, row: SummaryRow) -> str:
+    cells = [f'<{tag} style="{_CELL_STYLE}">{escape(text)}</{tag}>' for text in row]
+    return f"<tr>{''.join(cells)}</tr>"

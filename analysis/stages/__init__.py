@@ -1,19 +1,12 @@
-"""From counts to the fitted curves of each stage."""
+"""From rows of counts to the fitted curves of each stage.
 
+:class:`Scores` gives the signal of each sector. :func:`fit_stages` decides which signals can be fitted and
+which share a decay, and gives a :class:`FittedStage` for each stage that the protocol has.
+"""
+
+from ._fitted_stage import FittedStage
+from ._obstacles import Obstacle
 from ._scores import LEAKAGE, Scores
-from ._second_order import second_order, unevenness
-from ._stages import FittedStage, fit_stages, refit_plainly
-from ._unusable import Fault
-from ._words import place
+from ._stages import fit_stages, refit_plainly
 
-__all__ = [
-    "LEAKAGE",
-    "Fault",
-    "FittedStage",
-    "Scores",
-    "fit_stages",
-    "place",
-    "refit_plainly",
-    "second_order",
-    "unevenness",
-]
+__all__ = ["LEAKAGE", "FittedStage", "Obstacle", "Scores", "fit_stages", "refit_plainly"]

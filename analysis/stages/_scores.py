@@ -1,15 +1,23 @@
-"""From rows of counts to the character-weighted mean of each sequence."""
+"""From rows of counts to the character-weighted mean of each sequence.
+
+Variants that act alike on the start state, as II and ZZ do on |00⟩, are of one kind. The protocol
+calls such a kind a stratum.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..counts import Rows, distinct_keys
 from ..fitting import Signal
 from ..quantities import Bools, Floats, Ints, Sampling
+from ._readout_bias import sequence_offsets, unbiased_observable
 
 LEAKAGE = "0"
 """The label of the trivial sector, whose signal is the share of shots that have not leaked."""
 
-_NO_LUCK = 10  # a Pauli that is expected this often is not missed by chance
+# A Pauli that is expected this often is not missed by chance.
+_TOO_OFTEN_TO_MISS = 10
 
 
 class Scores:
@@ -20,155 +28,200 @@ class Scores:
         ground_state: Score only the outcome 0…0, as the paper does, and not each sector's observable.
 
     Attributes:
+        rows: The table.
         labels: Shape (sequences,). A number for each sequence's label, which other lengths may use too.
+        sampling: How many sequences each stage and length has.
     """
 
     def __init__(self, rows: Rows, *, ground_state: bool = False) -> None:
         self.rows = rows
-        combinations, keys = distinct_keys(rows.keys, len(rows.stage))
-        scores = [rows.protocol.score(*combination) for combination in combinations]
-        self._measured = np.array([score.measured for score in scores])
-        self._weights = np.array([score.weights[:, : rows.outcomes.shape[1]] for score in scores])
-        self._characters = self._weights[:, :, 0]
-        self._centred = (
-            rows.protocol.entwined if rows.protocol.readout == "spins" and not ground_state else ()
-        )
-        if ground_state and not rows.protocol.offset:
-            outcomes = rows.outcomes.shape[1]
-            self._weights = self._weights[:, :, :1] * (outcomes * (np.arange(outcomes) == 0) - 1)
+        protocol = rows.protocol
 
-        # Sorted once, so that each stage, length, sequence and kind of variant is a run of rows.
-        cell = rows.stage * (rows.length.max() + 1) + rows.length
-        sequence = np.searchsorted(np.unique(cell), cell) * len(rows.sequence.names) + rows.sequence.codes
-        kind = sequence * rows.protocol.strata + np.array([score.stratum for score in scores])[keys]
-        self._order = order = np.argsort(kind)
-        first, self._sequence = _runs(sequence[order])
-        self._kind, self._keys, self._stage = kind[order], keys[order], rows.stage[order]
-        self._outcomes, self._shots = rows.outcomes[order].astype(float), rows.shots[order].astype(float)
-        self._lengths, self.labels = rows.length[order[first]], rows.sequence.codes[order[first]]
-        self.sampling = Sampling(_runs(cell[order[first]])[0])
+        # A key is what a row says of its variant and its probe. A table has few distinct ones.
+        distinct, keys = distinct_keys(rows.keys, len(rows.stage))
+        scores = [protocol.score(*key) for key in distinct]
+        outcomes = rows.outcomes.shape[1]
+        # The weights have the shape (keys, sectors, outcomes), and the next two (keys, sectors).
+        self._weights = np.array([score.weights[:, :outcomes] for score in scores])
+        self._measured = np.array([score.measured for score in scores])
+        self._characters = self._weights[:, :, 0]
+        if ground_state and protocol.has_characters:
+            self._weights = self._weights[:, :, :1] * _ground_state_observable(outcomes)
+
+        # In these sectors the bias of one spin's readout would let another sector's decay through.
+        self._bias_prone: frozenset[int] = frozenset()
+        if protocol.readout == "spins" and not ground_state:
+            self._bias_prone = protocol.entwined
+
+        # Each row gets a number for its stage and length, a finer one for its sequence, and a still finer
+        # one for its kind of variant. One sort then puts the rows of each of the three side by side.
+        stage_and_length = rows.stage * (rows.length.max() + 1) + rows.length
+        point = np.searchsorted(np.unique(stage_and_length), stage_and_length)
+        sequence = point * len(rows.sequence.names) + rows.sequence.codes
+        strata = np.array([score.stratum for score in scores])
+        kind = sequence * protocol.strata + strata[keys]
+        order = np.argsort(kind)
+        sequences = _find_runs(sequence[order])
+
+        # These have an entry for each row, in sorted order.
+        self._order = order
+        self._sequence = sequences.number
+        self._kind = kind[order]
+        self._keys = keys[order]
+        self._stage = rows.stage[order]
+        self._outcomes = rows.outcomes[order].astype(float)
+        self._shots = rows.shots[order].astype(float)
+
+        # These have an entry for each sequence.
+        first_rows = order[sequences.starts]
+        self._lengths = rows.length[first_rows]
+        self.labels = rows.sequence.codes[first_rows]
+        self.sampling = Sampling(_find_runs(point[first_rows]).starts)
 
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:
-        """Give the signal of each sector that a stage measures, from all rows or ``among`` some.
+        """Give the signal of each sector that a stage measures, by the sector's label.
 
-        It is ``None`` where the variants that were played cannot isolate the sector.
+        A signal is ``None`` where the variants that were played cannot isolate the sector.
+
+        Args:
+            stage: The number of the stage in ``Rows.stage``, which is its ``repeats``.
+            among: Shape (rows,), in the order of the table. The rows to use, by default all.
         """
         protocol = self.rows.protocol
-        wanted = True if among is None else among[self._order]
-        played = np.flatnonzero((self._stage == stage) & (self._shots > 0) & wanted)
+        is_played = self._is_played(stage)
+        if among is not None:
+            is_played &= among[self._order]
+        played = np.flatnonzero(is_played)
+
         signals = {}
-        for k, sector in enumerate(protocol.sectors):
-            if (chosen := played[self._measured[self._keys[played], k]]).size:
-                signals[sector.label] = (
-                    self._survival(chosen) if protocol.offset else self._weighted(chosen, k)
-                )
+        for position, sector in enumerate(protocol.sectors):
+            measures_sector = self._measured[self._keys[played], position]
+            chosen = played[measures_sector]
+            if not chosen.size:
+                continue
+            if protocol.has_characters:
+                signals[sector.label] = self._character_weighted(chosen, position)
+            else:
+                signals[sector.label] = self._survival(chosen)
+
         if self.rows.leaked is not None and played.size:
-            signals[LEAKAGE] = self._fraction(played, self._outcomes[played].sum(axis=1), self._shots[played])
+            stayed = self._outcomes[played].sum(axis=1)
+            signals[LEAKAGE] = self._fraction(played, stayed, self._shots[played])
         return signals
 
     def lacks_a_variant(self, stage: int) -> bool:
-        """Tell whether a kind of Pauli that a sector needs was never played, and not by chance."""
-        strata, played = self.rows.protocol.strata, (self._stage == stage) & (self._shots > 0)
-        tallies = (
-            np.bincount(self._kind[played & self._measured[self._keys, k]] % strata, minlength=strata)
-            for k in self.rows.protocol.entwined
-        )
-        return any(tally.min() == 0 and tally.mean() >= _NO_LUCK for tally in tallies)
+        """Tell whether a stage never played a kind of Pauli that a sector needs, and not by chance."""
+        protocol = self.rows.protocol
+        is_played = self._is_played(stage)
+        for sector in protocol.entwined:
+            chosen = is_played & self._measured[self._keys, sector]
+            strata = self._kind[chosen] % protocol.strata
+            times_played = np.bincount(strata, minlength=protocol.strata)
+            if times_played.min() == 0 and times_played.mean() >= _TOO_OFTEN_TO_MISS:
+                return True
+        return False
+
+    def _is_played(self, stage: int) -> Bools:
+        return (self._stage == stage) & (self._shots > 0)
 
     def _survival(self, chosen: Ints) -> Signal | None:
-        """Among the shots that have not leaked. Among all, the asymptote would decay too."""
+        """Give the survival among the shots that have not leaked. Among all, B would decay too."""
         stayed = self._outcomes[chosen].sum(axis=1)
-        if not (chosen := chosen[stayed > 0]).size:
+        has_shots = stayed > 0
+        if not has_shots.any():
             return None
-        return self._fraction(chosen, self._outcomes[chosen, 0], stayed[stayed > 0])
+        chosen = chosen[has_shots]
+        survived = self._outcomes[chosen, 0]
+        return self._fraction(chosen, survived, stayed[has_shots])
 
     def _fraction(self, chosen: Ints, successes: Floats, trials: Floats) -> Signal:
-        first, which = _runs(self._sequence[chosen])
-        shots = np.add.reduceat(trials, first)
-        return self._signal(
-            self._sequence[chosen[first]], np.bincount(which, successes) / shots, shots, lowest=0
-        )
+        """Give the share of successes in each sequence, from their numbers in the ``chosen`` rows."""
+        sequences = _find_runs(self._sequence[chosen])
+        shots = np.add.reduceat(trials, sequences.starts)
+        values = np.bincount(sequences.number, successes) / shots
+        return self._signal(chosen[sequences.starts], values, shots, lowest=0)
 
-    def _weighted(self, chosen: Ints, sector: int) -> Signal | None:
-        """Average over shots within each kind of variant, and then over the kinds, each counting alike."""
+    def _character_weighted(self, chosen: Ints, sector: int) -> Signal | None:
+        """Average over shots within each kind of variant, and then over the kinds, each counting alike.
+
+        Args:
+            chosen: The rows that measure the sector, as positions in the sorted order.
+            sector: Its position in the protocol.
+        """
+        protocol = self.rows.protocol
         keys = self._keys[chosen]
-        first, kind = _runs(self._kind[chosen])
-        shots = np.bincount(kind, self._shots[chosen])
-        weights, outcomes = self._weights[:, sector].take(keys, axis=0), self._outcomes.take(chosen, axis=0)
-        scores = np.bincount(kind, np.einsum("ro,ro->r", weights, outcomes)) / shots
-        character = self._characters[keys[first], sector]
-        starts, which = _runs(self._sequence[chosen[first]])
-        sequences, played = self._sequence[chosen[first[starts]]], np.bincount(which)
-        point = _runs(self._lengths[sequences])[1][which]
+        weights = self._weights[:, sector].take(keys, axis=0)
+        outcomes = self._outcomes.take(chosen, axis=0)
+        row_scores = np.einsum("ro,ro->r", weights, outcomes)
 
-        if sector in self._centred and played.min() < self.rows.protocol.strata:
-            frequencies = np.add.reduceat(outcomes, first) / shots[:, None]
-            flips = self._kind[chosen[first]] % self.rows.protocol.strata
-            observable = _without_bias(weights[0] / weights[0, 0], frequencies, flips, point)
+        # From here on an array has an entry for each kind of variant that each sequence played.
+        kinds = _find_runs(self._kind[chosen])
+        first_rows = chosen[kinds.starts]
+        shots = np.bincount(kinds.number, self._shots[chosen])
+        scores = np.bincount(kinds.number, row_scores) / shots
+        character = self._characters[keys[kinds.starts], sector]
+        sequences = _find_runs(self._sequence[first_rows])
+        point = _find_runs(self._lengths[self._sequence[first_rows]]).number
+        kinds_played = np.bincount(sequences.number)
+
+        if sector in self._bias_prone and kinds_played.min() < protocol.strata:
+            signs = weights[0] / weights[0, 0]
+            frequencies = np.add.reduceat(outcomes, kinds.starts) / shots[:, None]
+            flips = self._kind[first_rows] % protocol.strata
+            observable = unbiased_observable(signs, frequencies, flips, point)
             if observable is None:
                 return None
             scores = character * (frequencies @ observable)
-        offsets = self._offsets(scores, character, which, point)
+
+        are_paulis = protocol.subgroup is None
+        offsets = sequence_offsets(scores, character, sequences.number, point, are_paulis=are_paulis)
         if offsets is None:
             return None
-        values = np.bincount(which, scores - character * offsets[which]) / played
-        # The mean square, not each one's own: weights that followed the drawn characters would bias the mean.
-        precision = played**2 / np.bincount(which, np.mean(character**2) / shots)
-        return self._signal(sequences, values, precision, lowest=-1)
+        corrected = scores - character * offsets[sequences.number]
+        values = np.bincount(sequences.number, corrected) / kinds_played
 
-    def _offsets(self, scores: Floats, character: Floats, which: Ints, point: Ints) -> Floats | None:
-        """Find what each sequence's readings have in common, such as the bias of the readout.
+        # Every variant is given the mean square of the characters. Weights that followed the
+        # characters that a sequence happened to draw would bias the mean.
+        variances = np.mean(character**2) / shots
+        effective_shots = kinds_played**2 / np.bincount(sequences.number, variances)
+        return self._signal(first_rows[sequences.starts], values, effective_shots, lowest=-1)
 
-        The character cancels it by itself only when every variant was played.
-        """
-        weighed = np.abs(character) > 1e-9
-        readings = np.divide(scores, character, out=np.zeros_like(scores), where=weighed)
-        if (common := _common_offset(readings, character, point)) is None:
-            return None
-        offsets = np.full(which[-1] + 1, common)
-        if self.rows.protocol.subgroup is None:
-            # A sequence that has Paulis of both signs gives its own, which may change with the length.
-            sides = [
-                (np.bincount(which, side * readings), np.bincount(which, side))
-                for side in (character > 0, character < 0)
-            ]
-            both = (sides[0][1] > 0) & (sides[1][1] > 0)
-            offsets[both] = sum(total[both] / count[both] for total, count in sides) / 2
-        return offsets
-
-    def _signal(self, sequences: Ints, values: Floats, shots: Floats, lowest: float) -> Signal:
-        first, point = _runs(self._lengths[sequences])
+    def _signal(self, first_rows: Ints, values: Floats, shots: Floats, lowest: float) -> Signal:
+        """Make a signal of the first row, the mean and the shots of each sequence."""
+        sequence = self._sequence[first_rows]
+        lengths = self._lengths[sequence]
+        points = _find_runs(lengths)
         return Signal(
-            self._lengths[sequences[first]], point, sequences, values, shots, lowest, len(self._lengths)
+            lengths=lengths[points.starts],
+            point=points.number,
+            sequence=sequence,
+            values=values,
+            shots=shots,
+            lowest=lowest,
+            total=len(self._lengths),
         )
 
 
-def _common_offset(readings: Floats, character: Floats, point: Ints) -> float | None:
-    """Fit reading = offset + character × (a slope for each length) over a stage, if the variants allow."""
-    lean = np.bincount(point, character) / np.maximum(np.bincount(point, character**2), 1e-12)
-    contrast = (np.abs(character) > 1e-9) * (1 - character * lean[point])
-    return float(contrast @ readings / (contrast @ contrast)) if contrast @ contrast >= 1e-6 else None
-
-
-def _without_bias(signs: Floats, frequencies: Floats, flips: Ints, point: Ints) -> Floats | None:
-    """Turn the observable Z₁Z₂ into (Z₁ − b₁)(Z₂ − b₂), which biases b do not mix with Z₁ and Z₂.
-
-    Args:
-        signs: Shape (outcomes,). The observable.
-        frequencies: Shape (variants, outcomes).
-        flips: Shape (variants,). The qubits that each one flips, as bits.
-        point: Shape (variants,). Each one's length, numbered from 0.
-    """
-    outcomes, observable = np.arange(len(signs)), np.ones(len(signs))
-    for bit in outcomes[(np.bitwise_count(outcomes) == 1) & (signs < 0)]:
-        z = np.where(outcomes & bit, -1.0, 1.0)
-        if (bias := _common_offset(frequencies @ z, z[flips], point)) is None:
-            return None
-        observable *= z - bias
+def _ground_state_observable(outcomes: int) -> Ints:
+    """Give the weight of each outcome in d P(0…0) − 1, which is 0 for a fully mixed state."""
+    observable = np.full(outcomes, -1)
+    observable[0] += outcomes
     return observable
 
 
-def _runs(values: Ints) -> tuple[Ints, Ints]:
-    """Find where each run of equal values starts, and which run each value is in."""
-    is_new = np.concatenate([[True], values[1:] != values[:-1]])
-    return np.flatnonzero(is_new), np.cumsum(is_new) - 1
+class _Runs(NamedTuple):
+    """The stretches of equal values in an array.
+
+    Attributes:
+        starts: Shape (runs,). Where each begins.
+        number: Shape (values,). The run that each value is in, from 0.
+    """
+
+    starts: Ints
+    number: Ints
+
+
+def _find_runs(values: Ints) -> _Runs:
+    is_new = np.ones(len(values), bool)
+    is_new[1:] = values[1:] != values[:-1]
+    return _Runs(starts=np.flatnonzero(is_new), number=np.cumsum(is_new) - 1)

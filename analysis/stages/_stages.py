@@ -1,176 +1,184 @@
 """Which curves each stage has, and which of them are fitted together."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from ...sequencer.protocols import STAGES, Protocol
-from ..fitting import Fit, FittedCurve, Signal, fit_plainly, fit_signals
-from ..quantities import Quantity, propagate
-from ..results import CodedWarning
+from ...sequencer.protocols import Protocol
+from ..fitting import DecayModel, FittedCurve, Signal, fit_plainly, fit_signals
+from ._fitted_stage import FittedStage
+from ._obstacles import Obstacle, changes, ended_early, find_obstacle, grows, stands_out, still_measured
 from ._scores import LEAKAGE, Scores
-from ._signal import changes, ended_early, grows, stands_out, still_measured
 from ._transients import transients
-from ._unusable import Fault, explain
 
 
-@dataclass
-class FittedStage:
-    """The fits of one stage. Each mapping leaves out the sectors that the data cannot give.
+class _StageSector(NamedTuple):
+    """One sector in one stage."""
 
-    Attributes:
-        name: ``"reference"`` or ``"interleaved"``.
-        labels: Every sector that the result lists.
-        signals: The data of each sector.
-        own: Each sector fitted by itself.
-        joint: The fit of each set of sectors that share a decay, by their positions in the protocol.
-        final: The curve of each sector that the fidelity rests on: the joint one, if there is one.
-        asymptote: B, if it was fitted.
-        faults: What is wrong, and with which sectors.
+    stage: FittedStage
+    label: str
+
+    @property
+    def signal(self) -> Signal:
+        return self.stage.signals[self.label]
+
+
+def fit_stages(scores: Scores, model: DecayModel, asymptote: float | None) -> list[FittedStage]:
+    """Fit all that can be fitted, in every stage of the protocol. The reference comes first.
+
+    Args:
+        scores: The counts.
+        model: The shape of the decays.
+        asymptote: B of standard benchmarking, or ``None`` to fit one for all stages.
     """
-
-    name: str
-    labels: list[str]
-    signals: dict[str, Signal] = field(default_factory=dict)
-    own: dict[str, FittedCurve] = field(default_factory=dict)
-    joint: dict[tuple[int, ...], Fit] = field(default_factory=dict)
-    final: dict[str, FittedCurve] = field(default_factory=dict)
-    asymptote: Quantity | None = None
-    faults: dict[Fault, list[str]] = field(default_factory=lambda: defaultdict(list))
-
-    def decays(self, protocol: Protocol, *, final: bool) -> dict[str, Quantity]:
-        """Give the decays of the ``final`` curves, or else of each sector's own.
-
-        Where leakage is detected, standard benchmarking fits the shots that stayed, which gives f / f_0.
-        """
-        found = {label: curve.decay for label, curve in (self.final if final else self.own).items()}
-        if not protocol.offset or LEAKAGE not in self.labels:
-            return found
-        if (kept := found.pop(LEAKAGE, None)) is None:
-            return {}
-        return {
-            label: propagate(ratio.value * kept.value, [(kept.value, ratio), (ratio.value, kept)])
-            for label, ratio in found.items()
-        } | {LEAKAGE: kept}
-
-    def warnings(self, protocol: Protocol) -> Iterator[CodedWarning]:
-        """Say why some decays are missing, and what to measure."""
-        return (explain(fault, self.name, sectors, protocol) for fault, sectors in self.faults.items())
-
-
-def fit_stages(scores: Scores, asymptote: float | None) -> list[FittedStage]:
-    """Fit all that can be fitted. ``asymptote`` is that of standard benchmarking, or ``None`` to fit it."""
     protocol = scores.rows.protocol
-    labels = [sector.label for sector in protocol.sectors] + [LEAKAGE] * (scores.rows.leaked is not None)
-    stages = [FittedStage(name, labels) for name in STAGES[: 2 if protocol.gate else 1]]
-    floating: list[FittedStage] = []
-    for number, stage in enumerate(stages):
-        blocks = [block for block in protocol.shared if number and len(block) > 1]
-        mixed = {labels[k] for block in blocks for k in block}
-        found, usable = scores.signals(number), []
+    labels = [sector.label for sector in protocol.sectors]
+    if scores.rows.leaked is not None:
+        labels.append(LEAKAGE)
+
+    stages = []
+    with_free_asymptote = []
+    for kind in protocol.stages:
+        stage = FittedStage(protocol, kind, labels)
+        stages.append(stage)
+        signals = scores.signals(kind.repeats)
+        stage.signals = _isolated(signals)
+
+        mixing = protocol.mixing_in(kind)
+        blocks = [block for block in mixing.shared if len(block) > 1]
+        mixed = {labels[position] for block in blocks for position in block}
+
+        fitted = []
         for label in labels:
-            level = _level(protocol, label, asymptote)
-            if signal := found.get(label):
-                stage.signals[label] = signal
-            if fault := _screen(found, label, level):
-                stage.faults[fault].append(label)
-            elif level is None:
-                floating.append(stage)
+            known_asymptote = _known_asymptote(protocol, label, asymptote)
+            obstacle = find_obstacle(signals, label, model, known_asymptote)
+            if obstacle:
+                stage.obstacles[obstacle].append(label)
+            elif known_asymptote is None:
+                with_free_asymptote.append(_StageSector(stage, label))
             else:
+                is_mixed = label in mixed
                 signal = stage.signals[label]
-                off = [transients(protocol, signal.lengths, mixed=label in mixed)] if number else []
-                fit = fit_signals([signal], asymptote=level, transients=off)
-                _accept(stage, label, fit.curves[0], final=label not in mixed)
-                if not grows(fit.curves[0]):
-                    usable.append(label)
+                known_strays = transients(protocol, kind, signal.lengths, mixing.transient if is_mixed else 0)
+                fit = fit_signals([signal], model, asymptote=known_asymptote, transients=[known_strays])
+                _record(stage, label, fit.curves[0], is_final=not is_mixed)
+                fitted.append(label)
+
         for block in blocks:
-            _fit_jointly(stage, block, usable, protocol)
-    _fit_with_asymptote(floating, labels[0])
+            _fit_shared_decay(stage, block, fitted, model, mixing.transient)
+
+    _fit_free_asymptote(with_free_asymptote, model)
     return stages
 
 
 def refit_plainly(stages: list[FittedStage], scores: Scores, asymptote: float | None) -> list[FittedStage]:
-    """Fit the same sectors as the paper does: each by itself, at every length."""
-    protocol = scores.rows.protocol
-    plain = [FittedStage(stage.name, stage.labels) for stage in stages]
-    groups: dict[object, list[tuple[FittedStage, str]]] = defaultdict(list)
-    for number, stage in enumerate(plain):
-        stage.signals = {label: signal for label, signal in scores.signals(number).items() if signal}
-        for label in stages[number].own:
-            groups[None if _level(protocol, label, asymptote) is None else (number, label)].append(
-                (stage, label)
-            )
-    jobs = [
-        ([stage.signals[label] for stage, label in group], _level(protocol, group[0][1], asymptote))
-        for group in groups.values()
-    ]
-    for group, fit in zip(groups.values(), fit_plainly(jobs), strict=True):
-        for (stage, label), curve in zip(group, fit.curves, strict=True):
-            stage.own[label] = stage.final[label] = curve
-            stage.asymptote = stage.asymptote or fit.asymptote
-    return plain
+    """Fit the same sectors again as the paper does: each by itself, at every length.
+
+    Args:
+        stages: From :func:`fit_stages`. What has no decay there gets none here.
+        scores: The counts, scored as the paper does.
+        asymptote: B of standard benchmarking, or ``None`` to fit one for all stages.
+    """
+    plain_stages = []
+    groups: list[tuple[list[_StageSector], float | None]] = []
+    with_free_asymptote = []
+    for stage in stages:
+        signals = _isolated(scores.signals(stage.kind.repeats))
+        plain = FittedStage(stage.protocol, stage.kind, stage.labels, signals)
+        plain_stages.append(plain)
+        for label in stage.own:
+            known_asymptote = _known_asymptote(stage.protocol, label, asymptote)
+            if known_asymptote is None:
+                with_free_asymptote.append(_StageSector(plain, label))
+            else:
+                groups.append(([_StageSector(plain, label)], known_asymptote))
+    if with_free_asymptote:
+        groups.append((with_free_asymptote, None))
+
+    fits = fit_plainly([([sector.signal for sector in sectors], level) for sectors, level in groups])
+    for (sectors, _), fit in zip(groups, fits, strict=True):
+        for (plain, label), curve in zip(sectors, fit.curves, strict=True):
+            plain.own[label] = curve
+            plain.final[label] = curve
+            if fit.asymptote:
+                plain.asymptote = fit.asymptote
+    return plain_stages
 
 
-def _level(protocol: Protocol, label: str, asymptote: float | None) -> float | None:
-    return asymptote if protocol.offset and label != LEAKAGE else 0.0
+def _isolated(signals: dict[str, Signal | None]) -> dict[str, Signal]:
+    return {label: signal for label, signal in signals.items() if signal is not None}
 
 
-def _screen(found: Mapping[str, Signal | None], label: str, level: float | None) -> Fault | None:
-    if label not in found:
-        return Fault.NOT_MEASURED if found else Fault.NO_SHOTS
-    signal = found[label]
-    if signal is None:
-        return Fault.NOT_ISOLATED
-    if level is not None and not stands_out(signal, level):
-        return Fault.NO_SIGNAL
-    return Fault.FEW_LENGTHS if len(signal.lengths) < 2 + (level is None) else None
+def _known_asymptote(protocol: Protocol, label: str, asymptote: float | None) -> float | None:
+    """Give the value that a sector's signal falls to, or ``None`` if that is to be fitted."""
+    if protocol.has_asymptote and label != LEAKAGE:
+        return asymptote
+    return 0.0
 
 
-def _accept(stage: FittedStage, label: str, curve: FittedCurve, *, final: bool) -> None:
+def _record(stage: FittedStage, label: str, curve: FittedCurve, *, is_final: bool) -> None:
+    """Keep a sector's own curve in the stage, or the reason why it gives no decay."""
     if grows(curve):
-        stage.faults[Fault.GROWS].append(label)
+        stage.obstacles[Obstacle.GROWS].append(label)
         return
     if ended_early([curve]):
-        stage.faults[Fault.ENDED].append(label)
+        stage.obstacles[Obstacle.ENDED].append(label)
         if not still_measured([curve]):
             return
     stage.own[label] = curve
-    if final:
+    if is_final:
         stage.final[label] = curve
 
 
-def _fit_jointly(stage: FittedStage, block: tuple[int, ...], usable: list[str], protocol: Protocol) -> None:
-    """Any one sector gives the shared decay, unless the one that involves most qubits is dead."""
-    sectors = sorted((protocol.sectors[k] for k in block), key=lambda sector: -sector.dimension)
-    labels = [sector.label for sector in sectors if sector.label in usable]
-    if not labels or sectors[0].label in stage.faults.get(Fault.NO_SIGNAL, ()):
+def _fit_shared_decay(
+    stage: FittedStage, block: tuple[int, ...], fitted: list[str], model: DecayModel, mixing_rate: float
+) -> None:
+    """Fit one decay to the sectors that the gate mixes. Any one of them is enough to give it.
+
+    Args:
+        stage: Gets the fit, or the reason why there is none.
+        block: The positions of those sectors in the protocol.
+        fitted: The sectors of the stage that had enough data to be fitted by themselves.
+        model: The shape of the decay.
+        mixing_rate: The factor by which the difference between the sectors shrinks with each layer.
+    """
+    protocol = stage.protocol
+    sectors = [protocol.sectors[position] for position in block]
+    sectors.sort(key=lambda sector: sector.dimension, reverse=True)
+    labels = [sector.label for sector in sectors if sector.label in fitted]
+    labels = [label for label in labels if not stage.has_obstacle(Obstacle.GROWS, label)]
+
+    # The largest sector involves the most qubits. Without a signal there, one of them may be dead.
+    if not labels or stage.has_obstacle(Obstacle.NO_SIGNAL, sectors[0].label):
         return
+
     signals = [stage.signals[label] for label in labels]
-    off = [transients(protocol, signal.lengths, mixed=True) for signal in signals]
-    fit = fit_signals(signals, one_decay=True, transients=off)
+    known_strays = [transients(protocol, stage.kind, signal.lengths, mixing_rate) for signal in signals]
+    fit = fit_signals(signals, model, one_decay=True, transients=known_strays)
     if grows(fit.curves[0]):
-        stage.faults[Fault.GROWS] += labels
-        return
-    if ended_early(fit.curves) and not still_measured(fit.curves):
-        stage.faults[Fault.ENDED] = labels
-        return
-    stage.joint[block] = fit
-    stage.final |= dict(zip(labels, fit.curves, strict=True))
+        stage.obstacles[Obstacle.GROWS] += labels
+    elif ended_early(fit.curves) and not still_measured(fit.curves):
+        stage.obstacles[Obstacle.ENDED] = labels
+    else:
+        stage.joint[block] = fit
+        stage.final.update(zip(labels, fit.curves, strict=True))
 
 
-def _fit_with_asymptote(stages: list[FittedStage], label: str) -> None:
-    """Fit the stages with one B, which depends on the readout and not on the gates."""
-    ends = [stage.signals[label].means[-1] for stage in stages if changes(stage.signals[label])]
+def _fit_free_asymptote(sectors: Sequence[_StageSector], model: DecayModel) -> None:
+    """Fit the survival in all stages with one B, which depends on the readout and not on the gates."""
+    ends = [sector.signal.means[-1] for sector in sectors if changes(sector.signal)]
     usable = []
-    for stage in stages:
-        signal = stage.signals[label]
-        # A flat curve that lies above the end of the other stage's has only barely begun to fall.
-        if changes(signal) or any(signal.means.min() > end and stands_out(signal, end) for end in ends):
-            usable.append(stage)
+    for sector in sectors:
+        signal = sector.signal
+        # A flat curve that lies above the end of another stage's curve has only barely begun to fall.
+        lies_above = any(signal.means.min() > end and stands_out(signal, end) for end in ends)
+        if lies_above or changes(signal):
+            usable.append(sector)
         else:
-            stage.faults[Fault.FLAT].append(label)
-    if usable:
-        fit = fit_signals([stage.signals[label] for stage in usable], asymptote=None)
-        for stage, curve in zip(usable, fit.curves, strict=True):
-            _accept(stage, label, curve, final=True)
-            stage.asymptote = fit.asymptote
+            sector.stage.obstacles[Obstacle.FLAT].append(sector.label)
+    if not usable:
+        return
+
+    fit = fit_signals([sector.signal for sector in usable], model, asymptote=None)
+    for (stage, label), curve in zip(usable, fit.curves, strict=True):
+        _record(stage, label, curve, is_final=True)
+        stage.asymptote = fit.asymptote

@@ -1,68 +1,94 @@
-"""How far an interleaved curve is off its exponential at each length, for reasons known beforehand.
+"""How far a curve with the gate is off its decay at each length, for reasons known beforehand.
 
-The gate takes a few layers to mix the sectors. And the recovery gate, whose noise belongs to the
-amplitude, is not the same at every length unless the layers alone make it random.
+There are two reasons. The gate takes a few layers to mix the sectors. And the recovery gate, whose noise
+belongs to the amplitude, is not the same at every length unless the layers alone make it random.
 """
 
-from functools import cache, lru_cache
-from itertools import accumulate
+from functools import lru_cache
 
 import numpy as np
 
 from ...sequencer.gates import count_gates
-from ...sequencer.protocols import Protocol
+from ...sequencer.protocols import Protocol, StageKind
 from ..quantities import Floats, Ints
 
-# Times λ^m. With CZ (λ = 1/3) that is half a gate's error at m = 1, where the recovery holds 1 CZ
-# and not 1.5.
-_MIXING = 1.5
-_WALKS = 400
-# By this length a random walk has settled, into a cycle whose period divides it.
+# A mixed sector is off by at most this times (mixing rate)^m. With CZ, whose rate is 1/3, that is half
+# a gate's error at m = 1, where the recovery holds 1 CZ and not 1.5.
+_MIXING_AMPLITUDE = 1.5
+
+# The size of the recovery gate is averaged over this many random sequences.
+_SEQUENCES = 400
+
+# By this length the product of the layers and gates has settled, into a cycle whose period divides it.
 _SETTLED = 24
+
+# Sizes that differ by fewer standard errors than this are taken as equal.
 _SIGNIFICANT = 4.0
 
 
-def transients(protocol: Protocol, lengths: Ints, *, mixed: bool) -> Floats:
+def transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate: float) -> Floats:
     """Give the most by which each length's mean is off, as a fraction of itself and of 1 − decay.
 
     Args:
-        protocol: One with a gate.
-        lengths: Ascending. The longest is the yardstick for the recovery gate.
-        mixed: Whether the sector shares its decay with others.
+        protocol: What was measured.
+        stage: In the reference stage nothing is off.
+        lengths: Ascending. The recovery gate at each is compared with that at the longest.
+        mixing_rate: The factor by which the sector nears a shared decay with each layer, or 0 if it
+            shares none.
     """
-    mixing = np.zeros(len(lengths))
-    if mixed and protocol.transient:
-        mixing += _MIXING * protocol.transient**lengths
-    if protocol.is_whole:
-        return mixing
-    steps = np.where(lengths > _SETTLED, _SETTLED + lengths % _SETTLED, lengths)
-    sizes, variances = np.array([_recovery_size(protocol, step) for step in steps.tolist()]).T
-    shorter = sizes[-1] - sizes
-    is_beyond = np.abs(shorter) > mixing + _SIGNIFICANT * np.sqrt(variances + variances[-1]) + 1e-9
-    return np.where(is_beyond, shorter, mixing)
+    from_mixing = np.zeros(len(lengths))
+    if mixing_rate:
+        from_mixing += _MIXING_AMPLITUDE * mixing_rate**lengths
+    if stage.repeats == 0 or protocol.is_whole:
+        return from_mixing
+
+    equivalent_lengths = np.where(lengths > _SETTLED, _SETTLED + lengths % _SETTLED, lengths)
+    recoveries = [_recovery_size(protocol, stage, length) for length in equivalent_lengths.tolist()]
+    sizes, variances = np.array(recoveries).T
+    shorter_by = sizes[-1] - sizes
+    uncertainty = _SIGNIFICANT * np.sqrt(variances + variances[-1])
+    recovery_matters_more = np.abs(shorter_by) > from_mixing + uncertainty + 1e-9
+    return np.where(recovery_matters_more, shorter_by, from_mixing)
 
 
 @lru_cache(maxsize=1024)
-def _recovery_size(protocol: Protocol, length: int) -> tuple[float, float]:
-    """Give the recovery's mean number of native gates, in units of the gate's own, and its variance.
+def _recovery_size(protocol: Protocol, stage: StageKind, length: int) -> tuple[float, float]:
+    """Give the mean size of the recovery gate, and the variance of that mean.
 
-    Entangling gates are counted if the gate has any, and pulses if not.
+    The unit is what the stage plays after each layer. Entangling gates are counted if the interleaved
+    gate has any, and pulses if not.
     """
     assert protocol.gate is not None
-    kind = 0 if count_gates(protocol.gate.block)[0] else 1
-    if not length or not (own := count_gates(protocol.gate.block)[kind]):
+    gate_entanglers, gate_pulses = count_gates(protocol.gate.block)
+    unit = stage.repeats * (gate_entanglers or gate_pulses)
+    if length == 0 or unit == 0:
         return 0.0, 0.0
-    size = cache(lambda element: count_gates(protocol.group.compile(element))[kind] / own)
-    sizes = [size(element) for element in _recoveries(protocol)[length].tolist()]
-    return float(np.mean(sizes)), float(np.var(sizes) / _WALKS)
+
+    elements = _draw_recoveries(protocol, stage)[length].tolist()
+    size_of = {}
+    for element in set(elements):
+        entanglers, pulses = count_gates(protocol.group.compile(element))
+        size_of[element] = (entanglers if gate_entanglers else pulses) / unit
+    sizes = [size_of[element] for element in elements]
+    return float(np.mean(sizes)), float(np.var(sizes) / _SEQUENCES)
 
 
 @lru_cache(maxsize=32)
-def _recoveries(protocol: Protocol) -> dict[int, np.ndarray]:
-    """Draw the recovery gates of some interleaved sequences of each length, the same ones every time."""
+def _draw_recoveries(protocol: Protocol, stage: StageKind) -> dict[int, np.ndarray]:
+    """Draw the recovery gates of some sequences of each length, the same ones every time."""
     assert protocol.layers is not None
     assert protocol.gate_element is not None
-    group, rng = protocol.group, np.random.default_rng(0)
-    steps = group.multiply(protocol.gate_element, rng.choice(protocol.layers, (2 * _SETTLED, _WALKS)))
-    products = accumulate(steps, lambda earlier, later: group.multiply(later, earlier))
-    return {length: group.inverse(product) for length, product in enumerate(products, 1)}
+    group = protocol.group
+    rng = np.random.default_rng(0)
+
+    # A step is a random layer with the gates that follow it. The shape is (lengths, sequences).
+    steps = rng.choice(protocol.layers, (2 * _SETTLED, _SEQUENCES))
+    for _ in range(stage.repeats):
+        steps = group.multiply(protocol.gate_element, steps)
+
+    product = steps[0]
+    recoveries = {1: group.inverse(product)}
+    for length, step in enumerate(steps[1:], start=2):
+        product = group.multiply(step, product)
+        recoveries[length] = group.inverse(product)
+    return recoveries

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
 
 from spinrb.analysis import Noise, analyze, simulate
-from spinrb.analysis.checks._independence import _chance
-from spinrb.analysis.fitting._signal import Signal
+from spinrb.analysis.checks._independence import _correlation_p_value
+from spinrb.analysis.fitting import Signal
 from spinrb.sequencer import Experiment, sample_circuits
 
 
@@ -199,7 +199,9 @@ def test_sequences_that_extend_the_shorter_ones(nested):
 def test_independent_sequences_seldom_seem_to_rise_and_fall_together():
     rng, point = np.random.default_rng(0), np.arange(7).repeat(10)
     labels, signal = np.tile(np.arange(10), 7), partial(Signal, 2 ** np.arange(7), point, np.arange(70))
-    chances = np.array([_chance(signal(rng.exponential(size=70), None, 0, 70), labels) for _ in range(4000)])
+    chances = np.array(
+        [_correlation_p_value(signal(rng.exponential(size=70), None, 0, 70), labels) for _ in range(4000)]
+    )
     for level in (0.1, 0.01):
         assert np.mean(chances < level) == pytest.approx(level, abs=4 * (level / 4000) ** 0.5)
 

@@ -4,10 +4,13 @@ from collections.abc import Iterable
 
 
 def place(stage: str, sectors: Iterable[str]) -> str:
-    """Name a stage and some of its sectors.
+    """Name a stage and some of its sectors. The one sector of standard benchmarking goes unnamed.
 
     >>> place("reference", ["10", "01"]), place("interleaved", ["all"])
     ('the reference stage (sectors 10, 01)', 'the interleaved stage')
     """
     named = [sector for sector in sectors if sector != "all"]
-    return f"the {stage} stage" + (f" (sector{'s' * (len(named) > 1)} {', '.join(named)})" if named else "")
+    if not named:
+        return f"the {stage} stage"
+    noun = "sector" if len(named) == 1 else "sectors"
+    return f"the {stage} stage ({noun} {', '.join(named)})"

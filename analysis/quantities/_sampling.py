@@ -1,0 +1,97 @@
+"""Confidence intervals and tests that hold with few random sequences."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+# scipy.stats offers the same distributions, but importing it would slow the start of every command.
+from scipy import special
+
+from ._arrays import Ints
+from ._estimate import CONFIDENCE, Estimate
+from ._quantity import Quantity
+
+_UPPER_QUANTILE = (1 + CONFIDENCE) / 2
+
+# The shift for skewness is the first term of a series, which one wild sequence would carry too far.
+_MOST_SKEWNESS = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """How many sequences were drawn at each length, which says how well their scatter is known.
+
+    Attributes:
+        starts: The number of the first sequence of each stage and length, whose sequences are
+            numbered in a row. ``None`` takes every variance as exactly known, as the plain fit does.
+    """
+
+    starts: Ints | None
+
+    def estimate(self, quantity: Quantity, lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
+        """Give a quantity its confidence interval, allowing for its bias.
+
+        Args:
+            quantity: A fitted number.
+            lowest: The least that the truth can be. The value and the interval stop there.
+            highest: The most that it can be.
+        """
+        error = quantity.stderr
+        freedom = self._degrees_of_freedom(quantity)
+        student_t = float(special.stdtrit(freedom, _UPPER_QUANTILE))
+
+        # Under coherent errors a few sequences are much worse than the rest. A sample that misses
+        # them has both a high mean and a small scatter, which Johnson's shift makes up for.
+        shift = error * self._skewness(quantity) * (2 * student_t**2 + 1) / 6
+
+        least, most = quantity.bias
+        value = min(max(quantity.value, lowest), highest)
+        middle = value + shift + (least + most) / 2
+        half_width = student_t * error + _room_for_bias((most - least) / 2, error)
+
+        # However far the interval was shifted, it holds the value.
+        low = min(middle - half_width, value)
+        high = max(middle + half_width, value)
+        return Estimate(value, error, max(low, lowest), min(high, highest))
+
+    def p_value(self, quantity: Quantity) -> float:
+        """Give the two-sided probability of a value so far from zero, if the truth is zero."""
+        if quantity.stderr == 0:
+            return 1.0
+        least, most = quantity.bias
+        beyond_bias = max(quantity.value + least, -quantity.value - most, 0)
+        freedom = self._degrees_of_freedom(quantity)
+        one_tail = special.stdtr(freedom, -beyond_bias / quantity.stderr)
+        return 2 * float(one_tail)
+
+    def _degrees_of_freedom(self, quantity: Quantity) -> float:
+        """Count those of the variance by Satterthwaite's formula, with a term for each stage and length."""
+        if self.starts is None or quantity.stderr == 0:
+            return math.inf
+        variances = np.add.reduceat(quantity.influence**2, self.starts)
+        shares = variances / quantity.stderr**2
+        sequences = np.diff(self.starts, append=len(quantity.influence))
+        freedoms = np.maximum(sequences - 1, 1)
+        return float(1 / np.sum(shares**2 / freedoms))
+
+    def _skewness(self, quantity: Quantity) -> float:
+        if self.starts is None or quantity.stderr == 0:
+            return 0.0
+        third_moment = quantity.influence**2 @ quantity.influence
+        skewness = third_moment / quantity.stderr**3
+        return float(np.clip(skewness, -_MOST_SKEWNESS, _MOST_SKEWNESS))
+
+
+def _room_for_bias(bias: float, error: float) -> float:
+    """Find the least widening of an interval that keeps its confidence under any bias up to ± ``bias``."""
+    if bias == 0:
+        return 0.0
+    two_sided = special.ndtri(_UPPER_QUANTILE)
+    if bias >= 3 * error:
+        # With so large a bias the truth can only be missed on one side.
+        one_sided = special.ndtri(CONFIDENCE)
+        return float(bias + (one_sided - two_sided) * error)
+    # The square of a biased Gaussian error follows a noncentral χ² with one degree of freedom.
+    squared_limit = special.chndtrix(CONFIDENCE, 1, (bias / error) ** 2)
+    return float((np.sqrt(squared_limit) - two_sided) * error)
