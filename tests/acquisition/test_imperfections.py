@@ -8,9 +8,10 @@ import pytest
 from cables import CZ, ONE, SX, rz
 from stations import run_dry
 
+from spinrb.core import InputError
 from spinrb.sequencer import Experiment
 
-EXPERIMENT = Experiment(lengths=[24], sequences=5, shots=5, seed=1)
+EXPERIMENT = Experiment(lengths=[24], sequences=5, shots=20, seed=1)
 SOURCE = "sources.microwaves."
 # The Z rotation by a shift of 8 MHz/V² under the 100 ns Tukey pulse on q1, and the one that is there anyway.
 CROSSTALK = -2 * np.pi * 8e6 * 0.20928**2 * 68.75e-9 + 0.0179
@@ -44,6 +45,35 @@ IMPERFECTIONS = {
     "ramp from the preparation": ({"preparation.ramp": 400e-9}, {"preparation.ramp": 4e-6}),
     "crosstalk": ({"spins.q2.crosstalk": 8e6}, {"qubits.q2.crosstalk_phase": float(CROSSTALK)}),
 }
+
+
+def combined(names):
+    """Several imperfections, and all their corrections. Of two values for one key, the later holds."""
+    sample, device = {}, {}
+    for name in names:
+        imperfection, correction = IMPERFECTIONS[name]
+        sample |= imperfection
+        device |= correction
+    return sample, device
+
+
+def all_sixteen():
+    """All imperfections on one sample. Two things keep the entries above from being simply merged."""
+    sample, device = combined(IMPERFECTIONS)
+
+    # A line has one bias tee, and the detuning's shorter one both droops and builds up net area. All lines
+    # share one compensation, which the detuning needs 50 µs for and the barrier's tee has to outlast.
+    bias_tees = {"gates.detuning.bias_tee": 350e-6, "gates.barrier.bias_tee": 60e-6}
+    sample |= bias_tees
+    device |= bias_tees | {"readout.compensation": 50e-6}
+
+    # The four corrections of the mixer add up to more than its inputs take. More power makes room for them.
+    extra_decibels = 2
+    scale = 10 ** (-extra_decibels / 20)
+    device[SOURCE + "power"] = 10 + extra_decibels
+    device["qubits.q1.amplitude"] = 0.2092809 * scale
+    device["qubits.q2.amplitude"] = 0.238531 * scale
+    return sample, device
 
 
 def right_parity(blocks):
@@ -82,12 +112,27 @@ def test_net_area_spares_the_first_shots_of_a_pass(tmp_path):
     assert wrong[-48:].mean() > 0.3
 
 
-def test_all_corrections_work_together(tmp_path):
-    names = [name for name in IMPERFECTIONS if not name.startswith(("droop", "Q offset", "IQ phase"))]
-    sample, device = (
-        {k: v for name in names for k, v in IMPERFECTIONS[name][side].items()} for side in (0, 1)
-    )
-    assert wrong_shots(tmp_path, sample, device).mean() < 0.015
+@pytest.mark.slow
+def test_all_sixteen_corrections_work_together(tmp_path):
+    corrected = wrong_shots(tmp_path, *all_sixteen()).mean()
+    print(f"all sixteen: {corrected:.1%} wrong once corrected")  # noqa: T201
+    assert corrected < 0.015
+
+
+@pytest.mark.parametrize(
+    ("names", "refusal"),
+    [
+        (
+            ["droop in the gates", "droop in the holds"],
+            "gates.barrier.bias_tee is 1.5e-05 s, which cannot hold",
+        ),
+        (["droop in the holds", "droop in the gates"], "gates.detuning: a pulse of .* is beyond its limit"),
+        (["IQ gain", "IQ phase", "I offset", "Q offset"], "on I and Q is beyond its limit"),
+    ],
+)
+def test_corrections_that_cannot_be_played_together_are_refused(tmp_path, names, refusal):
+    with pytest.raises(InputError, match=refusal):
+        wrong_shots(tmp_path, *combined(names))
 
 
 def test_qubits_can_be_driven_together(tmp_path):
