@@ -1,7 +1,13 @@
-"""The precision that a design will give, and the design that gives the most."""
+"""The precision that a design will give, and the design that gives the most.
 
-from ._design import count_circuits, count_shots, propose
+A *design* is an experiment's lengths, sequences and shots. ``expected_precision`` simulates one and
+puts it through the real analysis. ``propose`` ranks many with a quick model of the variance, and
+then sizes the best. Neither knows an instrument: what a design costs is the caller's function.
+"""
+
+from ._design import propose
 from ._precision import Precision, expected_precision
 from ._rough import rough_devices
+from ._size import count_circuits, count_shots
 
 __all__ = ["Precision", "count_circuits", "count_shots", "expected_precision", "propose", "rough_devices"]

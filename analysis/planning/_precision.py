@@ -1,5 +1,9 @@
-"""The errors to expect, from simulated experiments that go through the real analysis."""
+"""The errors to expect, from simulated experiments that go through the real analysis.
 
+Such an experiment is a *pilot*. It is the design with a limited number of sequences.
+"""
+
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +13,7 @@ import numpy as np
 
 from ...sequencer.protocols import Experiment, sample_circuits
 from ..pipeline import analyze
+from ..quantities import Floats
 from ..results import Bounds, Result, gate_bounds
 from ..simulation import Noise, simulate
 from ..theory import predict
@@ -16,7 +21,8 @@ from ..theory import predict
 # This many sequences of each length, in all, fix a standard error to about 5 %. Larger designs are scaled.
 PILOT_SEQUENCES = 150
 _MOST_PILOTS = 10
-_PILOT_MARGIN = 1.1
+# A range is meant to hold every device, and its ends are themselves estimates, so it is widened by this.
+_RANGE_MARGIN = 1.1
 
 
 @dataclass(frozen=True)
@@ -38,54 +44,121 @@ class Precision:
 
     def to_dict(self) -> dict[str, Any]:
         """As plain JSON."""
-        ranges = {name: value and value._asdict() for name, value in vars(self).items() if name != "warnings"}
-        return ranges | {"warnings": list(self.warnings)}
+        return {
+            "stderr": _as_dict(self.stderr),
+            "bounds": _as_dict(self.bounds),
+            "bounds_with_statistics": _as_dict(self.bounds_with_statistics),
+            "warnings": list(self.warnings),
+        }
 
 
 def expected_precision(experiment: Experiment, devices: Sequence[Noise]) -> Precision:
-    """Simulate the experiment on each of the devices that it may meet."""
+    """Tell what an experiment is expected to report, by simulating it.
+
+    Args:
+        experiment: Its seed plays no part.
+        devices: The noise that it may meet: one device, or several that span a range.
+    """
     sequences = min(experiment.sequences, PILOT_SEQUENCES)
+    pilots = _run_pilots(experiment, devices, sequences)
+    # A statistical error of the whole experiment is that of a pilot times this.
     shrink = (sequences / experiment.sequences) ** 0.5
-    seeds = range(min(-(-PILOT_SEQUENCES // sequences), _MOST_PILOTS))
-    drawn = [sample_circuits(experiment.replace(sequences=sequences, seed=seed)) for seed in seeds]
-    pilots = [[analyze(simulate(circuits, noise)) for circuits in drawn] for noise in devices]
+
+    stderr = _stderr_range(pilots, shrink)
+    if stderr is None:
+        # Any of the devices may be the one that gave no fidelity, so the warnings of all are shown.
+        warnings = [warning for results in pilots for warning in _usual_warnings(results)]
+        return Precision(None, None, None, tuple(dict.fromkeys(warnings)))
 
     warnings = _usual_warnings(pilots[0])
-    errors = [[error for result in results if (error := _stderr(result))] for results in pilots]
-    if min(map(len, errors)) <= len(seeds) / 2:
-        return Precision(
-            None, None, None, tuple(dict.fromkeys(w for p in pilots for w in _usual_warnings(p)))
-        )
-    means = [shrink * float(np.mean(found)) for found in errors]
-    # A range is meant to hold every device, and its ends are themselves estimates.
-    margin = _PILOT_MARGIN if len(devices) > 1 else 1
-    stderr = Bounds(min(means) / margin, max(means) * margin)
-
-    truth, qubits = predict(experiment, devices[0]), len(experiment.qubits)
+    truth = predict(experiment, devices[0])
     if truth.interleaved_fidelity is None:
         return Precision(stderr, None, None, warnings)
-    floor = 1 / (2**qubits + 1)
-    fidelities = np.clip([truth.reference_fidelity, truth.interleaved_fidelity], floor, 1).tolist()
-    bounds = gate_bounds(fidelities[0], fidelities[1], qubits)
-    below, above = shrink * np.max([_margins(results) for results in pilots], axis=0)
-    widened = Bounds(float(max(bounds.low - below, floor)), float(min(bounds.high + above, 1)))
+
+    bounds, widened = _expected_bounds(
+        truth.reference_fidelity,
+        truth.interleaved_fidelity,
+        qubits=len(experiment.qubits),
+        margins=shrink * _widest_margins(pilots),
+    )
     return Precision(stderr, bounds, widened, warnings)
 
 
-def _stderr(result: Result) -> float | None:
+def _expected_bounds(
+    reference: float, interleaved: float, qubits: int, margins: Floats
+) -> tuple[Bounds, Bounds]:
+    """Give the bounds on the gate's fidelity, without and with statistics.
+
+    Args:
+        reference, interleaved: The true fidelities of the two stages.
+        qubits: How many are benchmarked.
+        margins: How far statistics move the lower and the upper bound, shape (2,).
+    """
+    dimension = 2**qubits
+    lowest = 1 / (dimension + 1)  # No channel has a lower average fidelity.
+    reference, interleaved = np.clip([reference, interleaved], lowest, 1).tolist()
+    bounds = gate_bounds(reference, interleaved, qubits)
+
+    below, above = margins.tolist()
+    low = max(bounds.low - below, lowest)
+    high = min(bounds.high + above, 1.0)
+    return bounds, Bounds(low, high)
+
+
+def _run_pilots(experiment: Experiment, devices: Sequence[Noise], sequences: int) -> list[list[Result]]:
+    """Give the results on each device. A small design is run several times, with other sequences."""
+    count = min(math.ceil(PILOT_SEQUENCES / sequences), _MOST_PILOTS)
+    pilots: list[list[Result]] = [[] for _ in devices]
+    for seed in range(count):
+        circuits = sample_circuits(experiment.replace(sequences=sequences, seed=seed))
+        for results, noise in zip(pilots, devices, strict=True):
+            results.append(analyze(simulate(circuits, noise)))
+    return pilots
+
+
+def _stderr_range(pilots: list[list[Result]], shrink: float) -> Bounds | None:
+    """The range of the standard error over the devices, if most pilots on each of them gave one."""
+    means = []
+    for results in pilots:
+        stderrs = [stderr for stderr in map(_headline_stderr, results) if stderr]
+        if len(stderrs) <= len(results) / 2:
+            return None
+        means.append(shrink * float(np.mean(stderrs)))
+    margin = _RANGE_MARGIN if len(pilots) > 1 else 1
+    return Bounds(min(means) / margin, max(means) * margin)
+
+
+def _headline_stderr(result: Result) -> float | None:
     headline = result.gate.estimate if result.gate else result.reference.fidelity
-    return headline and headline.stderr
+    return None if headline is None else headline.stderr
 
 
-def _margins(results: list[Result]) -> np.ndarray:
-    pairs = [(result.gate.bounds, result.gate.bounds_with_statistics) for result in results if result.gate]
-    return np.mean([np.abs(np.subtract(wide, plain)) for plain, wide in pairs if plain and wide], axis=0)
+def _widest_margins(pilots: list[list[Result]]) -> Floats:
+    """The statistical margin of each bound, on the device where it is widest. Shape (2,)."""
+    margins = [_mean_margins(results) for results in pilots]
+    return np.max(margins, axis=0)
+
+
+def _mean_margins(results: list[Result]) -> Floats:
+    """How far statistics move the lower and the upper bound, on average. Shape (2,)."""
+    margins = []
+    for result in results:
+        gate = result.gate
+        if gate and gate.bounds and gate.bounds_with_statistics:
+            margins.append(np.subtract(gate.bounds_with_statistics, gate.bounds))
+    return np.abs(margins).mean(axis=0)
 
 
 def _usual_warnings(results: list[Result]) -> tuple[str, ...]:
-    def kind(warning: str) -> str:
-        return warning.partition(" stage")[0]  # the figures, which vary, come after the stage's name
+    """Give an example of each kind of warning that most results have. The figures in its text vary."""
+    examples = {}
+    tally = Counter()
+    for result in results:
+        texts = {(warning.code, warning.stage): warning.text for warning in result.coded_warnings}
+        examples.update(texts)
+        tally.update(texts.keys())
+    return tuple(text for kind, text in examples.items() if tally[kind] > len(results) / 2)
 
-    tally = Counter(kind(warning) for result in results for warning in result.warnings)
-    examples = {kind(warning): warning for result in results for warning in result.warnings}
-    return tuple(examples[key] for key, count in tally.items() if count > len(results) / 2)
+
+def _as_dict(bounds: Bounds | None) -> dict[str, float] | None:
+    return None if bounds is None else bounds._asdict()

@@ -5,17 +5,22 @@ from typing import Any
 
 from ...core import InputError
 from ...sequencer.gates import count_gates
-from ...sequencer.protocols import Experiment, find_protocol
+from ...sequencer.protocols import Experiment, Protocol, find_protocol
 from ..simulation import Noise
 
 WORST_READOUT = 0.1
 """The probability of a wrong bit that the hardest device has, if none is given."""
 
+_Error = dict[str, Any]  # as it is written in a noise file
+
 
 def rough_devices(
     experiment: Experiment, reference: float, gate: float, readout: float | None = None
 ) -> tuple[Noise, ...]:
-    """Give depolarizing noise, under which sequences agree, and then aligned coherent errors.
+    """Make devices with these fidelities, for a plan when nothing more is known.
+
+    The first has depolarizing noise, under which all sequences agree. The others have coherent errors
+    about one axis, which spread the sequences the most.
 
     Args:
         experiment: Says what a layer and the gate are.
@@ -28,23 +33,57 @@ def rough_devices(
             raise InputError(f"The {name} fidelity is {value!r}. Give one between 0.5 and 1, such as 0.995.")
     if readout is not None and not 0 <= readout < 0.5:
         raise InputError(f"The readout error is {readout!r}. Give a probability below 0.5, such as 0.03.")
+
     protocol = find_protocol(experiment)
-    d = 2**protocol.qubits
-    # The recovery repeats a CZ's error. Where layers hold CZs, their fidelity includes it already.
-    local = all(count_gates(generator.block)[0] == 0 for generator in protocol.generators)
-    is_cz = protocol.gate is not None and count_gates(protocol.gate.block) == (1, 0)
-    place = "cz" if local and is_cz and protocol.qubits == 2 else "gate"
+    dimension = 2**protocol.qubits
 
-    def device(errors: list[dict[str, Any]], wrong: float) -> Noise:
-        layer, interleaved = ({**error, "qubits": experiment.qubits} for error in errors)
-        extra = {place: interleaved} if protocol.gate else {}
-        return Noise(layer=layer, readout=wrong if readout is None else readout, **extra)
+    def device(layer_error: _Error, gate_error: _Error, usual_readout: float) -> Noise:
+        qubits = {"qubits": experiment.qubits}
+        errors = {"layer": layer_error | qubits}
+        if protocol.gate:
+            errors[_key_of_gate_error(protocol)] = gate_error | qubits
+        return Noise(readout=usual_readout if readout is None else readout, **errors)
 
-    def rotation(axis: str, fidelity: float) -> dict[str, Any]:
-        return {"rotation": {"axis": axis, "angle": 2 * math.acos(math.sqrt(((d + 1) * fidelity - 1) / d))}}
+    easiest = device(_depolarizing(reference, dimension), _depolarizing(gate, dimension), 0)
+    devices = [easiest]
+    for axis in _axes(protocol.qubits):
+        layer_error = _rotation(axis, reference, dimension)
+        gate_error = _rotation(axis, gate, dimension)
+        devices.append(device(layer_error, gate_error, WORST_READOUT))
+    return tuple(devices)
 
-    axes = dict.fromkeys(("Z".ljust(protocol.qubits, "I"), "Z" * protocol.qubits))
-    return (
-        device([{"depolarizing": (1 - f) * d / (d - 1)} for f in (reference, gate)], 0),
-        *(device([rotation(axis, f) for f in (reference, gate)], WORST_READOUT) for axis in axes),
-    )
+
+def _axes(qubits: int) -> list[str]:
+    """Z on the first qubit alone, and Z on all of them."""
+    if qubits == 1:
+        return ["Z"]
+    return ["Z".ljust(qubits, "I"), "Z" * qubits]
+
+
+def _depolarizing(fidelity: float, dimension: int) -> _Error:
+    """The depolarizing error with this average fidelity."""
+    probability = (1 - fidelity) * dimension / (dimension - 1)
+    return {"depolarizing": probability}
+
+
+def _rotation(axis: str, fidelity: float, dimension: int) -> _Error:
+    """The rotation about a Pauli with this average fidelity. Its process fidelity is cos²(angle / 2)."""
+    process_fidelity = ((dimension + 1) * fidelity - 1) / dimension
+    angle = 2 * math.acos(math.sqrt(process_fidelity))
+    return {"rotation": {"axis": axis, "angle": angle}}
+
+
+def _key_of_gate_error(protocol: Protocol) -> str:
+    """Choose the key of ``Noise`` under which the interleaved gate's error goes.
+
+    If the gate is a CZ, those in the recovery have its error too, so it goes under ``cz``. That would
+    be wrong where the layers hold CZs, as the layers' fidelity includes them already.
+    """
+    if protocol.gate is None or protocol.qubits != 2:
+        return "gate"
+    for generator in protocol.generators:
+        entangling, _ = count_gates(generator.block)
+        if entangling:
+            return "gate"
+    entangling, pulses = count_gates(protocol.gate.block)
+    return "cz" if entangling == 1 and pulses == 0 else "gate"

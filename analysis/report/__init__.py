@@ -1,4 +1,8 @@
-"""Plots and report.html. Matplotlib and Jinja are imported only when something is drawn."""
+"""The files that a run, a simulation or an analysis leaves, and the plots in them.
+
+``write_outputs`` writes them all. Each plot can also be drawn on the caller's own axes. Matplotlib and
+Jinja are slow to import, so they are imported only when something is drawn.
+"""
 
 from ._histogram import Histogram
 from ._outputs import refuse_taken, write_outputs

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ._style import COLOURS, axes_or_new
+from ._style import COLOURS, LIGHT_GREY, axes_or_new, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,19 +37,26 @@ class Histogram:
         """The threshold and the visibility, in words."""
         if self.threshold is None:
             return "one peak, so no threshold" if self.counts.any() else "no readings"
-        visibility = "one peak" if self.visibility is None else f"sensor visibility {self.visibility:.1%}"
-        return f"threshold {self.threshold * 1e3:.4g} mV, {visibility}"
+        threshold = f"threshold {self.threshold * 1e3:.4g} mV"
+        if self.visibility is None:
+            return f"{threshold}, one peak"
+        return f"{threshold}, sensor visibility {self.visibility:.1%}"
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the counts, the fitted peaks and the threshold, and return the axes."""
+        """Draw the counts, the fitted peaks and the threshold, and return the axes.
+
+        Args:
+            ax: Where to draw. Without it, in a new figure.
+        """
         ax = axes_or_new(ax)
         millivolts = self.centres * 1e3
-        ax.fill_between(millivolts, self.counts, step="mid", color="#c8c8c8", linewidth=0, label="readings")
+        ax.fill_between(millivolts, self.counts, step="mid", color=LIGHT_GREY, linewidth=0, label="readings")
         if self.peaks is not None:
-            ax.plot(millivolts, self.peaks[0], color=COLOURS[0], label="low peak")
-            ax.plot(millivolts, self.peaks[1], "--", color=COLOURS[1], label="high peak")
+            low, high = self.peaks
+            ax.plot(millivolts, low, color=COLOURS[0], label="low peak")
+            ax.plot(millivolts, high, "--", color=COLOURS[1], label="high peak")
         if self.threshold is not None:
             ax.axvline(self.threshold * 1e3, color="black", linestyle=":", label="threshold")
         ax.set(xlabel=f"Reading of {self.read} (mV)", ylabel="Shots", ylim=(0, None))
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
+        legend_above(ax)
         return ax

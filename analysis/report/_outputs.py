@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core import InputError, StrPath, write_file
 from ._histogram import Histogram
 from ._plots import plot_decays, plot_residuals, plot_spread
-from ._style import Picture, picture
+from ._series import list_series
+from ._style import LEGEND_COLUMNS, Picture, picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,15 +24,26 @@ if TYPE_CHECKING:
 
 _DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
 
+# Heights of the figures, in inches.
+_PLOT_HEIGHT = 3.0
+_LEGEND_ROW_HEIGHT = 0.17
+_HISTOGRAM_HEIGHT = 2.4
+
 
 def refuse_taken(folder: StrPath) -> None:
     """Raise ``InputError`` unless new data can go into the folder without replacing any."""
     path = Path(folder)
-    if files := [each for each in (path, *path.parents) if each.exists() and not each.is_dir()]:
-        raise InputError(f"{files[0]}: this is a file, not a folder. Choose another name.")
-    if taken := [name for name in _DATA if (path / name).exists()]:
-        finish = f', or finish that run with: spinrb resume "{path}"' if "data.db" in taken else "."
-        raise InputError(f"{path}: the folder already holds data ({taken[0]}). Choose another{finish}")
+    for each in (path, *path.parents):
+        if each.exists() and not each.is_dir():
+            raise InputError(f"{each}: this is a file, not a folder. Choose another name.")
+
+    taken = [name for name in _DATA if (path / name).exists()]
+    if not taken:
+        return
+    remedy = "Choose another."
+    if "data.db" in taken:
+        remedy = f'Choose another, or finish that run with: spinrb resume "{path}"'
+    raise InputError(f"{path}: the folder already holds data ({taken[0]}). {remedy}")
 
 
 def write_outputs(
@@ -58,28 +72,45 @@ def write_outputs(
     path = Path(folder)
     if counts is not None:
         counts.to_csv(path / "counts.csv")
-    write_file(path / "result.json", json.dumps(result.to_dict(), indent=2, allow_nan=False) + "\n")
+    result_text = json.dumps(result.to_dict(), indent=2, allow_nan=False)
+    write_file(path / "result.json", result_text + "\n")
+
     pictures = _pictures(result, histograms)
     for name, (png, svg) in pictures.items():
         write_file(path / f"{name}.png", png)
         write_file(path / f"{name}.svg", svg)
+
     page = render_page(title, result, pictures, histograms, circuits, settings or {})
     write_file(path / "report.html", page)
 
 
 def _pictures(result: Result, histograms: Sequence[Histogram]) -> dict[str, Picture]:
-    def decays(figure: Figure) -> None:
-        above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
-        plot_decays(result, above).set_xlabel("")
-        plot_residuals(result, below)
-        figure.align_ylabels()
-
+    """Draw each figure that has something to show, by the name of its files."""
     pictures = {}
-    if curves := sum(len(curve.lengths) > 0 for s in result.stages.values() for curve in s.curves.values()):
-        legend = 0.17 * -(-curves // 2)
-        pictures["decays"] = picture(decays, 3.0 + legend)
-        pictures["spread"] = picture(lambda figure: plot_spread(result, figure.subplots()), 3.0 + legend)
+    curves = len(list_series(result, stage=None))
+    if curves:
+        legend_rows = math.ceil(curves / LEGEND_COLUMNS)
+        height = _PLOT_HEIGHT + _LEGEND_ROW_HEIGHT * legend_rows
+        pictures["decays"] = picture(partial(_draw_decays, result), height)
+        pictures["spread"] = picture(partial(_draw_spread, result), height)
     for histogram in histograms:
         if histogram.counts.any():
-            pictures[f"readout_{histogram.read}"] = picture(lambda f, h=histogram: h.plot(f.subplots()), 2.4)
+            draw = partial(_draw_histogram, histogram)
+            pictures[f"readout_{histogram.read}"] = picture(draw, _HISTOGRAM_HEIGHT)
     return pictures
+
+
+def _draw_decays(result: Result, figure: Figure) -> None:
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    plot_decays(result, above)
+    above.set_xlabel("")
+    plot_residuals(result, below)
+    figure.align_ylabels()
+
+
+def _draw_spread(result: Result, figure: Figure) -> None:
+    plot_spread(result, figure.subplots())
+
+
+def _draw_histogram(histogram: Histogram, figure: Figure) -> None:
+    histogram.plot(figure.subplots())

@@ -26,36 +26,53 @@ def render_page(
     circuits: Circuits | None,
     settings: Mapping[str, Any],
 ) -> str:
-    """Fill in the template. Every value is escaped, so that users' text stays text."""
+    """Fill in the template. Every value is escaped, so that users' text stays text.
+
+    ``pictures`` are by the names of their files. The other arguments are those of ``write_outputs``.
+    """
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["yaml"] = _yaml
-    here = Path(__file__).parent
+    template = environment.from_string(_read_beside("report.html"))
+
+    gates = []
     if circuits is not None:
-        settings = {"Experiment": circuits.experiment.model_dump(mode="json", exclude_none=True), **settings}
-    return environment.from_string((here / "report.html").read_text("utf-8")).render(
-        css=(here / "report.css").read_text("utf-8"),
+        gates = native_gates(circuits)
+        experiment = circuits.experiment.model_dump(mode="json", exclude_none=True)
+        settings = {"Experiment": experiment, **settings}
+
+    return template.render(
+        css=_read_beside("report.css"),
         title=title,
         result=result,
-        images={
-            name: f"data:image/svg+xml;base64,{b64encode(p.svg).decode()}" for name, p in pictures.items()
-        },
+        images={name: _data_url(picture) for name, picture in pictures.items()},
         histograms=histograms,
-        native_gates=[] if circuits is None else native_gates(circuits),
+        native_gates=gates,
         settings=settings,
         version=version("spinrb"),
     )
+
+
+def _read_beside(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def _data_url(picture: Picture) -> str:
+    encoded = b64encode(picture.svg).decode()
+    return f"data:image/svg+xml;base64,{encoded}"
 
 
 def _yaml(value: Any) -> str:
     """Write plain data as a user would: a line for each key, and lists in brackets."""
     if isinstance(value, str):
         return value
+    # The way through JSON turns paths, tuples and other objects into text and lists.
+    plain = json.loads(json.dumps(value, default=str))
     text = StringIO()
     yaml = YAML(pure=True)
     yaml.width = 1000
-    yaml.dump(_bracketed(json.loads(json.dumps(value, default=str))), text)
+    yaml.dump(_bracketed(plain), text)
     return text.getvalue()
 
 

@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core import InputError, require, suggest
-from ..results import Curve, Result
-from ._style import COLOURS, GREY, MARKERS, axes_or_new
+from ..results import Result
+from ._series import Series, list_series
+from ._style import GREY, axes_or_new, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
-_LOGARITHMIC_FROM = 20
+_LOGARITHMIC_FROM = 20  # the ratio of the longest length to the shortest
 _MOST_TICKS = 9
-
-
-class _Series(NamedTuple):
-    """One curve, with the sign that makes it start positive, and its look."""
-
-    curve: Curve
-    sign: int
-    label: str
-    line: dict[str, Any]
-    marker: dict[str, Any]
+_POINTS_OF_A_FIT = 200
+_GROUP_WIDTH = 0.8  # The series at one length share this much of the distance to the next.
+_MARKER_TO_TEXT = 0.2  # in the legend, in units of the font's size
 
 
 def plot_decays(result: Result, ax: Axes | None = None, *, stage: str | None = None) -> Axes:
@@ -39,31 +31,40 @@ def plot_decays(result: Result, ax: Axes | None = None, *, stage: str | None = N
     Args:
         result: What ``analyze`` returned.
         ax: Where to draw. Without it, in a new figure.
-        stage: ``"reference"`` or ``"interleaved"``, to draw that one alone.
+        stage: A stage's name, such as ``"reference"``, to draw that one alone.
     """
     ax = axes_or_new(ax)
-    for curve, sign, label, line, marker in _series(result, stage):
-        ax.errorbar(curve.lengths, sign * curve.means, curve.stderrs, label=label, **marker)
-        if curve.model is not None and curve.fitted.any():
-            # Whole lengths only, since a negative decay has no value in between.
-            fitted = curve.lengths[curve.fitted]
-            lengths = np.unique((np.geomspace(fitted.min() + 1, fitted.max() + 1, 200) - 1).round())
-            ax.plot(lengths, sign * curve.model(lengths), **line)
-    _length_axis(ax, result, stage)
+    all_series = list_series(result, stage)
+    for series in all_series:
+        curve = series.curve
+        ax.errorbar(curve.lengths, series.sign * curve.means, curve.stderrs, **series.point_style)
+        _draw_fit(ax, series)
+    _length_axis(ax, all_series)
     ax.set_ylabel(_quantity(result))
-    _legend(ax)
+    legend_above(ax, handletextpad=_MARKER_TO_TEXT)
     return ax
 
 
 def plot_residuals(result: Result, ax: Axes | None = None, *, stage: str | None = None) -> Axes:
-    """Plot each mean less its fit, at the lengths that the fit used. Arguments as for ``plot_decays``."""
+    """Plot each mean less its fit, at the lengths that the fit used.
+
+    Args:
+        result: What ``analyze`` returned.
+        ax: Where to draw. Without it, in a new figure.
+        stage: A stage's name, such as ``"reference"``, to draw that one alone.
+    """
     ax = axes_or_new(ax)
     ax.axhline(0, color=GREY, linewidth=0.6)
-    for curve, sign, label, _, marker in _series(result, stage):
-        if curve.model is not None:
-            lengths, means, stderrs = (v[curve.fitted] for v in (curve.lengths, curve.means, curve.stderrs))
-            ax.errorbar(lengths, sign * (means - curve.model(lengths)), stderrs, label=label, **marker)
-    _length_axis(ax, result, stage)
+    all_series = list_series(result, stage)
+    for series in all_series:
+        curve = series.curve
+        if curve.model is None:
+            continue
+        fitted = curve.fitted
+        lengths = curve.lengths[fitted]
+        residuals = curve.means[fitted] - curve.model(lengths)
+        ax.errorbar(lengths, series.sign * residuals, curve.stderrs[fitted], **series.point_style)
+    _length_axis(ax, all_series)
     ax.set_ylabel("Mean − fit")
     return ax
 
@@ -71,57 +72,65 @@ def plot_residuals(result: Result, ax: Axes | None = None, *, stage: str | None 
 def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = None) -> Axes:
     """Plot the median, the middle half and the range of the sequences at each length.
 
-    Coherent errors spread the sequences far more than their shots do. Arguments as for ``plot_decays``.
+    Coherent errors spread the sequences far more than their shots do.
+
+    Args:
+        result: What ``analyze`` returned.
+        ax: Where to draw. Without it, in a new figure.
+        stage: A stage's name, such as ``"reference"``, to draw that one alone.
     """
     ax = axes_or_new(ax)
-    series, lengths = list(_series(result, stage)), _lengths(result, stage)
-    for index, (curve, sign, label, line, marker) in enumerate(series):
-        at = np.searchsorted(lengths, curve.lengths) + 0.8 * ((index + 0.5) / len(series) - 0.5)
-        quartiles = [np.quantile(sign * means, [0, 0.25, 0.5, 0.75, 1]) for means in curve.sequences]
-        lowest, low, median, high, highest = np.transpose(quartiles)
-        ax.vlines(at, lowest, highest, color=line["color"], linewidth=0.5)
-        ax.vlines(at, low, high, color=line["color"], linewidth=1.8)
-        ax.errorbar(at, median, label=label, markersize=3, **marker)
-    every = -(-len(lengths) // _MOST_TICKS) or 1
-    ax.set_xticks(range(0, len(lengths), every), [str(length) for length in lengths[::every]])
+    all_series = list_series(result, stage)
+    lengths = _all_lengths(all_series)
+
+    # The lengths stand at 0, 1, 2 and so on, and at each of them the series stand side by side.
+    for index, series in enumerate(all_series):
+        place_in_group = (index + 0.5) / len(all_series) - 0.5
+        groups = np.searchsorted(lengths, series.curve.lengths)
+        _draw_quartiles(ax, series, groups + _GROUP_WIDTH * place_in_group)
+
+    tick_spacing = max(math.ceil(len(lengths) / _MOST_TICKS), 1)
+    ticks = range(0, len(lengths), tick_spacing)
+    ax.set_xticks(ticks, [str(lengths[tick]) for tick in ticks])
     ax.set_xlabel("Length")
     ax.set_ylabel(f"{_quantity(result)}\nof each sequence")
-    _legend(ax)
+    legend_above(ax, handletextpad=_MARKER_TO_TEXT)
     return ax
 
 
-def _series(result: Result, stage: str | None) -> Iterator[_Series]:
-    require(result, Result, "a plot needs a Result, from analyze(counts)")
-    if stage is not None and stage not in result.stages:
-        raise InputError(f"stage: the result has no stage {stage!r}. {suggest(stage, result.stages)}")
-    sectors = list(dict.fromkeys(sector for each in result.stages.values() for sector in each.curves))
-    for number, (name, each) in enumerate(result.stages.items()):
-        for sector, curve in each.curves.items():
-            if stage not in (None, name) or not len(curve.lengths):
-                continue
-            look = sectors.index(sector) if len(sectors) > 1 else number
-            colour, reference = COLOURS[look % len(COLOURS)], name == "reference"
-            marker = {"marker": MARKERS[look % len(MARKERS)], "color": colour, "linestyle": "none"}
-            yield _Series(
-                curve,
-                -1 if curve.means[0] < 0 else 1,
-                f"{name if result.interleaved else 'sector'} {sector}" if len(sectors) > 1 else name,
-                {"color": colour, "linestyle": "-" if reference else "--"},
-                marker | {"markerfacecolor": colour if reference else "white", "elinewidth": 0.8},
-            )
+def _draw_fit(ax: Axes, series: Series) -> None:
+    curve = series.curve
+    if curve.model is None or not curve.fitted.any():
+        return
+    fitted = curve.lengths[curve.fitted]
+    # The points are spaced for a logarithmic axis, with a shift by 1 since a length may be 0.
+    points = np.geomspace(fitted.min() + 1, fitted.max() + 1, _POINTS_OF_A_FIT) - 1
+    # Whole lengths only, since a negative decay has no value in between.
+    lengths = np.unique(points.round())
+    ax.plot(lengths, series.sign * curve.model(lengths), **series.line_style)
 
 
-def _lengths(result: Result, stage: str | None) -> np.ndarray:
-    return np.unique([length for series in _series(result, stage) for length in series.curve.lengths])
+def _draw_quartiles(ax: Axes, series: Series, positions: np.ndarray) -> None:
+    levels = [0, 0.25, 0.5, 0.75, 1]
+    quartiles = [np.quantile(series.sign * means, levels) for means in series.curve.sequences]
+    lowest, low, median, high, highest = np.transpose(quartiles)
+    ax.vlines(positions, lowest, highest, color=series.colour, linewidth=0.5)
+    ax.vlines(positions, low, high, color=series.colour, linewidth=1.8)
+    ax.errorbar(positions, median, markersize=3, **series.point_style)
+
+
+def _all_lengths(all_series: list[Series]) -> np.ndarray:
+    return np.unique([length for series in all_series for length in series.curve.lengths])
 
 
 def _quantity(result: Result) -> str:
-    return "Survival probability" if result.protocol == "standard" else "Character-weighted mean"
+    if result.protocol == "standard":
+        return "Survival probability"
+    return "Character-weighted mean"
 
 
-def _length_axis(ax: Axes, result: Result, stage: str | None) -> None:
-    lengths = _lengths(result, stage)
-    if len(lengths) and 0 < _LOGARITHMIC_FROM * lengths[0] <= lengths[-1] > 4 * np.median(lengths):
+def _length_axis(ax: Axes, all_series: list[Series]) -> None:
+    if _suits_logarithmic_axis(_all_lengths(all_series)):
         ax.set_xscale("log", base=2)
         ax.xaxis.set_major_formatter("{x:.0f}")
     else:
@@ -129,7 +138,11 @@ def _length_axis(ax: Axes, result: Result, stage: str | None) -> None:
     ax.set_xlabel("Length")
 
 
-def _legend(ax: Axes) -> None:
-    # Above the axes, where it can hide no data. With two stages, each gets a column.
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, handletextpad=0.2)
+def _suits_logarithmic_axis(lengths: np.ndarray) -> bool:
+    """Whether sorted lengths span a wide range, and most would crowd the first quarter of a linear axis."""
+    if len(lengths) == 0:
+        return False
+    shortest = lengths[0]
+    longest = lengths[-1]
+    is_wide = shortest > 0 and longest >= _LOGARITHMIC_FROM * shortest
+    return bool(is_wide and np.median(lengths) < longest / 4)

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 GREY = "#666666"
+LIGHT_GREY = "#c8c8c8"
 
 COLUMN_INCHES = 3.4
+LEGEND_COLUMNS = 2
+
 _PAPER: Any = {
     "font.size": 8,
     "axes.linewidth": 0.6,
@@ -23,7 +26,7 @@ _PAPER: Any = {
     "axes.spines.right": False,
     "lines.linewidth": 1,
     "lines.markersize": 4,
-    "svg.hashsalt": "spinrb",
+    "svg.hashsalt": "spinrb",  # With it, the same figure always gives the same bytes.
 }
 
 
@@ -40,17 +43,31 @@ def axes_or_new(ax: Axes | None) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(layout="constrained")[1]
+    _, ax = pyplot.subplots(layout="constrained")
+    return ax
+
+
+def legend_above(ax: Axes, **options: Any) -> None:
+    """Put the legend above the axes, where it can hide no data. ``options`` are Matplotlib's."""
+    handles, _ = ax.get_legend_handles_labels()
+    if handles:
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=LEGEND_COLUMNS, frameon=False, **options)
 
 
 def picture(draw: Callable[[Figure], object], height: float) -> Picture:
-    """Draw a figure of one journal column by ``height`` inches, whatever the caller's style and backend."""
+    """Draw a figure that is one journal column wide, whatever the caller's style and backend are.
+
+    Args:
+        draw: Is given the empty figure.
+        height: In inches.
+    """
     from matplotlib import style
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-    png, svg = BytesIO(), BytesIO()
+    png = BytesIO()
+    svg = BytesIO()
     with style.context(["default", _PAPER]):
         figure = Figure((COLUMN_INCHES, height), dpi=300)
         FigureCanvasAgg(figure)

@@ -71,9 +71,9 @@ class DotDevice(Instrument):
 
     def _check_against_station(self) -> None:
         """Refuse a setting that a Station file has rescaled, or whose value is beyond that file's limits."""
-        settings: dict[str, _Setting] = {}
+        settings: dict[str, _CalibrationParameter] = {}
         for path, parameter in parameters_of(self):
-            if isinstance(parameter, _Setting):
+            if isinstance(parameter, _CalibrationParameter):
                 settings[path] = parameter
         refuse(scale_problems(self, *settings))
 
@@ -86,7 +86,7 @@ class DotDevice(Instrument):
         refuse(problems)
 
 
-class _Setting(Parameter):
+class _CalibrationParameter(Parameter):
     """A parameter that is a field of the calibration."""
 
 
@@ -138,7 +138,7 @@ def _add_parameter(module: InstrumentBase, name: str, field: FieldInfo, value: A
     extra = field.json_schema_extra
     module.add_parameter(
         name,
-        _Setting,
+        _CalibrationParameter,
         label=f"{module.short_name} {words}",
         unit=extra["unit"] if isinstance(extra, dict) else "",
         vals=_FieldValidator(field, f"{module.full_name}_{name}"),
@@ -153,7 +153,7 @@ def _present_values(module: Any) -> dict[str, Any]:
     values = {}
     for name, parameter in module.parameters.items():
         # A Station file may add parameters of its own, which are no part of the calibration.
-        if isinstance(parameter, _Setting):
+        if isinstance(parameter, _CalibrationParameter):
             values[name] = parameter.get()
     for name, submodule in module.submodules.items():
         values[name] = _present_values(submodule)
