@@ -39,12 +39,18 @@ def test_the_default_run_bounds_a_cz_near_99_5_percent(default):
 
 
 @pytest.mark.slow
-def test_an_exchange_ten_percent_too_strong_costs_half_a_percent(tmp_path, default):
-    strong = measure(tmp_path, Experiment(seed=1), sample={"exchange.residual": 1.1 * 58.8e3})
-    loss = default.gate.estimate.value - strong.gate.estimate.value
+def test_an_exchange_that_is_ten_percent_off_costs_half_a_percent(tmp_path, default):
+    strong, weak = (
+        measure(tmp_path, Experiment(seed=1), sample={"exchange.residual": factor * 58.8e3})
+        for factor in (1.1, 0.9)
+    )
     assert truth(default) - truth(strong) == pytest.approx(0.005, abs=0.0005)
-    assert loss == pytest.approx(0.005, abs=0.002)
     assert holds_the_truth(strong)
+    assert holds_the_truth(weak)
+    # The residual exchange in the layers adds coherently to the CZ's excess and takes from its lack.
+    # That moves the two estimates by about 0.001, in opposite directions.
+    estimate = (strong.gate.estimate.value + weak.gate.estimate.value) / 2
+    assert default.gate.estimate.value - estimate == pytest.approx(0.005, abs=0.002)
 
 
 def test_without_noise_both_fidelities_exceed_three_nines(tmp_path):
