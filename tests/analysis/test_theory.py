@@ -54,6 +54,7 @@ def test_the_interleaved_curve_nears_one_exponential_by_about_a_third_a_layer():
     assert stray[-1] / stray[-2] == pytest.approx(1 / 3, abs=0.01)
 
 
+@pytest.mark.fixed_seed  # The seed chooses a device whose first layer strays far enough to be seen.
 def test_the_eigenvalue_is_the_decay_of_the_mean_over_all_sequences():
     """Sums over every sequence of single-qubit Cliffords, with the product so far as the state."""
     experiment = Experiment(protocol="simultaneous", qubits=1, lengths=[1, 2, 4, 30])
