@@ -12,8 +12,8 @@ from ...analysis import CodedWarning, WarningCode
 from ...analysis.report import Histogram
 from ...sequencer.device import PARITY
 from ..dataset import Header, RunReader, Shots
+from ._bins import MOST_READINGS
 from ._bits import is_prepared, to_bits, to_outcomes
-from ._fit_peaks import MOST_READINGS
 from ._readout_fit import ReadoutFit
 
 _FEW_KEPT = 0.2

@@ -12,8 +12,9 @@ from ...analysis.report import Histogram
 from ...core import InputError, suggest
 from ...sequencer.device import Calibration
 from ..dataset import Thresholds
+from ._bins import Bins
 from ._bits import after_gates
-from ._fit_peaks import bin_readings, fit_peaks
+from ._fit_peaks import fit_bins
 from ._peaks import Peaks
 
 _FIT = "fit"
@@ -26,19 +27,19 @@ class _ReadFit:
     """One read: its histogram, the peaks if there are two, and the threshold in use if there is one."""
 
     read: str
-    centres: NDArray[np.float64]
-    counts: NDArray[np.intp]
+    bins: Bins
     peaks: Peaks | None
     threshold: float | None
 
     def histogram(self) -> Histogram:
-        peaks = self.peaks
-        if peaks is None or self.threshold is None:
-            return Histogram(self.read, self.centres, self.counts, self.threshold)
-        bin_width = self.centres[1] - self.centres[0]
-        curves = peaks.density(self.centres) * self.counts.sum() * bin_width
-        visibility = peaks.visibility(self.threshold)
-        return Histogram(self.read, self.centres, self.counts, self.threshold, visibility, curves)
+        """Give it as the report draws it."""
+        bins = self.bins
+        visibility = curves = None
+        if self.peaks and self.threshold is not None:
+            visibility = self.peaks.visibility(self.threshold)
+            curves = self.peaks.density(bins.centres) * bins.total * bins.width
+        counts = bins.counts.astype(np.intp)
+        return Histogram(self.read, bins.centres, counts, self.threshold, visibility, curves)
 
 
 class ReadoutFit:
@@ -68,8 +69,8 @@ class ReadoutFit:
         replacements = _check_asked(asked, calibration)
         self._reads: list[_ReadFit] = []
         for read, values in after_gates(readings, calibration).items():
-            centres, counts = bin_readings(values)
-            peaks = fit_peaks(centres, counts)
+            bins = Bins.from_readings(values)
+            peaks = fit_bins(bins)
             if read in replacements:
                 threshold = replacements[read]
             elif stored.volts:
@@ -78,7 +79,7 @@ class ReadoutFit:
                 threshold = calibration.reads[read].threshold
             if threshold is None and peaks:
                 threshold = peaks.threshold
-            self._reads.append(_ReadFit(read, centres, counts, peaks, threshold))
+            self._reads.append(_ReadFit(read, bins, peaks, threshold))
 
     @property
     def thresholds(self) -> dict[str, float] | None:

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from ...sequencer.device import Calibration
 from ..dataset import Header, Location, Thresholds, Writer
+from ._bins import MOST_READINGS
 from ._bits import after_gates, to_bits, to_readings
-from ._fit_peaks import MOST_READINGS, fit_peaks
+from ._fit_peaks import fit_peaks
 
 _FIRST_FIT = 10_000
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ._bins import Bins
 from ._peaks import Peaks
 
 # Two peaks are believed if the counts dip between them by this many standard deviations.
@@ -22,18 +23,12 @@ _LEAST_P_VALUE = 1e-3
 _Floats = NDArray[np.float64]
 
 
-def has_two_peaks(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
-    """Tell whether a histogram bears out the peaks that were fitted to it.
-
-    Args:
-        peaks: The fit.
-        centres: Those of the histogram's equal bins, in rising order, shape (bins,).
-        heights: The number of readings in each, shape (bins,).
-    """
-    return _has_dip(peaks, centres, heights) or _fits_closely(peaks, centres, heights)
+def has_two_peaks(peaks: Peaks, bins: Bins) -> bool:
+    """Tell whether a histogram bears out the peaks that were fitted to it."""
+    return _has_dip(peaks, bins) or _fits_closely(peaks, bins)
 
 
-def _has_dip(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+def _has_dip(peaks: Peaks, bins: Bins) -> bool:
     """Whether the counts themselves fall between the peaks. Two Gaussians also fit one lopsided peak."""
     low, high = peaks.means
     if high - low < sum(peaks.widths):
@@ -49,25 +44,14 @@ def _has_dip(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
     places = np.array([low, valley, high])
     # Wide windows suit few readings, and narrow ones suit unequal peaks.
     for reach in (widest, 0.4 * widest):
-        left, dip, right = _counts_within(reach, places, centres, heights)
+        left, dip, right = bins.count_below(places + reach) - bins.count_below(places - reach)
         top = min(left, right)
         if top - dip > _DIP_SIGNIFICANCE * np.sqrt(top + dip):
             return True
     return False
 
 
-def _counts_within(reach: float, places: _Floats, centres: _Floats, heights: _Floats) -> _Floats:
-    """Count the readings within ``reach`` of each place, taking them as spread evenly over each bin."""
-    bin_width = centres[1] - centres[0]
-    next_centre = 2 * centres[-1] - centres[-2]
-    edges = np.append(centres, next_centre) - bin_width / 2
-    counts_below = np.append(0, heights.cumsum())
-    below_end = np.interp(places + reach, edges, counts_below)
-    below_start = np.interp(places - reach, edges, counts_below)
-    return below_end - below_start
-
-
-def _fits_closely(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
+def _fits_closely(peaks: Peaks, bins: Bins) -> bool:
     """Whether two Gaussians that are alike and far apart explain the histogram, by a χ² test.
 
     A small peak on the shoulder of a large one leaves no dip. What tells it from the tail of a single
@@ -75,17 +59,15 @@ def _fits_closely(peaks: Peaks, centres: _Floats, heights: _Floats) -> bool:
     """
     low, high = peaks.means
     narrow, wide = sorted(peaks.widths)
-    total = heights.sum()
     if wide > _MOST_UNEQUAL_WIDTHS * narrow:
         return False
     if high - low < _LEAST_SEPARATION * (narrow + wide):
         return False
-    if min(peaks.weights) * total < _FEWEST_IN_A_PEAK:
+    if min(peaks.weights) * bins.total < _FEWEST_IN_A_PEAK:
         return False
 
-    bin_width = centres[1] - centres[0]
-    expected = peaks.density(centres).sum(axis=0) * total * bin_width
-    return _p_value(heights, expected) > _LEAST_P_VALUE
+    expected = peaks.density(bins.centres).sum(axis=0) * bins.total * bins.width
+    return _p_value(bins.counts, expected) > _LEAST_P_VALUE
 
 
 def _p_value(found: _Floats, expected: _Floats) -> float:

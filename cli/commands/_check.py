@@ -20,16 +20,15 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Check identities, wiring, limits and memory. Turns no output on."""
-    from ...acquisition._check import check_files
-    from ...acquisition._scope import save_shot
+    from ... import acquisition
     from ...core import InputError, InstrumentError
 
     try:
-        checked = check_files(experiment, station, dry_run=dry_run)
+        checked = acquisition.check(experiment, station, dry_run)
         if plot:
-            save_shot(checked.compiled, plot)
+            checked.save_plot(plot)
     except (InputError, InstrumentError) as error:
         if as_json:
-            show("", {"format": 1, "ok": False, "problems": error.args}, as_json=True)
+            show("", acquisition.CheckResult.verdict(list(error.args)), as_json=True)
         raise
-    show(checked.summary(), {"format": 1, "ok": True, "problems": [], **checked.to_dict()}, as_json=as_json)
+    show(checked.summary(), checked.to_dict(), as_json=as_json)

@@ -9,7 +9,7 @@ import typer
 from ._output import StationOption
 
 
-class Format(StrEnum):
+class ExportFormat(StrEnum):
     """What an export holds."""
 
     QASM3 = "qasm3"
@@ -20,7 +20,7 @@ class Format(StrEnum):
 def export(
     experiment: Annotated[Path, typer.Argument(metavar="EXPERIMENT", help="The experiment file.")],
     kind: Annotated[
-        Format,
+        ExportFormat,
         typer.Option(
             "--format", case_sensitive=False, help="OpenQASM 3, timed pulses as JSON, or AWG files."
         ),
@@ -29,19 +29,17 @@ def export(
     station: StationOption = None,
 ) -> None:
     """Write circuits or pulses for another control stack, and the counts table to fill in."""
-    from ...analysis import export_qasm
-    from ...sequencer import Experiment, sample_circuits
+    if kind is ExportFormat.QASM3 and not station:
+        # Circuits for no station need no QCoDeS, which takes seconds to import.
+        from ...analysis import export_qasm
+        from ...sequencer import Experiment, sample_circuits
 
-    settings = Experiment.from_file(experiment)
-    if kind is Format.QASM3 and not station:
-        circuits = sample_circuits(settings)
+        circuits = sample_circuits(Experiment.from_file(experiment))
         export_qasm(circuits, out)
     else:
-        from ...acquisition._export import EXPORTS
+        from ... import acquisition
 
-        circuits = EXPORTS[kind](settings, station, out)
-        if not station:
-            typer.echo("Warning: without --station, these are the pulses of the simulated device.", err=True)
+        circuits = acquisition.export(experiment, kind.value, out, station)
     typer.echo(
         f"Wrote {len(circuits):,} circuits to {out}, with seed {circuits.experiment.seed}.\n"
         f"Take {circuits.shots} shots of each, fill in {out / 'counts.csv'}, and give it to `spinrb analyze`."

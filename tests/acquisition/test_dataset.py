@@ -11,10 +11,12 @@ from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
 from qcodes.dataset import Measurement, connect, load_by_id
 
 from spinrb.acquisition import load_run, resume
+from spinrb.acquisition.dataset import Writer, _header, find_run, open_run
 from spinrb.acquisition.play import _batches
 from spinrb.acquisition.readout import Recorder, _recorder
+from spinrb.core import StoredFormat
 from spinrb.drivers import InstrumentError
-from spinrb.sequencer import InputError
+from spinrb.sequencer import Calibration, InputError
 
 PLAIN_QCODES = """
 import json, sys
@@ -179,3 +181,32 @@ def test_files_that_are_no_run_are_refused_and_left_alone(stored, tmp_path):
             load_run(tmp_path / name)
     assert {file: file.read_bytes() for file in before} == before
     assert not (tmp_path / "missing.db").exists()
+
+
+def test_a_run_and_its_calibration_are_migrated_as_they_are_read(lab, monkeypatch):
+    """The stored run is made to look older, and both formats are then given a second version."""
+    counts = lab.run().counts
+    with closing(sqlite3.connect(lab.database)) as database, database:
+        database.execute("""UPDATE runs SET spinrb_starts = replace(spinrb_starts, '"drive":', '"order":')""")
+        database.execute("UPDATE runs SET spinrb_thresholds = replace(spinrb_thresholds, 'volts', 'levels')")
+    with pytest.raises(InputError, match="damaged"):
+        load_run(lab.database)
+
+    def rename_levels(metadata):
+        return metadata | {"spinrb_thresholds": metadata["spinrb_thresholds"].replace("levels", "volts")}
+
+    def rename_order(values):
+        return {"drive" if key == "order" else key: value for key, value in values.items()}
+
+    monkeypatch.setattr(_header, "DATASET_FORMAT", StoredFormat([rename_levels]))
+    monkeypatch.setattr(Calibration, "stored_format", StoredFormat([rename_order]))
+    assert load_run(lab.database).counts == counts
+    assert lab.data().spinrb_format == 1
+
+    # A resume writes the header again, and must then say which format that is in.
+    location = find_run(lab.database, None)
+    with open_run(location) as stored:
+        Writer(location, stored.header, stored.header.planned_shots).close()
+    data = lab.data()
+    assert data.spinrb_format == json.loads(data.spinrb_starts)[0]["calibration"]["format"] == 2
+    assert load_run(lab.database).counts == counts

@@ -4,7 +4,7 @@ import pytest
 from qcodes.parameters import DelegateParameter
 from qcodes.validators import Numbers
 
-from spinrb.acquisition._check import check_files
+from spinrb import acquisition
 from spinrb.drivers.sim import Rack
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
@@ -26,7 +26,7 @@ def check(tmp_path, dry_run):
             text.replace(line, f"{line}    {addition}\n") + more, encoding="utf-8"
         )
         (tmp_path / "cz.yaml").write_text("lengths: [1]\nsequences: 1\nseed: 1\n")
-        return check_files(tmp_path / "cz.yaml", tmp_path / "station.yaml", dry_run=dry_run)
+        return acquisition.check(tmp_path / "cz.yaml", tmp_path / "station.yaml", dry_run=dry_run)
 
     return check
 

@@ -58,7 +58,9 @@ def test_post_selection_drops_the_shots_that_were_prepared_wrongly(tmp_path):
 
 def test_a_read_with_the_wrong_sign_is_reported_under_post_selection(tmp_path):
     with open_lab(tmp_path, device={"preparation.post_select": True, "reads.parity.one_reads": "low"}) as lab:
-        assert "Post-selection kept only 0.0%" in lab.run().result.warnings[0]
+        result = lab.run().result
+    assert result.warning_codes == ("few-shots-kept",)
+    assert "kept only 0.0%" in result.warnings[0]
 
 
 def test_a_threshold_by_hand_is_used_and_can_be_replaced_later(tmp_path):
@@ -66,7 +68,7 @@ def test_a_threshold_by_hand_is_used_and_can_be_replaced_later(tmp_path):
         finished = lab.run()
         assert not lab.data().bit_parity.any()
     assert finished.counts.columns["n_odd"].sum() == 0
-    assert "The parity threshold is misplaced" in finished.result.warnings[0]
+    assert finished.result.warning_codes[0] == "threshold-misplaced"
     before = lab.database.read_bytes()
     for threshold in ("fit", 0.025, "25e-3"):
         again = load_run(lab.database, thresholds={"parity": threshold})
@@ -87,7 +89,7 @@ def test_one_peak_gives_a_warning_and_no_fidelity_and_keeps_the_data(tmp_path):
         finished = lab.run(out=tmp_path / "run")
     result = finished.result.to_dict()
     assert "no signal in the parity readout: its histogram shows one peak" in result["warnings"][0]
-    assert len(result["warnings"]) == 1
+    assert result["warning_codes"] == ["no-readout-signal"]
     assert result["readout"]["reads"]["parity"] == {"threshold": None, "visibility": None}
     assert result["gate"]["estimate"] is result["reference"]["fidelity"] is None
     assert "No result" in (tmp_path / "run" / "report.html").read_text("utf-8")
