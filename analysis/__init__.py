@@ -6,19 +6,23 @@ from .pipeline import analyze
 from .quantities import Estimate
 from .report import plot_decays, plot_residuals, plot_spread
 from .results import Bounds, CodedWarning, Curve, Gate, Result, Stage, WarningCode, gate_bounds
-from .simulation import Noise, simulate
-from .theory import Prediction, hoeffding_shots, predict
+from .simulation import ErrorChannel, Noise, ReadoutErrors, Rotation, simulate
+from .theory import PredictedCurve, Prediction, hoeffding_shots, predict
 
 __all__ = [
     "Bounds",
     "CodedWarning",
     "Counts",
     "Curve",
+    "ErrorChannel",
     "Estimate",
     "Gate",
     "Noise",
+    "PredictedCurve",
     "Prediction",
+    "ReadoutErrors",
     "Result",
+    "Rotation",
     "Stage",
     "WarningCode",
     "analyze",

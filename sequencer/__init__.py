@@ -23,8 +23,18 @@ from .device import (
     SourceSettings,
 )
 from .gates import ExchangeStep, FrameStep, GateDefinition, GateSet, MicrowaveStep, NativeGate
-from .groups import Group, ListedGroup, Sector, generate_group
-from .protocols import Circuits, Experiment, Mixing, Protocol, StageKind, sample_circuits
+from .groups import CompiledGate, Group, ListedGroup, Sector, generate_group
+from .protocols import (
+    Circuits,
+    Experiment,
+    Mixing,
+    Probe,
+    Protocol,
+    Score,
+    SectorSignal,
+    StageKind,
+    sample_circuits,
+)
 from .render import (
     AwgLimits,
     Channel,
@@ -47,6 +57,7 @@ __all__ = [
     "Channel",
     "CircuitTable",
     "Circuits",
+    "CompiledGate",
     "Device",
     "DigitizerSettings",
     "DriveLine",
@@ -69,6 +80,7 @@ __all__ = [
     "NativeGate",
     "Pair",
     "PreparationSettings",
+    "Probe",
     "Program",
     "Protocol",
     "PulseTable",
@@ -77,7 +89,9 @@ __all__ = [
     "ReadSettings",
     "ReadoutSettings",
     "Schedule",
+    "Score",
     "Sector",
+    "SectorSignal",
     "Segment",
     "ShotPath",
     "SourceSettings",

@@ -1,7 +1,11 @@
-"""Counts from noise channels, gate by gate and without pulses."""
+"""Counts from noise channels, gate by gate and without pulses.
+
+``Noise`` is the noise file, and ``simulate`` plays circuits through it. ``NoisyGates`` gives the transfer
+matrix of any block under that noise, from which the theory finds what the counts should show.
+"""
 
 from ._gates import NoisyGates, noisy_gates
-from ._noise import Noise
+from ._noise import ErrorChannel, Noise, ReadoutErrors, Rotation
 from ._simulate import simulate
 
-__all__ = ["Noise", "NoisyGates", "noisy_gates", "simulate"]
+__all__ = ["ErrorChannel", "Noise", "NoisyGates", "ReadoutErrors", "Rotation", "noisy_gates", "simulate"]

@@ -7,11 +7,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 
 from ...core import Settings, Versioned
-from ...sequencer.groups import read_matrix
+from ...sequencer.gates import read_matrix
 from ...sequencer.protocols import is_matrix, matrix_text, qubit_names
 
 KINDS = ("depolarizing", "relaxation", "dephasing", "rotation", "random_unitary", "kraus", "leakage")
 PLACES = ("layer", "local", "gate", "sx", "rz", "cz")
+"""The keys of a noise file that list errors."""
+ENTANGLING_PLACE = "cz"
+"""The key whose errors follow every entangling native gate, whatever its name."""
 
 Probability = Annotated[float, Field(ge=0, le=1)]
 
@@ -25,13 +28,18 @@ PerQubit = Annotated[dict[str, Probability], BeforeValidator(_by_qubit)]
 
 
 class Rotation(Settings):
-    """exp(−i ``angle`` P / 2) about the Pauli ``axis``, such as Z or ZZ. The angle is in radians."""
+    """The coherent error exp(−i angle P / 2).
+
+    Attributes:
+        axis: The Pauli P, such as Z or ZZ.
+        angle: In radians.
+    """
 
     axis: Annotated[str, StringConstraints(to_upper=True, pattern=r"^[IXYZixyz]{1,5}$")]
     angle: float
 
 
-class Error(Settings):
+class ErrorChannel(Settings):
     """One error, on the qubits of the gate that it follows, or on those of them that ``qubits`` names.
 
     Attributes:
@@ -42,6 +50,7 @@ class Error(Settings):
         random_unitary: The average gate fidelity of a unitary error that is drawn from the seed.
         kraus: The matrices of any map. What they lose of the trace has leaked.
         leakage: The probability that the shot leaves the qubits' states for good.
+        qubits: The names of the qubits that it strikes. By default, all those of the gate.
         per_gate: Draw another random unitary for each distinct gate.
     """
 
@@ -58,11 +67,11 @@ class Error(Settings):
     @field_validator("qubits", mode="before")
     @classmethod
     def _names(cls, written: Any) -> Any:
-        return (
-            None
-            if written is None
-            else qubit_names(written if isinstance(written, list | tuple) else [written])
-        )
+        if written is None:
+            return None
+        # Inside a list, a number is refused as a name and not taken as a count of qubits.
+        names = written if isinstance(written, list | tuple) else [written]
+        return qubit_names(names)
 
     @field_validator("kraus")
     @classmethod
@@ -70,17 +79,23 @@ class Error(Settings):
         if written is None:
             return None
         is_list = isinstance(written, list | tuple | np.ndarray) and not is_matrix(written)
-        matrices = [read_matrix(matrix) for matrix in (written if is_list else [written])]
-        if len({matrix.shape for matrix in matrices}) != 1:
+        if not is_list:
+            written = [written]
+        matrices = [read_matrix(matrix) for matrix in written]
+        shapes = {matrix.shape for matrix in matrices}
+        if len(shapes) != 1:
             raise ValueError("give one or more matrices, all of one size.")
-        kept = np.linalg.eigvalsh(sum(matrix.conj().T @ matrix for matrix in matrices))
-        if kept[-1] > 1 + 1e-6:
-            raise ValueError(f"Σ K†K reaches {kept[-1]:.7f}, and may not exceed 1. Check the matrices.")
+
+        total = sum(matrix.conj().T @ matrix for matrix in matrices)
+        most_kept = np.linalg.eigvalsh(total)[-1]
+        if most_kept > 1 + 1e-6:
+            raise ValueError(f"Σ K†K reaches {most_kept:.7f}, and may not exceed 1. Check the matrices.")
         return tuple(map(matrix_text, matrices))
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if sum(getattr(self, kind) is not None for kind in KINDS) != 1:
+        given = [kind for kind in KINDS if getattr(self, kind) is not None]
+        if len(given) != 1:
             raise ValueError(f"an error has exactly one of {', '.join(KINDS)}. Start each with its own '-'.")
         if self.per_gate and self.random_unitary is None:
             raise ValueError("per_gate belongs to a random_unitary. Remove it.")
@@ -88,7 +103,12 @@ class Error(Settings):
 
 
 class ReadoutErrors(Settings):
-    """The probabilities of a wrong bit. For a parity readout, 0 is even and 1 is odd."""
+    """The probabilities of a wrong bit, by qubit or for ``all``. For a parity, 0 is even and 1 is odd.
+
+    Attributes:
+        zero_as_one: That a 0 is read as 1.
+        one_as_zero: That a 1 is read as 0.
+    """
 
     zero_as_one: PerQubit = Field(default={})
     one_as_zero: PerQubit = Field(default={})
@@ -99,10 +119,12 @@ def _as_list(written: Any) -> Any:
         raise ValueError(
             f"{written!r} does not say which kind of error. Write one such as {{depolarizing: 0.01}}."
         )
-    return [written] if isinstance(written, Mapping | Error) else written or ()
+    if isinstance(written, Mapping | ErrorChannel):
+        return [written]
+    return written or ()
 
 
-Errors = Annotated[tuple[Error, ...], BeforeValidator(_as_list), Field(max_length=100)]
+Errors = Annotated[tuple[ErrorChannel, ...], BeforeValidator(_as_list), Field(max_length=100)]
 
 
 class Noise(Versioned):
@@ -145,6 +167,12 @@ class Noise(Versioned):
     @field_validator("readout", mode="before")
     @classmethod
     def _symmetric(cls, written: Any) -> Any:
-        by_qubit = isinstance(written, Mapping) and not any("zero" in str(key).lower() for key in written)
-        is_symmetric = by_qubit or isinstance(written, int | float | str)
-        return dict.fromkeys(ReadoutErrors.model_fields, written) if is_symmetric else written
+        """Take one number, or one for each qubit, as the error in both directions."""
+        if isinstance(written, Mapping):
+            names_a_direction = any("zero" in str(key).lower() for key in written)
+            is_symmetric = not names_a_direction
+        else:
+            is_symmetric = isinstance(written, int | float | str)
+        if is_symmetric:
+            return {"zero_as_one": written, "one_as_zero": written}
+        return written

@@ -1,4 +1,9 @@
-"""The exact probability of each outcome of each circuit."""
+"""The exact probability of each outcome of each circuit.
+
+A state is the vector of its 4^q Pauli expectations. An outcome is an *effect*: the weight that each of
+those has in its probability. States are carried forward through the heads, and effects backward through
+the tails and bodies, so that the long part of a sequence is played once for all its variants.
+"""
 
 from functools import reduce
 
@@ -6,85 +11,150 @@ import numpy as np
 
 from ...core import InputError, origin_of
 from ...sequencer.protocols import Circuits
-from ._gates import NoisyGates, noisy_gates
+from ._gates import MAX_TABULATED_QUBITS, NoisyGates, noisy_gates
 from ._noise import Noise
 
 _NUMBERS_AT_ONCE = 2**21
+_SMALLEST_LEAK = 1e-9
+# The columns are the effects of reading 0 and 1 on one qubit, (I ± Z) / 2.
+_BIT_EFFECTS = np.array([[1, 1], [0, 0], [0, 0], [1, -1]]) / 2
 
 
 def outcome_probabilities(circuits: Circuits, noise: Noise) -> np.ndarray:
-    """Shape (circuits, outcomes + 1), in the order of the counts table. The last is a detected leak."""
+    """Play circuits through noise channels.
+
+    Args:
+        circuits: What to play.
+        noise: The errors of the device.
+
+    Returns:
+        Shape (circuits, outcomes + 1), in the order of the counts table. The last is a detected leak.
+    """
     gates = noisy_gates(circuits.experiment, noise)
-    player = _Player(circuits, gates)
-    start, effects = _start_state(gates), _effects(gates)
-    found = np.zeros((len(circuits), effects.shape[1] + 1))
-    step = max(_NUMBERS_AT_ONCE // effects.size, 1)
-    for first in range(0, len(circuits), step):
-        rows = slice(first, first + step)
-        # The readout is carried back through tail and body once, for all the variants that share them.
-        ends, end = np.unique(circuits.body[rows] << 32 | circuits.tail[rows], return_inverse=True)
-        observables = np.repeat(effects[None], len(ends), axis=0)
-        for parts in (ends & (2**32 - 1), ends >> 32):
-            player.play(parts, observables, backwards=True)
-        heads, head = np.unique(circuits.head[rows], return_inverse=True)
-        states = np.repeat(start[None, :, None], len(heads), axis=0)
-        player.play(heads, states, backwards=False)
-        found[rows, :-1] = np.einsum("cpo,cp->co", observables[end], states[head, :, 0])
+    player = _PartPlayer(circuits, gates)
+    start = _start_state(gates)
+    effects = _effects(gates)
 
-    # Rounding leaves probabilities of ±1e-16, and Kraus matrices typed with few digits a little more.
-    found = found.clip(0)
-    lost = 1 - found.sum(axis=1)
-    if lost.max() > 1e-9:
-        found[:, -1 if noise.leaked == "detected" else -2] += lost.clip(0)
-    return found / found.sum(axis=1, keepdims=True)
+    probabilities = np.zeros((len(circuits), effects.shape[1] + 1))
+    circuits_at_once = max(_NUMBERS_AT_ONCE // effects.size, 1)
+    for first in range(0, len(circuits), circuits_at_once):
+        rows = slice(first, first + circuits_at_once)
+        observables = player.effects_before_body(effects, rows)
+        states = player.states_after_head(start, rows)
+        probabilities[rows, :-1] = np.einsum("cpo,cp->co", observables, states)
+    return _with_leaks(probabilities, noise)
 
 
-class _Player:
-    """Plays many parts at once, a block of each at a time."""
+class _PartPlayer:
+    """Plays many heads, bodies or tails at once, a block of each at a time."""
 
     def __init__(self, circuits: Circuits, gates: NoisyGates) -> None:
-        self._circuits, self._gates = circuits, gates
-        self._table = None
-        if gates.protocol.qubits <= 2:
-            roles = circuits.roles.tolist()
-            self._table = np.array([gates.matrix(role, circuits.block(b)) for b, role in enumerate(roles)])
+        self._circuits = circuits
+        self._gates = gates
+        self._matrices = None
+        if gates.protocol.qubits <= MAX_TABULATED_QUBITS:
+            matrices = []
+            for number, role in enumerate(circuits.roles.tolist()):
+                matrices.append(gates.matrix(role, circuits.block(number)))
+            self._matrices = np.array(matrices)
 
-    def play(self, parts: np.ndarray, states: np.ndarray, *, backwards: bool) -> None:
-        """Change ``states``, shape (parts, 4^q, columns), in place."""
-        circuits = self._circuits
-        starts, stops = circuits.part_starts[parts], circuits.part_starts[parts + 1]
-        order = np.argsort(starts - stops)
-        starts, stops, moving = starts[order], stops[order], states[order]
-        sizes = stops - starts
-        for time, active in enumerate(np.searchsorted(-sizes, -np.arange(sizes[0])).tolist()):
-            blocks = circuits.part_blocks[stops[:active] - 1 - time if backwards else starts[:active] + time]
-            if self._table is not None:
-                matrices = self._table[blocks]
-                moving[:active] = (matrices.mT if backwards else matrices) @ moving[:active]
-                continue
-            for row, block in enumerate(blocks.tolist()):
-                role, natives = int(circuits.roles[block]), circuits.block(block)
-                moving[row] = self._gates.apply(role, natives, moving[row], backwards=backwards)
-        states[order] = moving
+    def states_after_head(self, start: np.ndarray, rows: slice) -> np.ndarray:
+        """What the heads of some circuits make of the start state. Shape (circuits, 4^q)."""
+        heads, head_of_circuit = np.unique(self._circuits.head[rows], return_inverse=True)
+        states = np.tile(start[:, None], (len(heads), 1, 1))
+        states = self._play(heads, states, backwards=False)
+        return states[head_of_circuit, :, 0]
+
+    def effects_before_body(self, effects: np.ndarray, rows: slice) -> np.ndarray:
+        """The effects, carried back to the end of some circuits' heads. Shape (circuits, 4^q, outcomes)."""
+        # One number stands for each pair of a body and a tail.
+        part_count = len(self._circuits.part_starts)
+        pairs = self._circuits.body[rows] * part_count + self._circuits.tail[rows]
+        distinct, pair_of_circuit = np.unique(pairs, return_inverse=True)
+        bodies, tails = np.divmod(distinct, part_count)
+
+        observables = np.tile(effects, (len(distinct), 1, 1))
+        observables = self._play(tails, observables, backwards=True)
+        observables = self._play(bodies, observables, backwards=True)
+        return observables[pair_of_circuit]
+
+    def _play(self, parts: np.ndarray, states: np.ndarray, *, backwards: bool) -> np.ndarray:
+        """Play each part on its own states, which have the shape (parts, 4^q, columns)."""
+        starts = self._circuits.part_starts[parts]
+        sizes = self._circuits.part_starts[parts + 1] - starts
+        # With the longest parts first, those that are still playing are always the first few.
+        order = np.argsort(-sizes)
+        starts = starts[order]
+        sizes = sizes[order]
+        moving = states[order]
+        lasts = starts + sizes - 1
+
+        still_playing = np.searchsorted(-sizes, -np.arange(sizes[0]))
+        for time, count in enumerate(still_playing.tolist()):
+            places = lasts[:count] - time if backwards else starts[:count] + time
+            blocks = self._circuits.part_blocks[places]
+            moving[:count] = self._apply(blocks, moving[:count], backwards=backwards)
+        return moving[np.argsort(order)]
+
+    def _apply(self, blocks: np.ndarray, states: np.ndarray, *, backwards: bool) -> np.ndarray:
+        """Play each block on its own states."""
+        if self._matrices is not None:
+            matrices = self._matrices[blocks]
+            if backwards:
+                matrices = matrices.mT
+            return matrices @ states
+
+        changed = np.empty_like(states)
+        for row, number in enumerate(blocks.tolist()):
+            role = int(self._circuits.roles[number])
+            block = self._circuits.block(number)
+            changed[row] = self._gates.apply(role, block, states[row], backwards=backwards)
+        return changed
+
+
+def _with_leaks(probabilities: np.ndarray, noise: Noise) -> np.ndarray:
+    """Give what each row lacks of 1 to the outcome that a leaked shot has."""
+    # Rounding leaves probabilities of ±1e-16, and Kraus matrices typed with few digits a little more.
+    probabilities = probabilities.clip(0)
+    lost = 1 - probabilities.sum(axis=1)
+    if lost.max() > _SMALLEST_LEAK:
+        # The last column is a detected leak, and the one before it is all ones, or odd.
+        column = -1 if noise.leaked == "detected" else -2
+        probabilities[:, column] += lost.clip(0)
+    return probabilities / probabilities.sum(axis=1, keepdims=True)
 
 
 def _start_state(gates: NoisyGates) -> np.ndarray:
-    """The expectation of each Pauli."""
-    flips = gates.per_qubit(gates.noise.preparation, "preparation")
-    return reduce(np.kron, [np.array([1, 0, 0, 1 - 2 * flip]) for flip in flips])
+    """The state that preparation leaves, shape (4^q,)."""
+    qubit_states = []
+    for wrong in gates.per_qubit(gates.noise.preparation, "preparation"):
+        polarisation = 1 - 2 * wrong
+        qubit_states.append(np.array([1, 0, 0, polarisation]))
+    return reduce(np.kron, qubit_states)
 
 
 def _effects(gates: NoisyGates) -> np.ndarray:
-    """Shape (4^q, outcomes): the weight of each Pauli's expectation in each outcome's probability."""
-    errors, qubits = gates.noise.readout, gates.protocol.qubits
-    wrong = [gates.per_qubit(p, "readout") for p in (errors.zero_as_one, errors.one_as_zero)]
-    confusions = [np.array([[1 - up, up], [down, 1 - down]]) for up, down in zip(*wrong, strict=True)]
-    bits = reduce(np.kron, [np.array([[1, 1], [0, 0], [0, 0], [1, -1]]) / 2] * qubits)
+    """The effect of each outcome, with the readout's errors. Shape (4^q, outcomes)."""
+    qubits = gates.protocol.qubits
+    zero_as_one = gates.per_qubit(gates.noise.readout.zero_as_one, "readout")
+    one_as_zero = gates.per_qubit(gates.noise.readout.one_as_zero, "readout")
+    confusions = list(map(_confusion, zero_as_one, one_as_zero))
+    ideal = reduce(np.kron, [_BIT_EFFECTS] * qubits)
     if gates.protocol.readout == "spins":
-        return bits @ reduce(np.kron, confusions)
-    if any(len(set(probabilities)) > 1 for probabilities in wrong):
+        return ideal @ reduce(np.kron, confusions)
+
+    if len(set(zero_as_one)) > 1 or len(set(one_as_zero)) > 1:
         raise InputError(
             f"{origin_of(gates.noise)}: readout differs between qubits, but a parity is one bit. Give one "
             "number for each direction, or set readout: spins in the experiment."
         )
-    return bits @ np.eye(2)[np.bitwise_count(np.arange(2**qubits)) % 2] @ confusions[0]
+    parities = np.bitwise_count(np.arange(2**qubits)) % 2
+    bits_to_parity = np.eye(2)[parities]
+    return ideal @ bits_to_parity @ confusions[0]
+
+
+def _confusion(zero_as_one: float, one_as_zero: float) -> np.ndarray:
+    """Entry (true, read): the probability that a bit is read so."""
+    from_zero = [1 - zero_as_one, zero_as_one]
+    from_one = [one_as_zero, 1 - one_as_zero]
+    return np.array([from_zero, from_one])

@@ -14,11 +14,19 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
 
     Every block is played as its native gates, the recovery gate included. ``predict`` gives the
     fidelities that the counts should show.
+
+    Args:
+        circuits: From ``sample_circuits``.
+        noise: The errors of the simulated device.
+
+    Returns:
+        The counts table, with a row for each circuit. It counts leaked shots if any can be detected.
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
     probabilities = outcome_probabilities(circuits, noise)
     # A stream of its own, so that the shots do not repeat the draws of the sequences.
-    rng = np.random.default_rng(np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1]))
-    drawn = rng.multinomial(circuits.shots, probabilities)
-    leaked = drawn[:, -1] if probabilities[:, -1].any() else None
+    stream = np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1])
+    drawn = np.random.default_rng(stream).multinomial(circuits.shots, probabilities)
+    can_leak = probabilities[:, -1].any()
+    leaked = drawn[:, -1] if can_leak else None
     return Counts.from_circuits(circuits, drawn[:, :-1], leaked=leaked)

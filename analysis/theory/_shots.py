@@ -19,9 +19,14 @@ def hoeffding_shots(precision: float, confidence: float = 0.95, value_range: flo
     >>> hoeffding_shots(0.02, confidence=0.99)
     26492
     """
-    if not (0 < confidence < 1 and 0 < value_range < math.inf and precision >= 1e-9 * value_range):
+    is_probability = 0 < confidence < 1
+    is_range = 0 < value_range < math.inf
+    is_reachable = precision >= 1e-9 * value_range
+    if not (is_probability and is_range and is_reachable):
         raise InputError(
             f"No count of shots gives a precision of {precision} in a range of {value_range} with a "
             f"confidence of {confidence}. Give positive numbers, and a confidence below 1."
         )
-    return max(math.ceil((value_range / precision) ** 2 * math.log(2 / (1 - confidence)) / 2), 1)
+    risk = 1 - confidence
+    shots = (value_range / precision) ** 2 * math.log(2 / risk) / 2
+    return max(math.ceil(shots), 1)

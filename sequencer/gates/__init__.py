@@ -1,16 +1,17 @@
-"""Native gates, and the ways between them and unitaries."""
+"""Gates, below any group or protocol.
+
+A circuit is made of blocks of ``NativeGate``, and a ``GateSet`` says what each of those does and how it
+is played. This package goes from blocks to unitaries and back, reads the gates that users write by name
+or as matrices, writes blocks as OpenQASM, and has the Pauli algebra that all of these rest on.
+"""
 
 from ._blocks import (
-    TOLERANCE,
-    apply_on,
     block_unitary,
     compile_rotation,
     count_gates,
     merge_rotations,
     native_unitary,
     place,
-    same_gate,
-    split_off,
 )
 from ._gate_set import (
     CZ,
@@ -24,24 +25,28 @@ from ._gate_set import (
     MicrowaveStep,
     fixed_gate,
 )
+from ._named import NAMED, NamedGate, identify_gate, read_matrix
 from ._native import Block, NativeGate
 from ._paulis import (
-    LETTERS,
+    count_qubits,
+    letters_commute,
     pauli_character,
     pauli_index,
     pauli_labels,
     pauli_matrices,
     pauli_matrix,
+    pauli_rotation,
     paulis_from,
     transfer_matrix,
 )
 from ._phase_circuit import cnot, phase_circuit
-from ._shannon import decompose
+from ._qasm import qasm_definition, qasm_statements
+from ._unitaries import TOLERANCE, apply_on, same_gate, split_off
 
 __all__ = [
     "CZ",
     "CZ_GATE_SET",
-    "LETTERS",
+    "NAMED",
     "RZ",
     "SX",
     "TOLERANCE",
@@ -51,14 +56,17 @@ __all__ = [
     "GateDefinition",
     "GateSet",
     "MicrowaveStep",
+    "NamedGate",
     "NativeGate",
     "apply_on",
     "block_unitary",
     "cnot",
     "compile_rotation",
     "count_gates",
-    "decompose",
+    "count_qubits",
     "fixed_gate",
+    "identify_gate",
+    "letters_commute",
     "merge_rotations",
     "native_unitary",
     "pauli_character",
@@ -66,9 +74,13 @@ __all__ = [
     "pauli_labels",
     "pauli_matrices",
     "pauli_matrix",
+    "pauli_rotation",
     "paulis_from",
     "phase_circuit",
     "place",
+    "qasm_definition",
+    "qasm_statements",
+    "read_matrix",
     "same_gate",
     "split_off",
     "transfer_matrix",

@@ -8,8 +8,8 @@ class NativeGate(NamedTuple):
 
     Attributes:
         name: ``"rz"`` is exp(−i angle Z / 2), played as a change of frame. ``"sx"`` is
-            exp(−i π X / 4), one π/2 pulse. ``"cz"`` is one exchange pulse. Any other name is a
-            gate for which no pulse is calibrated.
+            exp(−i π X / 4), one π/2 pulse. ``"cz"`` is one exchange pulse. A name that the
+            device's ``GateSet`` lacks is a gate for which no pulse is calibrated.
         qubits: Positions in the experiment's list of qubits.
         angle: Radians, for ``"rz"``.
     """

@@ -4,42 +4,60 @@ The result is exact and far from short. It defines a gate for a reader that lack
 """
 
 import numpy as np
-from scipy.linalg import cossin, schur
 
 from ._blocks import compile_rotation, merge_rotations
 from ._native import Block
-from ._paulis import pauli_matrix
+from ._paulis import pauli_rotation
 from ._phase_circuit import cnot
 
 
 def decompose(unitary: np.ndarray, first: int = 0) -> Block:
-    """Write a unitary on the qubits from ``first`` on, up to a global phase."""
+    """Write a unitary as native gates, up to a global phase.
+
+    Args:
+        unitary: Shape (2^q, 2^q), with the first qubit as the highest bit.
+        first: The position of its first qubit. The others follow it.
+    """
+    # SciPy is slow to import, and most commands never come here.
+    from scipy.linalg import cossin
+
     half = len(unitary) // 2
     if half == 1:
         return compile_rotation(unitary, first)
-    after, angles, before = cossin(unitary, p=half, q=half, separate=True)
-    first_gates, last_gates = (_either(*np.asarray(pair), first=first) for pair in (before, after))
-    middle = _rotations("Y", 2 * np.asarray(angles), first, first + 1)
-    return merge_rotations(first_gates + middle + last_gates)
+
+    # The first qubit chooses a unitary on the others, is rotated as they decide, and chooses again.
+    later_pair, angles, earlier_pair = cossin(unitary, p=half, q=half, separate=True)
+    earlier = _chosen_unitary(np.asarray(earlier_pair), first)
+    middle = _chosen_rotation("Y", 2 * np.asarray(angles), first, first + 1)
+    later = _chosen_unitary(np.asarray(later_pair), first)
+    return merge_rotations(earlier + middle + later)
 
 
-def _either(if_zero: np.ndarray, if_one: np.ndarray, *, first: int) -> Block:
-    """One of two unitaries on the later qubits, as the qubit ``first`` decides."""
-    diagonal, after = schur(if_zero @ if_one.conj().T, output="complex")[:2]
+def _chosen_unitary(pair: np.ndarray, control: int) -> Block:
+    """One of two unitaries on the qubits after ``control``, as that qubit is 0 or 1."""
+    from scipy.linalg import schur
+
+    if_zero, if_one = pair
+    following = control + 1
+    diagonal, later = schur(if_zero @ if_one.conj().T, output="complex")[:2]
     phases = np.angle(np.diag(diagonal))
-    before = np.exp(0.5j * phases)[:, None] * after.conj().T @ if_one
+    half_phases = np.exp(0.5j * phases)
+    earlier = half_phases[:, None] * later.conj().T @ if_one
     return (
-        decompose(before, first + 1)
-        + _rotations("Z", -phases, first, first + 1)
-        + decompose(after, first + 1)
+        decompose(earlier, following)
+        + _chosen_rotation("Z", -phases, control, following)
+        + decompose(later, following)
     )
 
 
-def _rotations(axis: str, angles: np.ndarray, target: int, control: int) -> Block:
+def _chosen_rotation(axis: str, angles: np.ndarray, target: int, control: int) -> Block:
     """Rotate ``target`` by one of the angles, as the qubits from ``control`` on decide."""
     if len(angles) == 1:
-        half = angles[0] / 2
-        return compile_rotation(np.cos(half) * np.eye(2) - 1j * np.sin(half) * pauli_matrix(axis), target)
+        return compile_rotation(pauli_rotation(axis, angles[0]), target)
+
+    # Between two CNOTs a rotation changes its sign if the control is 1.
     if_zero, if_one = np.split(angles, 2)
-    mean, difference = (_rotations(axis, (if_zero + s * if_one) / 2, target, control + 1) for s in (1, -1))
-    return mean + cnot(control, target) + difference + cnot(control, target)
+    mean = _chosen_rotation(axis, (if_zero + if_one) / 2, target, control + 1)
+    difference = _chosen_rotation(axis, (if_zero - if_one) / 2, target, control + 1)
+    flip = cnot(control, target)
+    return mean + flip + difference + flip

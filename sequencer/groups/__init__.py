@@ -1,17 +1,22 @@
-"""Finite groups of gates, their sectors and their characters."""
+"""Finite groups of gates, their sectors and their characters.
 
-from ._clifford import PairAndSingle, cliffords
+A ``Group`` draws, multiplies, inverts and compiles its elements. The Cliffords and the CNOT-dihedral group
+have fast forms of their own, and a ``ListedGroup`` serves for any other. The gates that users write are
+compiled here too, since that takes these groups.
+"""
+
+from ._clifford import cliffords
+from ._compiled import CompiledGate, read_gates, read_generators
 from ._dihedral import CnotDihedral
-from ._gates import NAMED, Gate, read_gates, read_matrix
-from ._generate import generate_group, read_generators
+from ._generate import generate_group
 from ._group import Group
 from ._listed import ListedGroup
+from ._pair_and_single import PairAndSingle
 from ._sectors import Sector, isotypic_pieces, projecting_weights
 
 __all__ = [
-    "NAMED",
     "CnotDihedral",
-    "Gate",
+    "CompiledGate",
     "Group",
     "ListedGroup",
     "PairAndSingle",
@@ -22,5 +27,4 @@ __all__ = [
     "projecting_weights",
     "read_gates",
     "read_generators",
-    "read_matrix",
 ]

@@ -1,57 +1,79 @@
-"""The Clifford groups of one and two qubits, and of a pair beside a third qubit."""
+"""The Clifford groups of one and two qubits, as integers that multiply by looking up tables.
+
+A Clifford turns every Pauli into a Pauli with a sign. Here the *signed Pauli* 2 p is Pauli number p, and
+2 p + 1 is its negative. A Clifford on q qubits is fixed by its 2 q *images*: the signed Paulis into which
+it turns each qubit's X and Y. Its *shape* is those images without their signs.
+
+An element's number has the signs of its images as the low 2 q bits, and the number of its shape above
+them. Signs multiply by exclusive or, so only the shapes need a table of products: 720 by 720 for two
+qubits, in place of 11,520 by 11,520.
+"""
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..gates import (
+    CZ_GATE_SET,
+    RZ,
+    SX,
     TOLERANCE,
     Block,
+    GateSet,
     NativeGate,
     block_unitary,
     merge_rotations,
-    place,
-    split_off,
     transfer_matrix,
 )
-from ._group import Group, block_cost, cheapest_words
+from ._group import Group
+from ._words import block_cost, cheapest_words
+
+
+class _Generation(NamedTuple):
+    """The shapes that one more generator reaches for the first time.
+
+    Attributes:
+        generators: For each new shape, the generator that made it.
+        parents: For each new shape, the number of the shape that it was made from.
+    """
+
+    generators: np.ndarray
+    parents: np.ndarray
 
 
 class Cliffords(Group):
-    """The Cliffords as integers, each compiled with the fewest CZs and then the fewest pulses.
+    """The Cliffords, each compiled with the fewest two-qubit gates and then the fewest pulses.
 
-    A Clifford is fixed by the signed Paulis into which it turns each qubit's X and Y, its *images*,
-    where 2 p + 1 stands for minus Pauli p. The low 2 q bits of its number are their signs, and the
-    rest numbers their *shape*, the images without signs. Signs multiply by exclusive or, so only
-    the shapes, 720 for two qubits, need a table of products.
+    Args:
+        qubits: 1 or 2.
+        gate_set: The gates to compile to. Its two-qubit gate must be an entangling Clifford.
     """
 
-    def __init__(self, qubits: int) -> None:
+    def __init__(self, qubits: int, gate_set: GateSet = CZ_GATE_SET) -> None:
         self.qubits = qubits
-        self._gates = [NativeGate("rz", (q,), math.pi / 2) for q in range(qubits)]
-        self._gates += [NativeGate("sx", (q,)) for q in range(qubits)]
-        self._gates += [NativeGate("cz", (0, 1))] * (qubits - 1)
-        self._bits, self._signs = 2 * qubits, 4**qubits - 1
-        # In this order, a Pauli's own bits say which of the axes it is a product of.
-        self._axes = 2 << np.arange(self._bits)
-        moves = np.array([_permutation(transfer_matrix(block_unitary([g], qubits))) for g in self._gates])
-        shapes, levels = self._list_shapes(moves)
-        self.order = len(shapes) << self._bits
+        self._sign_bits = 2 * qubits
+        self._sign_patterns = 4**qubits
+        self._sign_mask = self._sign_patterns - 1
+        # The place of each image's sign in an element's number, and the value of that bit.
+        self._places = np.arange(self._sign_bits)
+        self._place_values = 1 << self._places
+        # X and Y of each qubit are the Paulis 1, 2, 4, 8, so a Pauli's bits say which it is a product of.
+        self._identity_images = 2 * self._place_values
 
-        signs = np.arange(self._signs + 1)[:, None]
-        places = np.arange(self._bits)
-        images = (2 * shapes[:, None] + (signs >> places & 1)).reshape(-1, self._bits)
-        steps = np.array([self._number(move[images]) for move in moves], np.uint16)
-        # Entry (shape, signs): which of the shape's images a later element with these signs negates.
-        self._flips = (
-            ((np.bitwise_count(shapes[:, None] & signs) & 1) @ (1 << places)).astype(np.uint8).ravel()
-        )
-        self._products = self._tabulate(steps, levels)
-        undoing = (self._products.argmin(axis=1) << self._bits).repeat(len(signs))
-        self._inverses = undoing ^ self.multiply(np.arange(self.order), undoing)
-        self._words = cheapest_words(steps.astype(np.intp), [block_cost((gate,)) for gate in self._gates])
+        self._generators = _native_generators(qubits, gate_set)
+        unitaries = [block_unitary([gate], qubits, gate_set=gate_set) for gate in self._generators]
+        moves = np.array([_move_of(transfer_matrix(unitary)) for unitary in unitaries])
+        shapes, generations = self._list_shapes(moves)
+        self.order = len(shapes) * self._sign_patterns
+
+        steps = self._tabulate_steps(shapes, moves)
+        self._flips = self._tabulate_flips(shapes)
+        self._products = self._tabulate_products(steps, generations)
+        self._inverses = self._tabulate_inverses()
+        costs = [block_cost((gate,)) for gate in self._generators]
+        self._words = cheapest_words(steps.astype(np.intp), costs)
         self._blocks: dict[int, Block] = {}
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
@@ -59,60 +81,118 @@ class Cliffords(Group):
         return rng.integers(self.order, size=shape, dtype=np.uint16)
 
     def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
-        own_signs = earlier & self._signs
-        shapes = (later >> self._bits) * np.int32(len(self._products)) + (earlier >> self._bits)
-        flips = self._flips.take(earlier - own_signs + (later & self._signs))
-        return self._products.take(shapes) ^ flips ^ own_signs
+        # Both tables are read by flat index, which is faster than by row and column.
+        row_length = np.int32(len(self._products))
+        product_index = (later >> self._sign_bits) * row_length + (earlier >> self._sign_bits)
+        earlier_signs = earlier & self._sign_mask
+        flip_index = earlier - earlier_signs + (later & self._sign_mask)
+        return self._products.take(product_index) ^ self._flips.take(flip_index) ^ earlier_signs
 
     def inverse(self, elements: np.ndarray) -> np.ndarray:
         return self._inverses[elements]
 
     def find(self, unitary: np.ndarray) -> np.ndarray | None:
         matrix = transfer_matrix(unitary)
+        # Only a Clifford's transfer matrix has nothing but 0 and ±1.
         if np.abs(matrix - matrix.round()).max() > TOLERANCE:
             return None
-        return np.asarray(self._number(_permutation(matrix)[self._axes]))
+        images = _move_of(matrix)[self._identity_images]
+        return np.asarray(self._element_with(images))
 
     def compile(self, element: Any) -> Block:
         number = int(element)
         if number not in self._blocks:
+            padding = len(self._generators)
             word = self._words[number].tolist()
-            self._blocks[number] = merge_rotations(self._gates[g] for g in word if g < len(self._gates))
+            gates = [self._generators[letter] for letter in word if letter != padding]
+            self._blocks[number] = merge_rotations(gates)
         return self._blocks[number]
 
-    def _key(self, images: np.ndarray) -> np.ndarray:
-        return (images >> 1) @ (1 << self._bits * np.arange(self._bits))
+    def _shape_key(self, images: np.ndarray) -> np.ndarray:
+        """One integer for each shape: its Paulis as digits. The last axis of ``images`` is used up."""
+        paulis = images >> 1
+        digit_values = 1 << (self._sign_bits * self._places)
+        return paulis @ digit_values
 
-    def _number(self, images: np.ndarray) -> np.ndarray:
-        shape = self._shape_numbers[self._key(images)].astype(np.intp)
-        return shape << self._bits | (images & 1) @ (1 << np.arange(self._bits))
+    def _element_with(self, images: np.ndarray) -> np.ndarray:
+        """The elements that have these images, which lie along the last axis."""
+        shapes = self._shape_numbers[self._shape_key(images)].astype(np.intp)
+        signs = (images & 1) @ self._place_values
+        return (shapes << self._sign_bits) | signs
 
-    def _list_shapes(self, moves: np.ndarray) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-        """Number the shapes breadth first. Each level names the gate and the shape that led to its own."""
-        self._shape_numbers = np.full(2 ** (self._bits**2), -1, np.int16)
-        self._shape_numbers[self._key(self._axes)] = 0
-        found, levels, count = [self._axes[None]], [], 1
-        while size := len(found[-1]):
-            candidates = moves[:, found[-1]].reshape(-1, self._bits)
-            keys, first = np.unique(self._key(candidates), return_index=True)
-            new = self._shape_numbers[keys] < 0
-            self._shape_numbers[keys[new]] = count + np.arange(new.sum())
-            found.append(candidates[first[new]])
-            levels.append((first[new] // size, first[new] % size + count - size))
-            count += len(found[-1])
-        return np.concatenate(found) >> 1, levels
+    def _list_shapes(self, moves: np.ndarray) -> tuple[np.ndarray, list[_Generation]]:
+        """Number the shapes breadth first, from the identity's, and fill ``_shape_numbers``.
 
-    def _tabulate(self, steps: np.ndarray, levels: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-        """The product of each two elements without signs. A row is its parent's, and one more gate."""
-        plain = np.arange(0, self.order, self._signs + 1)
-        flips = np.ascontiguousarray(self._flips.reshape(len(plain), -1).T, np.uint16)
-        table, done = np.empty((len(plain), len(plain)), np.uint16), 1
-        table[0] = plain
-        for gates, parents in levels:
-            rows = steps.take(table[parents] + (gates * self.order).astype(np.uint16)[:, None])
-            table[done : done + len(rows)] = rows ^ flips[rows[:, 0] & self._signs]
+        Args:
+            moves: Shape (generators, signed Paulis): what each generator makes of each.
+
+        Returns:
+            The Paulis of each shape, as an array (shapes, 2 q), and how each shape was reached.
+        """
+        possible_keys = self._sign_patterns**self._sign_bits
+        self._shape_numbers = np.full(possible_keys, -1, np.int16)
+        self._shape_numbers[self._shape_key(self._identity_images)] = 0
+        newest = self._identity_images[None]
+        found = [newest]
+        generations = []
+        count = 1
+        while len(newest):
+            candidates = moves[:, newest].reshape(-1, self._sign_bits)
+            keys, first_seen = np.unique(self._shape_key(candidates), return_index=True)
+            is_new = self._shape_numbers[keys] < 0
+            chosen = first_seen[is_new]
+            self._shape_numbers[keys[is_new]] = count + np.arange(len(chosen))
+
+            generators, among_newest = np.divmod(chosen, len(newest))
+            first_of_newest = count - len(newest)
+            generations.append(_Generation(generators, first_of_newest + among_newest))
+            newest = candidates[chosen]
+            found.append(newest)
+            count += len(newest)
+        return np.concatenate(found) >> 1, generations
+
+    def _tabulate_steps(self, shapes: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        """Shape (generators, order): the element that each generator makes of each element."""
+        patterns = np.arange(self._sign_patterns)
+        signs = (patterns[:, None] >> self._places) & 1
+        images = 2 * shapes[:, None] + signs
+        images = images.reshape(self.order, self._sign_bits)
+        return np.array([self._element_with(move[images]) for move in moves], np.uint16)
+
+    def _tabulate_flips(self, shapes: np.ndarray) -> np.ndarray:
+        """Shape (shapes, sign patterns): which images of a shape a later element with these signs negates.
+
+        It negates a Pauli that is the product of an odd number of the Xs and Ys that it negates.
+        """
+        patterns = np.arange(self._sign_patterns)
+        negated_factors = shapes[:, None] & patterns[:, None]
+        is_negated = np.bitwise_count(negated_factors) & 1
+        return (is_negated @ self._place_values).astype(np.uint8)
+
+    def _tabulate_products(self, steps: np.ndarray, generations: list[_Generation]) -> np.ndarray:
+        """Shape (shapes, shapes): the product of a later and an earlier element, both without signs."""
+        unsigned = np.arange(0, self.order, self._sign_patterns)
+        flips_by_signs = np.ascontiguousarray(self._flips.T, np.uint16)
+        table = np.empty((len(unsigned), len(unsigned)), np.uint16)
+        table[0] = unsigned
+        done = 1
+        for generators, parents in generations:
+            # A shape's row is its parent's, followed by one more generator.
+            step_starts = (generators * self.order).astype(np.uint16)
+            rows = steps.take(table[parents] + step_starts[:, None])
+            # The first column is the later element itself. Take away any signs that the generator gave it.
+            own_signs = rows[:, 0] & self._sign_mask
+            table[done : done + len(rows)] = rows ^ flips_by_signs[own_signs]
             done += len(rows)
         return table
+
+    def _tabulate_inverses(self) -> np.ndarray:
+        """The inverse of each element."""
+        # The smallest product in a row has the identity's shape, so only signs are left to undo.
+        inverse_shapes = self._products.argmin(axis=1)
+        unsigned = (inverse_shapes << self._sign_bits).repeat(self._sign_patterns)
+        signs_left = self.multiply(np.arange(self.order), unsigned)
+        return unsigned ^ signs_left
 
 
 @cache
@@ -121,36 +201,19 @@ def cliffords(qubits: int) -> Cliffords:
     return Cliffords(qubits)
 
 
-class PairAndSingle(Group):
-    """Three qubits: any Clifford on two of them, beside any Clifford on the ``single`` one."""
-
-    qubits = 3
-
-    def __init__(self, single: int) -> None:
-        self._single, self._pair = single, [q for q in range(3) if q != single]
-        self._one, self._two = cliffords(1), cliffords(2)
-        self.order = self._one.order * self._two.order
-
-    def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
-        (a2, a1), (b2, b1) = np.divmod(later, self._one.order), np.divmod(earlier, self._one.order)
-        return self._two.multiply(a2, b2) * self._one.order + self._one.multiply(a1, b1)
-
-    def inverse(self, elements: np.ndarray) -> np.ndarray:
-        two, one = np.divmod(elements, self._one.order)
-        return self._two.inverse(two) * self._one.order + self._one.inverse(one)
-
-    def find(self, unitary: np.ndarray) -> np.ndarray | None:
-        if (factors := split_off(unitary, self._single)) is None:
-            return None
-        one, two = self._one.find(factors[0]), self._two.find(factors[1])
-        return None if one is None or two is None else np.asarray(two * self._one.order + one)
-
-    def compile(self, element: Any) -> Block:
-        two, one = divmod(int(element), self._one.order)
-        return place(self._two.compile(two), self._pair) + place(self._one.compile(one), [self._single])
+def _native_generators(qubits: int, gate_set: GateSet) -> list[NativeGate]:
+    """The native gates from which all Cliffords are made. Their order breaks ties between words."""
+    gates = [RZ.on(qubit, angle=math.pi / 2) for qubit in range(qubits)]
+    gates += [SX.on(qubit) for qubit in range(qubits)]
+    if qubits == 2:
+        gates.append(gate_set.entangler.on(0, 1))
+    return gates
 
 
-def _permutation(matrix: np.ndarray) -> np.ndarray:
-    """What a Clifford's transfer matrix makes of each signed Pauli."""
-    images = 2 * np.abs(matrix).argmax(axis=0) + (matrix.sum(axis=0) < 0)
-    return np.stack([images, images ^ 1], axis=1).ravel()
+def _move_of(matrix: np.ndarray) -> np.ndarray:
+    """The signed Pauli that a Clifford makes of each signed Pauli, from its transfer matrix."""
+    paulis = np.abs(matrix).argmax(axis=0)
+    is_negated = matrix.sum(axis=0) < 0
+    of_positive = 2 * paulis + is_negated
+    of_negative = of_positive ^ 1
+    return np.column_stack([of_positive, of_negative]).ravel()

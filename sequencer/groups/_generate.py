@@ -1,10 +1,11 @@
 """A benchmarking group from its generators."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from ...core import InputError
-from ._gates import Gate, gate_size, read_gates
+from ..gates import count_qubits, identify_gate
+from ._compiled import list_generators, read_generators
 from ._listed import ListedGroup
 
 
@@ -26,25 +27,14 @@ def generate_group(generators: Iterable[Any], qubits: int | None = None) -> List
     >>> group.order, [sector.dimension for sector in group.sectors]
     (256, [1, 1, 1, 1, 4, 4, 4])
     """
-    written = _expand(generators)
-    count = max(map(gate_size, written)) if qubits is None else qubits
-    if count not in (1, 2, 3):
-        raise InputError(f"qubits is {count!r}. A group can be generated on 1, 2 or 3.")
-    group = ListedGroup(read_generators(written, [f"q{k + 1}" for k in range(count)]))
+    written = list_generators(generators)
+    if qubits is None:
+        qubits = max(count_qubits(identify_gate(gate).matrix) for gate in written)
+    if qubits not in (1, 2, 3):
+        raise InputError(f"qubits is {qubits!r}. A group can be generated on 1, 2 or 3.")
+
+    names = [f"q{position + 1}" for position in range(qubits)]
+    group = ListedGroup(read_generators(written, names))
+    # Finding the sectors refuses a group that cannot be benchmarked, which the caller should learn here.
     _ = group.sectors
     return group
-
-
-def read_generators(written: Iterable[Any], qubits: Sequence[str]) -> list[Gate]:
-    """Read names and matrices, each in all the places that it stands for."""
-    return [gate for item in _expand(written) for gate in read_gates(item, qubits)]
-
-
-def _expand(written: Iterable[Any]) -> list[Any]:
-    items = []
-    for item in [written] if isinstance(written, str) else written:
-        is_paulis = isinstance(item, str) and item.strip().casefold() in ("pauli", "paulis")
-        items += ["X", "Z"] if is_paulis else [item]
-    if not items:
-        raise InputError("there are no generators. Give at least one, such as H.")
-    return items

@@ -1,22 +1,29 @@
 """What the sampler needs of a group."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..gates import Block, count_gates
+from ..gates import Block
 
 
 class Group(ABC):
-    """A finite group of gates, up to phase. Its elements are entries of arrays, which broadcast."""
+    """A finite group of gates, up to phase.
+
+    Elements are entries of arrays, which broadcast, so that all sequences are worked out at once.
+    Unless a group says otherwise, they are the integers 0 … order − 1, and 0 is the identity.
+
+    Attributes:
+        qubits: The number of qubits, q.
+        order: The number of elements.
+    """
 
     qubits: int
     order: int
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-        """Draw uniformly. Unless a group says otherwise, its elements are 0 … order − 1."""
+        """Draw an array of this shape, uniformly over the group."""
         return rng.integers(self.order, size=shape)
 
     @abstractmethod
@@ -29,14 +36,22 @@ class Group(ABC):
 
     @abstractmethod
     def find(self, unitary: np.ndarray) -> np.ndarray | None:
-        """The element with this matrix, as an array of shape (), or None if there is none."""
+        """Look up a gate.
+
+        Args:
+            unitary: Shape (2^q, 2^q), with the first qubit as the highest bit.
+
+        Returns:
+            Its element, as an array of shape (), or None if the group lacks it.
+        """
 
     @abstractmethod
     def compile(self, element: Any) -> Block:
-        """One element as native gates."""
+        """One element as native gates, in order of time."""
 
     def distinct(self, elements: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distinct elements, and the position of each given one among them."""
+        # Marking them in a table of the whole group is much faster than np.unique, which sorts.
         positions = np.zeros(self.order, np.intp)
         positions[elements] = 1
         found = np.flatnonzero(positions > 0)
@@ -44,60 +59,41 @@ class Group(ABC):
         return found, positions.take(elements)
 
     def compose(self, elements: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        """Multiply runs of these lengths along the first axis, which is time, in place.
+        """Multiply out several sequences at once.
 
-        Neighbours are multiplied in pairs, then those products in pairs, and so on, in all runs at once.
+        Neighbours are multiplied in pairs, then those products in pairs, and so on.
+
+        Args:
+            elements: The sequences end to end along the first axis, which is time. It is overwritten.
+            lengths: The number of elements in each sequence.
+
+        Returns:
+            The product of each sequence, along the first axis.
         """
-        starts, rows = np.cumsum(lengths) - lengths, np.arange(len(elements))
-        offsets, ahead = rows - starts.repeat(lengths), (starts + lengths).repeat(lengths) - rows
-        for level in range(int(lengths.max() - 1).bit_length()):
-            stride = 1 << level
-            earlier = rows[(offsets & (2 * stride - 1) == 0) & (ahead > stride)]
-            pair = elements.take(earlier + stride, axis=0), elements.take(earlier, axis=0)
-            elements[earlier] = self.multiply(*pair)
+        ends = np.cumsum(lengths)
+        starts = ends - lengths
+        rows = np.arange(len(elements))
+        from_start = rows - starts.repeat(lengths)
+        to_end = ends.repeat(lengths) - rows
+
+        # At the top of the loop, every stride-th row of a sequence holds the product of `stride` elements.
+        stride = 1
+        while stride < lengths.max():
+            begins_pair = from_start & (2 * stride - 1) == 0
+            has_partner = to_end > stride
+            firsts = rows[begins_pair & has_partner]
+            earlier = elements.take(firsts, axis=0)
+            later = elements.take(firsts + stride, axis=0)
+            elements[firsts] = self.multiply(later, earlier)
+            stride *= 2
         return elements[starts]
 
     def span(self, generators: np.ndarray) -> np.ndarray:
-        """List the subgroup that some elements generate, in order."""
-        elements = frontier = np.unique(generators)
-        while frontier.size:
-            frontier = np.setdiff1d(self.multiply(generators[:, None], frontier), elements)
-            elements = np.union1d(elements, frontier)
+        """The elements of the subgroup that some elements generate, in rising order."""
+        elements = np.unique(generators)
+        newest = elements
+        while newest.size:
+            products = self.multiply(generators[:, None], newest)
+            newest = np.setdiff1d(products, elements)
+            elements = np.union1d(elements, newest)
         return elements
-
-
-def block_cost(block: Block) -> int:
-    """A number that ranks blocks by entangling gates, then by pulses. It is never 0."""
-    entangling, pulses = count_gates(block)
-    return (entangling << 24) + (pulses << 12) + 1
-
-
-def cheapest_words(steps: np.ndarray, costs: Sequence[int]) -> np.ndarray:
-    """Write each element of a listed group as the cheapest product of generators.
-
-    Args:
-        steps: Shape (generators, order): the element that each generator makes of each element.
-            Element 0 is the identity.
-        costs: A positive cost for each generator.
-
-    Returns:
-        Shape (order, longest): generators in order of time, padded at the front with their number.
-    """
-    count, order = steps.shape
-    total = np.full(order, np.iinfo(np.int64).max // 2)
-    last, parent = np.full(order, count, np.uint8), np.zeros(order, np.intp)
-    total[0] = 0
-    changed = np.zeros(1, np.intp)
-    while changed.size:
-        improved = np.zeros(order, bool)
-        for generator, cost in enumerate(costs):
-            sources = changed[total[changed] + cost < total[steps[generator, changed]]]
-            targets = steps[generator, sources]
-            total[targets] = total[sources] + cost
-            last[targets], parent[targets], improved[targets] = generator, sources, True
-        changed = np.flatnonzero(improved)
-    letters, elements = [last], parent
-    while elements.any():
-        letters.append(last[elements])
-        elements = parent[elements]
-    return np.stack(letters[::-1], axis=1)

@@ -1,11 +1,16 @@
-"""The experiment file, and the seeded circuits that it describes."""
+"""The experiment file, and the seeded circuits that it describes.
+
+An ``Experiment`` names a ``Protocol``, which holds as data all that the sampler and the analysis need to
+know of it. ``sample_circuits`` draws the ``Circuits`` of any protocol, and ``qasm_programs`` writes them out.
+"""
 
 from ._catalogue import find_protocol, read_protocol
 from ._circuits import Circuits, Role
-from ._experiment import MAX_SEQUENCES, MAX_SHOTS, STAGES, Experiment
+from ._experiment import MAX_SEQUENCES, MAX_SHOTS, Experiment
 from ._fields import is_matrix, matrix_text, qubit_names
 from ._mixing import Mixing, mixing_matrix
-from ._protocol import Protocol
+from ._probes import Probe, SectorSignal
+from ._protocol import Protocol, Score
 from ._qasm import qasm_programs
 from ._sampler import MAX_CIRCUITS, MAX_LAYERS, check_experiment, sample_circuits
 from ._stages import INTERLEAVED, REFERENCE, STAGE_NAMES, StageKind, find_stage
@@ -18,13 +23,15 @@ __all__ = [
     "MAX_SEQUENCES",
     "MAX_SHOTS",
     "REFERENCE",
-    "STAGES",
     "STAGE_NAMES",
     "Circuits",
     "Experiment",
     "Mixing",
+    "Probe",
     "Protocol",
     "Role",
+    "Score",
+    "SectorSignal",
     "StageKind",
     "check_experiment",
     "count_variants",

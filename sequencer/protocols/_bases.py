@@ -4,39 +4,56 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..gates import Block, cnot, compile_rotation, merge_rotations
-from ..groups import NAMED
+from ..gates import NAMED, Block, NativeGate, cnot, compile_rotation, merge_rotations
 from ._probes import Probe
 
+# The rotation that takes the eigenstates of Z to those of each Pauli.
 _FROM_Z = {"Z": np.eye(2), "X": NAMED["H"], "Y": NAMED["S"] @ NAMED["H"]}
 
 
 @lru_cache(maxsize=1024)
 def preparation(basis: str, flips: int) -> Block:
-    """Prepare each qubit in an eigenstate of its letter: −1 where ``flips`` has its bit, else +1."""
+    """The gates that prepare a start state from |0…0⟩.
+
+    Args:
+        basis: For each qubit, the Pauli in whose eigenstate it is to start.
+        flips: The qubits that are to start in the eigenstate −1, as bits with the first qubit highest.
+    """
     bits = f"{flips:0{len(basis)}b}"
-    return tuple(
-        gate
-        for qubit, (letter, bit) in enumerate(zip(basis, bits, strict=True))
-        for gate in compile_rotation(_FROM_Z[letter] @ NAMED["IX"[int(bit)]], qubit)
-    )
+    gates: list[NativeGate] = []
+    for qubit, letter in enumerate(basis):
+        flip = NAMED["X"] if bits[qubit] == "1" else NAMED["I"]
+        gates += compile_rotation(_FROM_Z[letter] @ flip, qubit)
+    return tuple(gates)
 
 
 def measurement(probe: Probe, readout: str) -> Block:
-    """Turn the probe's basis to Z and, for a parity readout, its observable to Z…Z.
+    """The gates that bring a probe's observables to where the readout sees them.
 
-    The mapping is one fixed gate, whatever the sequence. A cheaper one for each sequence would not
-    leave a true inverse, and its noise would depend on where the sequence took the observable.
+    They are the same whatever the sequence. Cheaper ones for each sequence would not leave a true
+    inverse, and their noise would depend on where the sequence took the observable.
+
+    Args:
+        probe: Its basis is turned to Z.
+        readout: For ``"parity"``, the probe's one observable is then mapped onto Z…Z.
     """
-    gates = [
-        gate
-        for qubit, letter in enumerate(probe.basis)
-        for gate in compile_rotation(_FROM_Z[letter].conj().T, qubit)
-    ]
+    gates: list[NativeGate] = []
+    for qubit, letter in enumerate(probe.basis):
+        to_z = _FROM_Z[letter].conj().T
+        gates += compile_rotation(to_z, qubit)
     if readout == "parity":
-        observable = probe.signals[0].observable
-        target = len(observable) - len(observable.lstrip("I"))
-        gates += [
-            gate for qubit, letter in enumerate(observable) if letter == "I" for gate in cnot(qubit, target)
-        ]
+        gates += _onto_parity(probe.signals[0].observable)
     return merge_rotations(gates)
+
+
+def _onto_parity(observable: str) -> list[NativeGate]:
+    """CNOTs after which the parity of all qubits is that of the observable's qubits before them.
+
+    Each qubit that the observable leaves out is added to one that it has, so it counts twice and cancels.
+    """
+    target = next(qubit for qubit, letter in enumerate(observable) if letter != "I")
+    gates: list[NativeGate] = []
+    for qubit, letter in enumerate(observable):
+        if letter == "I":
+            gates += cnot(qubit, target)
+    return gates

@@ -9,40 +9,57 @@ from ..groups import Group
 from ._circuits import Role
 
 ABSENT = -1
+"""Stands in place of a block's number where nothing is played."""
 
 
 class BlockList:
-    """Numbers blocks, and when called with a number gives its native gates."""
+    """Gives each block a number. An element of the group is compiled only when its gates are asked for.
+
+    Args:
+        group: The group of the layers and the recovery gates.
+    """
 
     def __init__(self, group: Group) -> None:
-        self.roles: list[np.ndarray] = []
         self._group = group
         self._count = 0
-        self._starts: list[int] = []
-        self._elements: list[np.ndarray] = []
-        self._natives: dict[int, Block] = {}
+        self._roles: list[np.ndarray] = []
+        self._gates: dict[int, Block] = {}
+        # Each call of add_elements leaves an array of elements, and the number of the first of them.
+        self._batches: list[np.ndarray] = []
+        self._batch_starts: list[int] = []
 
-    def __call__(self, block: int) -> Block:
-        if block not in self._natives:
-            run = bisect_right(self._starts, block) - 1
-            self._natives[block] = self._group.compile(self._elements[run][block - self._starts[run]])
-        return self._natives[block]
+    @property
+    def roles(self) -> np.ndarray:
+        """The ``Role`` of each block."""
+        return np.concatenate(self._roles)
+
+    def gates(self, number: int) -> Block:
+        """The native gates of the block with this number."""
+        if number not in self._gates:
+            batch = bisect_right(self._batch_starts, number) - 1
+            element = self._batches[batch][number - self._batch_starts[batch]]
+            self._gates[number] = self._group.compile(element)
+        return self._gates[number]
 
     def add(self, role: Role, block: Block) -> int:
-        """Number a block. An empty change of basis is ``ABSENT``."""
+        """Number a block of native gates. An empty change of basis is ``ABSENT``."""
         if not block and role != Role.GATE:
             return ABSENT
-        self._natives[self._count] = block
-        return self._reserve(role, 1)
+        number = self._reserve(role, 1)
+        self._gates[number] = block
+        return number
 
     def add_elements(self, role: Role, elements: np.ndarray) -> np.ndarray:
-        """Number elements of the group, with one number for equal ones."""
+        """Number an array of the group's elements. Equal elements get the same number."""
         distinct, positions = self._group.distinct(elements)
-        self._starts.append(self._reserve(role, len(distinct)))
-        self._elements.append(distinct)
-        return positions + self._starts[-1]
+        first = self._reserve(role, len(distinct))
+        self._batches.append(distinct)
+        self._batch_starts.append(first)
+        return first + positions
 
     def _reserve(self, role: Role, count: int) -> int:
-        self.roles.append(np.full(count, role.value))
+        """Set aside numbers for this many blocks, and give the first."""
+        first = self._count
+        self._roles.append(np.full(count, role.value))
         self._count += count
-        return self._count - count
+        return first

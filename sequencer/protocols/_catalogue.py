@@ -1,18 +1,17 @@
 """From an experiment, or from one line of text, to its protocol."""
 
 import json
-from collections.abc import Iterator
 from functools import lru_cache
 
 from ...core import InputError, naming, origin_of, validate
 from ..gates import count_gates
-from ..groups import Gate, ListedGroup
+from ..groups import CompiledGate, Group, ListedGroup
 from ._experiment import Experiment, read_interleaved
-from ._families import FAMILIES
+from ._families import PROTOCOLS, Family
 from ._probes import pauli_probes, subgroup_probes
 from ._protocol import Protocol
 
-_DEFINING = {"protocol", "qubits", "gate", "readout", "generators", "subgroup"}
+_DEFINING_KEYS = {"protocol", "qubits", "gate", "readout", "generators", "subgroup"}
 
 
 def find_protocol(experiment: Experiment) -> Protocol:
@@ -22,60 +21,97 @@ def find_protocol(experiment: Experiment) -> Protocol:
     >>> [(sector.label, sector.dimension) for sector in protocol.sectors], protocol.shared
     ([('10', 3), ('01', 3), ('11', 9)], ((0, 1, 2),))
     """
-    keys = experiment.model_dump(mode="json", include=_DEFINING, exclude_none=True)
+    keys = experiment.model_dump(mode="json", include=_DEFINING_KEYS, exclude_none=True)
+    keys.setdefault("readout", "parity")
     with naming(origin_of(experiment)):
-        return read_protocol(json.dumps(keys | {"readout": experiment.readout or "parity"}, sort_keys=True))
+        return read_protocol(json.dumps(keys, sort_keys=True))
 
 
 @lru_cache(maxsize=32)
 def read_protocol(description: str) -> Protocol:
-    """Rebuild a protocol from its ``description``: the keys of the experiment that define it, as JSON."""
-    try:
-        keys = json.loads(description)
-    except (ValueError, RecursionError):
-        raise InputError(
-            f"{description[:60]!r} is not the description of a protocol. Leave it as spinrb wrote it."
-        ) from None
-    experiment = validate(Experiment, keys, "protocol")
-    family, readout = FAMILIES[experiment.protocol](experiment), experiment.readout or "parity"
-    group, is_whole = family.hosts[0], family.is_whole
-    gate = None if experiment.gate is None else read_interleaved(experiment.gate, experiment.qubits)
-    if gate:
-        host = next((host for host in family.hosts if host.find(gate.unitary) is not None), None)
-        group, is_whole = host or ListedGroup(family.generators, gate), is_whole and host is not None
-    subgroup = family.subgroup
+    """Rebuild a protocol.
+
+    Args:
+        description: A protocol's ``description``: the keys of the experiment that define it, as JSON.
+
+    Raises:
+        InputError: The text is no such description, or its group and gate cannot be benchmarked.
+    """
+    experiment = _read_description(description)
+    entry = PROTOCOLS[experiment.protocol]
+    group_values = {key: getattr(experiment, key) for key in entry.group_keys}
+    family = entry.family(experiment.qubits, **group_values)
+
+    gate = None
+    notes = family.notes
+    if experiment.gate is not None:
+        gate = read_interleaved(experiment.gate, experiment.qubits)
+        notes += _gate_notes(gate)
+    group = _working_group(family, gate)
+
+    readout = experiment.readout or "parity"
+    if family.subgroup:
+        probes = subgroup_probes(family.sectors, family.subgroup)
+    else:
+        probes = pauli_probes(family.observables, readout)
+
     protocol = Protocol(
         name=experiment.protocol,
         description=description,
         readout=readout,
         group=group,
         generators=tuple(family.generators),
-        is_whole=is_whole,
+        is_whole=family.is_whole and group in family.hosts,
         sectors=family.sectors,
-        subgroup=subgroup,
-        probes=subgroup_probes(family.sectors, subgroup)
-        if subgroup
-        else pauli_probes(family.observables, readout),
-        has_characters=not family.offset,
+        subgroup=family.subgroup,
+        probes=probes,
+        has_characters=entry.has_characters,
         gate=gate,
         correlations=family.correlations,
-        notes=(*family.notes, *(_gate_notes(gate) if gate else ())),
+        notes=notes,
     )
-    if gate and protocol.transient == 1:
-        raise InputError(
-            f"The gate {gate.name} moves the sectors of this group round in a cycle (its mixing matrix "
-            "is periodic), so they never share one decay. Use a group that has the gate, as "
-            "protocol: standard does for a Clifford."
-        )
+    _refuse_cycles(protocol)
     return protocol
 
 
-def _gate_notes(gate: Gate) -> Iterator[str]:
+def _read_description(description: str) -> Experiment:
+    try:
+        keys = json.loads(description)
+    except (ValueError, RecursionError):
+        raise InputError(
+            f"{description[:60]!r} is not the description of a protocol. Leave it as spinrb wrote it."
+        ) from None
+    return validate(Experiment, keys, "protocol")
+
+
+def _working_group(family: Family, gate: CompiledGate | None) -> Group:
+    """A group that has both the layers and the gate, and so every recovery gate."""
+    for host in family.hosts:
+        if gate is None or host.find(gate.unitary) is not None:
+            return host
+    return ListedGroup(family.generators, last_resort=gate)
+
+
+def _refuse_cycles(protocol: Protocol) -> None:
+    """Refuse a gate under which the signal never settles into one exponential."""
+    if protocol.gate is None:
+        return
+    if any(protocol.mixing_in(stage).transient == 1 for stage in protocol.stages):
+        raise InputError(
+            f"The gate {protocol.gate.name} moves the sectors of this group round in a cycle (its mixing "
+            "matrix is periodic), so they never share one decay. Use a group that has the gate, as "
+            "protocol: standard does for a Clifford."
+        )
+
+
+def _gate_notes(gate: CompiledGate) -> tuple[str, ...]:
+    """What the reader of a result should know about a gate that is not played as one pulse."""
     entangling, pulses = count_gates(gate.block)
     if entangling + pulses > 1:
-        yield (
+        return (
             f"The gate {gate.name} is a composite of {entangling} entangling gate(s) and {pulses} π/2 "
-            "pulse(s), played whole. Its fidelity is that of them all."
+            "pulse(s), played whole. Its fidelity is that of them all.",
         )
-    elif gate.block and entangling + pulses == 0:
-        yield f"The gate {gate.name}, played as a change of frame, has no error of its own."
+    if gate.block and entangling + pulses == 0:
+        return (f"The gate {gate.name}, played as a change of frame, has no error of its own.",)
+    return ()

@@ -7,17 +7,20 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from ...core import InputError, validate
+from ...core import InputError, StoredFormat, validate
 from ..gates import Block, NativeGate
 from ._catalogue import find_protocol
-from ._experiment import STAGES, Experiment
+from ._experiment import Experiment
 from ._protocol import Protocol
+from ._stages import StageKind
 
-_FORMAT = 1
+_FORMAT: StoredFormat[dict[str, Any]] = StoredFormat(
+    refusal="The stored circuits have format {found}, and this spinrb reads format {current}. Upgrade spinrb."
+)
 _ARRAYS = (
     "head",
     "body",
@@ -59,12 +62,13 @@ class Circuits:
         variant: Each circuit's position in ``variant_labels``.
         probe: Each circuit's position among the protocol's probes.
         sequence_starts: The first circuit of each sequence, and then the number of circuits.
-        sequence_keys: Shape (sequences, 3): stage (0 or 1), length and number.
+        sequence_keys: Shape (sequences, 3): stage, length and number. A stage is given by its
+            ``repeats``: 0 for the reference, and 1 for the interleaved stage.
         part_starts: Where each part begins in ``part_blocks``, and then where the last one ends.
         part_blocks: The blocks of all parts.
         roles: The ``Role`` of each block.
         variant_labels: The names of the character group's elements.
-        block: Gives the native gates of a block.
+        block: Gives the native gates of the block with some number.
     """
 
     experiment: Experiment
@@ -112,64 +116,99 @@ class Circuits:
     @property
     def gate_block(self) -> Block | None:
         """The native gates of the interleaved gate."""
-        ids = np.flatnonzero(self.roles == Role.GATE)
-        return self.block(int(ids[0])) if ids.size else None
+        numbers = np.flatnonzero(self.roles == Role.GATE).tolist()
+        return self.block(numbers[0]) if numbers else None
 
     @property
     def gate_unitary(self) -> np.ndarray | None:
         """The matrix of the interleaved gate, with the first qubit as the highest bit."""
-        return self.protocol.gate.unitary if self.protocol.gate else None
+        gate = self.protocol.gate
+        return gate.unitary if gate else None
 
     def part(self, part: int) -> np.ndarray:
-        """The blocks of a head, a body or a tail."""
-        return self.part_blocks[self.part_starts[part] : self.part_starts[part + 1]]
+        """The numbers of the blocks of one part.
+
+        Args:
+            part: An entry of ``head``, ``body`` or ``tail``.
+        """
+        start = self.part_starts[part]
+        stop = self.part_starts[part + 1]
+        return self.part_blocks[start:stop]
+
+    def block_numbers(self, circuit: int) -> list[int]:
+        """The numbers of the blocks of one circuit, in order of time.
+
+        Args:
+            circuit: Its position in the order of play.
+        """
+        numbers = []
+        for parts in (self.head, self.body, self.tail):
+            numbers += self.part(parts[circuit]).tolist()
+        return numbers
 
     def gates(self, circuit: int) -> list[Block]:
-        """The blocks of one circuit, each a tuple of native gates in order of time."""
-        parts = (self.head[circuit], self.body[circuit], self.tail[circuit])
-        return [self.block(block) for part in parts for block in self.part(part).tolist()]
+        """The blocks of one circuit, each a tuple of native gates, in order of time.
+
+        Args:
+            circuit: Its position in the order of play.
+        """
+        return [self.block(number) for number in self.block_numbers(circuit)]
 
     def keys(self) -> dict[str, np.ndarray]:
         """The key columns of the counts table, with an entry for each circuit."""
-        stage, length, sequence = np.repeat(self.sequence_keys, np.diff(self.sequence_starts), axis=0).T
-        probes = np.array([probe.label for probe in self.protocol.probes])
-        labels = (np.array(self.variant_labels)[self.variant], probes[self.probe])
-        own = dict(zip(self.protocol.columns, labels, strict=False))
-        return {"stage": np.array(STAGES)[stage], "length": length, "sequence": sequence, **own}
+        circuits_per_sequence = np.diff(self.sequence_starts)
+        stages, lengths, sequences = self.sequence_keys.repeat(circuits_per_sequence, axis=0).T
+        stage_names = [StageKind(repeats).name for repeats in range(stages.max() + 1)]
+        columns = {
+            "stage": np.array(stage_names)[stages],
+            "length": lengths,
+            "sequence": sequences,
+        }
+
+        variant_labels = np.array(self.variant_labels)
+        probe_labels = np.array([probe.label for probe in self.protocol.probes])
+        labels = (variant_labels[self.variant], probe_labels[self.probe])
+        # A protocol has columns for both of these, for the variant alone, or for neither.
+        columns.update(zip(self.protocol.columns, labels, strict=False))
+        return columns
 
     def dumps(self) -> str:
         """JSON that holds every native gate, and so depends on no random stream or table of ours."""
-        natives: dict[NativeGate, int] = {}
-        blocks = [
-            [natives.setdefault(gate, len(natives)) for gate in self.block(block)]
-            for block in range(self.block_count)
-        ]
-        arrays = {name: getattr(self, name) for name in _ARRAYS}
-        arrays["block_sizes"] = np.array([len(block) for block in blocks])
-        arrays["block_gates"] = np.array([gate for block in blocks for gate in block])
+        gate_numbers: dict[NativeGate, int] = {}
+        block_sizes = []
+        block_gates = []
+        for number in range(self.block_count):
+            block = self.block(number)
+            block_sizes.append(len(block))
+            for gate in block:
+                block_gates.append(gate_numbers.setdefault(gate, len(gate_numbers)))
+
         stored = {
-            "format": _FORMAT,
+            "format": _FORMAT.current,
             "experiment": self.experiment.model_dump(mode="json"),
-            "native_gates": list(natives),
+            "native_gates": list(gate_numbers),
             "variant_labels": self.variant_labels,
-            **{name: _pack(array) for name, array in arrays.items()},
         }
+        for name in _ARRAYS:
+            stored[name] = _pack(getattr(self, name))
+        stored["block_sizes"] = _pack(np.array(block_sizes))
+        stored["block_gates"] = _pack(np.array(block_gates))
         return json.dumps(stored, separators=(",", ":"))
 
     @classmethod
     def loads(cls, text: str) -> Self:
-        """Read what ``dumps`` wrote."""
+        """Read stored circuits.
+
+        Args:
+            text: What ``dumps`` wrote, in this or in an earlier spinrb.
+
+        Raises:
+            InputError: The text is damaged, or from a newer spinrb.
+        """
         try:
             stored = json.loads(text)
-            if stored["format"] != _FORMAT:
-                raise InputError(
-                    f"The stored circuits have format {stored['format']}, and this spinrb reads format "
-                    f"{_FORMAT}. Upgrade spinrb."
-                )
-            natives = [NativeGate(name, tuple(on), angle) for name, on, angle in stored["native_gates"]]
-            played = [natives[gate] for gate in _unpack(stored["block_gates"]).tolist()]
-            ends = np.cumsum(_unpack(stored["block_sizes"])).tolist()
-            blocks = [tuple(played[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
+            stored = _FORMAT.upgrade(stored, stored["format"])
+            blocks = _read_blocks(stored)
             arrays = {name: _unpack(stored[name]) for name in _ARRAYS}
             arrays["sequence_keys"] = arrays["sequence_keys"].reshape(-1, 3)
             experiment = validate(Experiment, stored["experiment"], "The stored experiment")
@@ -181,10 +220,29 @@ class Circuits:
         return cls(experiment, variant_labels=labels, block=blocks.__getitem__, **arrays)
 
 
+def _read_blocks(stored: dict[str, Any]) -> list[Block]:
+    """The native gates of each stored block."""
+    distinct = []
+    for name, qubits, angle in stored["native_gates"]:
+        distinct.append(NativeGate(name, tuple(qubits), angle))
+    gates = [distinct[number] for number in _unpack(stored["block_gates"]).tolist()]
+
+    blocks = []
+    start = 0
+    for size in _unpack(stored["block_sizes"]).tolist():
+        blocks.append(tuple(gates[start : start + size]))
+        start += size
+    return blocks
+
+
 def _pack(array: np.ndarray) -> str:
-    """Little-endian 32-bit integers, deflated, in base 64."""
-    return base64.b64encode(zlib.compress(array.astype("<i4").tobytes(), 1)).decode("ascii")
+    """An array as text: little-endian 32-bit integers, deflated, in base 64."""
+    raw = array.astype("<i4").tobytes()
+    deflated = zlib.compress(raw, level=1)
+    return base64.b64encode(deflated).decode("ascii")
 
 
 def _unpack(text: str) -> np.ndarray:
-    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<i4").astype(np.intp)
+    """The flat array that ``_pack`` was given."""
+    raw = zlib.decompress(base64.b64decode(text))
+    return np.frombuffer(raw, "<i4").astype(np.intp)

@@ -3,27 +3,28 @@
 import json
 from collections.abc import Mapping
 from functools import lru_cache, reduce
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from ...core import InputError, StrPath, Versioned, match, read_yaml
-from ..groups import Gate, read_gates, read_generators
+from ..groups import CompiledGate, read_gates, read_generators
 from . import _fields
+from ._families import PROTOCOLS
 from ._stages import StageKind, list_stages
 
-STAGES = ("reference", "interleaved")
 MAX_SEQUENCES = 100_000
 MAX_SHOTS = 1_000_000
 
-_QUBIT_COUNTS = {
-    "two-for-one": (2, 2),
-    "simultaneous": (1, 3),
-    "standard": (1, 2),
-    "cnot-dihedral": (1, 6),
-    "custom": (1, 3),
-}
+_GROUP_KEYS = ("generators", "subgroup")
+_CHARACTER_KEYS = ("paulis", "start")
+
 _Count = Annotated[int, BeforeValidator(_fields.whole_number)]
+# Type checkers cannot follow a Literal that is built from a table.
+if TYPE_CHECKING:
+    _ProtocolName = str
+else:
+    _ProtocolName = Literal[tuple(PROTOCOLS)]
 
 
 class Experiment(Versioned):
@@ -50,7 +51,7 @@ class Experiment(Versioned):
     {'reference': (1, 10, 100)}
     """
 
-    protocol: Literal["two-for-one", "simultaneous", "standard", "cnot-dihedral", "custom"] = "two-for-one"
+    protocol: _ProtocolName = "two-for-one"
     qubits: Annotated[tuple[str, ...], BeforeValidator(_fields.qubit_names)] = ("q1", "q2")
     gate: Any = Field(None, validate_default=True)
     lengths: Annotated[Any, BeforeValidator(_fields.lengths)] = (1, 2, 4, 8, 16, 32, 64)
@@ -72,7 +73,7 @@ class Experiment(Versioned):
     @staticmethod
     def _read(path: StrPath) -> dict[str, Any]:
         values = read_yaml(path, counts=("lengths", "sequences", "paulis", "shots", "seed"))
-        if any(match(key, ["instruments"]) == "instruments" for key in values):
+        if any(_is_word(key, "instruments") for key in values):
             raise InputError(f"{path}: this is a Station file, not an experiment. Write --station {path}.")
         return values
 
@@ -83,14 +84,19 @@ class Experiment(Versioned):
 
     @property
     def stages(self) -> dict[str, tuple[int, ...]]:
-        """The lengths of the reference stage and, if there is a gate, of the interleaved one."""
+        """The lengths of each stage, by its name."""
         if isinstance(self.lengths, Mapping):
             return dict(self.lengths)
-        return dict.fromkeys(STAGES[: 1 if self.gate is None else 2], self.lengths)
+        return {stage.name: self.lengths for stage in self.stage_kinds}
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some keys changed, checked like a new experiment."""
-        changed = type(self)(**(self.model_dump() | changes))
+        """A copy with some keys changed, checked like a new experiment.
+
+        Args:
+            changes: Keys with their new values, in any form that a file allows.
+        """
+        values = self.model_dump() | changes
+        changed = type(self)(**values)
         # A run fills in these two. After any other change, a mistake need not be the file's.
         if changes.keys() <= {"seed", "readout"}:
             changed._origin = self._origin
@@ -98,36 +104,45 @@ class Experiment(Versioned):
 
     def to_yaml(self) -> str:
         """The text of a file that gives this experiment."""
-        keys = self.model_dump(mode="json", exclude_none=True)
-        return "".join(f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys.items())
+        lines = []
+        for key, value in self.model_dump(mode="json", exclude_none=True).items():
+            # JSON is valid YAML, and keeps a list on one line.
+            text = json.dumps(value, ensure_ascii=False)
+            lines.append(f"{key}: {text}\n")
+        return "".join(lines)
+
+    # In the validators below, a key that was refused is missing from info.data. Its own error is enough.
 
     @field_validator("protocol", mode="before")
     @classmethod
     def _other_spelling(cls, name: Any) -> Any:
-        return "two-for-one" if match(str(name), ["2-for-1"]) == "2-for-1" else name
+        return "two-for-one" if _is_word(str(name), "2-for-1") else name
 
     @field_validator("gate")
     @classmethod
     def _known_gate(cls, written: Any, info: ValidationInfo) -> Any:
-        is_needed = info.data.get("protocol") == "two-for-one"
+        protocol = info.data.get("protocol")
+        default = PROTOCOLS[protocol].default_gate if protocol else None
         if written is None:
-            return "CZ" if is_needed else None
-        if isinstance(written, str) and match(written, ["none"]) == "none":
-            if is_needed:
-                raise ValueError("two-for-one needs a gate. Without one, use protocol: simultaneous.")
+            return default
+        if isinstance(written, str) and _is_word(written, "none"):
+            if default is not None:
+                raise ValueError(f"{protocol} needs a gate. Without one, use protocol: simultaneous.")
             return None
+
         gate = _fields.gate(written)
         if "qubits" not in info.data:
             return gate
-        name = read_interleaved(gate, info.data["qubits"]).name
-        return name if isinstance(gate, str) else gate
+        compiled = read_interleaved(gate, info.data["qubits"])
+        # A single name is kept in our own spelling.
+        return compiled.name if isinstance(gate, str) else gate
 
-    @field_validator("generators", "subgroup")
+    @field_validator(*_GROUP_KEYS)
     @classmethod
     def _known_generators(cls, written: Any, info: ValidationInfo) -> Any:
         if written is None:
             return None
-        gates = _fields.generators(written)
+        gates = _fields.gate_list(written)
         if "qubits" in info.data:
             read_generators(gates, info.data["qubits"])
         return gates
@@ -141,32 +156,66 @@ class Experiment(Versioned):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        fewest, most = _QUBIT_COUNTS[self.protocol]
-        if not fewest <= len(self.qubits) <= most:
+        self._check_qubit_count()
+        self._check_keys_of_protocol()
+        self._check_stages()
+        self._check_pauli_sizes()
+        return self
+
+    def _check_qubit_count(self) -> None:
+        entry = PROTOCOLS[self.protocol]
+        fewest = entry.fewest_qubits
+        most = entry.most_qubits
+        count = len(self.qubits)
+        if not fewest <= count <= most:
             allowed = f"{fewest} to {most}" if fewest < most else most
             raise ValueError(
-                f"qubits: {self.protocol} works on {allowed} qubits, not on {len(self.qubits)}. "
+                f"qubits: {self.protocol} works on {allowed} qubits, not on {count}. "
                 "Change the qubits or the protocol."
             )
-        unused = ["generators", "subgroup"] * (self.protocol != "custom")
-        for key in unused + ["paulis", "start"] * (self.protocol == "standard"):
+
+    def _check_keys_of_protocol(self) -> None:
+        entry = PROTOCOLS[self.protocol]
+        unused = [key for key in _GROUP_KEYS if key not in entry.group_keys]
+        if not entry.has_characters:
+            unused += _CHARACTER_KEYS
+        for key in unused:
             if getattr(self, key) is not None:
                 raise ValueError(f"{key} has no meaning for the protocol {self.protocol}. Remove it.")
-        if self.protocol == "custom" and self.generators is None:
-            raise ValueError("a custom protocol needs generators, such as [sqrt-SWAP, Paulis]. Add them.")
-        if tuple(self.stages) != STAGES[: 1 if self.gate is None else 2]:
+        if "generators" in entry.group_keys and self.generators is None:
             raise ValueError(
-                f"lengths has the stages {', '.join(self.stages)}, but the gate is {self.gate or 'missing'}. "
+                f"a {self.protocol} protocol needs generators, such as [sqrt-SWAP, Paulis]. Add them."
+            )
+
+    def _check_stages(self) -> None:
+        given = list(self.stages)
+        if given != [stage.name for stage in self.stage_kinds]:
+            raise ValueError(
+                f"lengths has the stages {', '.join(given)}, but the gate is {self.gate or 'missing'}. "
                 "Give reference lengths, and interleaved ones exactly when there is a gate."
             )
-        for label in self.paulis if isinstance(self.paulis, tuple) else ():
+
+    def _check_pauli_sizes(self) -> None:
+        if not isinstance(self.paulis, tuple):
+            return
+        for label in self.paulis:
             if len(label) != len(self.qubits):
                 raise ValueError(f"paulis: {label} should have one letter for each of {list(self.qubits)}.")
-        return self
 
 
 @lru_cache(maxsize=32)
-def read_interleaved(gate: Any, qubits: tuple[str, ...]) -> Gate:
-    """The gate of an experiment. One whose qubits are not named acts on the first that it fits."""
-    parts = [gate] if isinstance(gate, str) or _fields.is_matrix(gate) else gate
-    return reduce(Gate.then, (read_gates(part, qubits)[0] for part in parts))
+def read_interleaved(gate: Any, qubits: tuple[str, ...]) -> CompiledGate:
+    """Compile the gate of an experiment. One whose qubits are not named acts on the first that it fits.
+
+    Args:
+        gate: A name, a matrix, or a tuple of those in order of time.
+        qubits: The names of the experiment's qubits.
+    """
+    parts = [gate] if _fields.is_one_gate(gate) else gate
+    compiled = [read_gates(part, qubits)[0] for part in parts]
+    return reduce(CompiledGate.then, compiled)
+
+
+def _is_word(written: Any, word: str) -> bool:
+    """Whether this is the word, in any of the spellings that files allow."""
+    return match(written, [word]) == word

@@ -1,5 +1,10 @@
-"""The benchmarking group of each protocol, with its sectors."""
+"""The protocols, each with its benchmarking group and that group's sectors.
 
+``PROTOCOLS``, at the end, is the one list of them. A new protocol is a function that gives its ``Family``,
+and an entry there.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import permutations, product
 from typing import Any
@@ -8,74 +13,120 @@ import numpy as np
 
 from ...core import InputError
 from ..gates import pauli_labels
-from ..groups import CnotDihedral, Gate, Group, ListedGroup, PairAndSingle, Sector, cliffords, read_generators
-from ._experiment import Experiment
+from ..groups import (
+    CnotDihedral,
+    CompiledGate,
+    Group,
+    ListedGroup,
+    PairAndSingle,
+    Sector,
+    cliffords,
+    read_generators,
+)
 from ._probes import easiest_pauli
+
+_PAULI_TO_BITS = str.maketrans("IXYZ", "0111")
+_BITS_TO_PAULI = str.maketrans("01", "IZ")
 
 
 @dataclass(frozen=True)
 class Family:
-    """A benchmarking group. The other attributes are those of a ``Protocol``.
+    """A benchmarking group on some qubits, before a gate and a readout are chosen.
 
     Attributes:
-        hosts: Groups that contain it and need no listing. The first that has the gate is used.
-        is_whole: Whether those are the benchmarking group itself.
+        generators: Generate the benchmarking group.
+        hosts: Groups that contain it and are quick to work in. The first that has the gate is used.
+        is_whole: Whether the hosts are the benchmarking group itself.
+        sectors: Those of the benchmarking group, without the trivial one.
         observables: A Pauli in each sector, if the Paulis are the character group.
+        subgroup: The character group, or None for the Paulis.
+        correlations: For a sector, those whose decays multiply to its own if nothing is correlated.
+        notes: Sentences that belong with every result.
     """
 
-    generators: list[Gate]
+    generators: list[CompiledGate]
     hosts: list[Group]
     is_whole: bool
     sectors: tuple[Sector, ...]
     observables: list[str] = field(default_factory=list)
     subgroup: ListedGroup | None = None
-    offset: bool = False
     correlations: dict[str, tuple[str, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
-def simultaneous(experiment: Experiment) -> Family:
-    """Single-qubit Cliffords: a sector for each set of qubits, labelled by its bits."""
-    count = len(experiment.qubits)
-    labels = sorted(("".join(bits) for bits in product("10", repeat=count)), key=lambda b: b.count("1"))[1:]
-    supports = np.array([p.translate(str.maketrans("IXYZ", "0111")) for p in pauli_labels(count)])
-    singles = labels[:count]
+@dataclass(frozen=True)
+class ProtocolEntry:
+    """What an experiment needs to know of a protocol.
+
+    Attributes:
+        family: Gives the benchmarking group, from the qubits' names and the values of ``group_keys``.
+        fewest_qubits: The smallest number of qubits on which it works.
+        most_qubits: The largest.
+        group_keys: The keys of the experiment that describe its group.
+        has_characters: Whether each sequence has variants, weighted by a character.
+        default_gate: For a protocol that needs a gate, the one to interleave if none is given.
+    """
+
+    family: Callable[..., Family]
+    fewest_qubits: int
+    most_qubits: int
+    group_keys: tuple[str, ...] = ()
+    has_characters: bool = True
+    default_gate: str | None = None
+
+
+def _simultaneous(qubits: tuple[str, ...]) -> Family:
+    """Single-qubit Cliffords. Each set of qubits has a sector, labelled by a 1 for each qubit in it."""
+    count = len(qubits)
+    labels = ["".join(bits) for bits in product("10", repeat=count) if "1" in bits]
+    labels.sort(key=lambda label: label.count("1"))
+    label_of_pauli = np.array([pauli.translate(_PAULI_TO_BITS) for pauli in pauli_labels(count)])
+
+    of_one_qubit = labels[:count]
+    correlations = {}
+    for label in labels[count:]:
+        members = [qubit for qubit in range(count) if label[qubit] == "1"]
+        correlations[label] = tuple(of_one_qubit[qubit] for qubit in members)
+
+    if count == 3:
+        hosts: list[Group] = [PairAndSingle(single) for single in (2, 1, 0)]
+    else:
+        hosts = [cliffords(count)]
     return Family(
-        generators=read_generators(["S", "SX"], experiment.qubits),
-        hosts=[cliffords(count)] if count < 3 else [PairAndSingle(single) for single in (2, 1, 0)],
+        generators=read_generators(["S", "SX"], qubits),
+        hosts=hosts,
         is_whole=count == 1,
-        sectors=tuple(Sector(label, supports == label) for label in labels),
-        observables=[label.translate(str.maketrans("01", "IZ")) for label in labels],
-        correlations={
-            label: tuple(single for single, bit in zip(singles, label, strict=True) if bit == "1")
-            for label in labels[count:]
-        },
+        sectors=tuple(Sector(label, label_of_pauli == label) for label in labels),
+        observables=[label.translate(_BITS_TO_PAULI) for label in labels],
+        correlations=correlations,
     )
 
 
-def standard(experiment: Experiment) -> Family:
-    """All Cliffords: one sector, and survival in place of a character."""
-    count = len(experiment.qubits)
+def _standard(qubits: tuple[str, ...]) -> Family:
+    """All Cliffords, which have one sector."""
+    count = len(qubits)
+    generators = ["S", "SX"] if count == 1 else ["S", "SX", "CZ"]
+    is_not_identity = np.arange(4**count) > 0
     return Family(
-        generators=read_generators(["S", "SX", "CZ"][: count + 1], experiment.qubits),
+        generators=read_generators(generators, qubits),
         hosts=[cliffords(count)],
         is_whole=True,
-        sectors=(Sector("all", np.arange(4**count) > 0),),
+        sectors=(Sector("all", is_not_identity),),
         observables=["Z" * count],
-        offset=True,
     )
 
 
-def cnot_dihedral(experiment: Experiment) -> Family:
-    """⟨CNOT, T, X⟩: the Paulis made of I and Z are one sector, and the rest another."""
-    count = len(experiment.qubits)
-    diagonal = np.array([set(label) <= {"I", "Z"} for label in pauli_labels(count)])
-    cnots = [f"CNOT {control} {target}" for control, target in permutations(experiment.qubits, 2)]
+def _cnot_dihedral(qubits: tuple[str, ...]) -> Family:
+    """⟨CNOT, T, X⟩. The Paulis made of I and Z are one sector, and the rest another."""
+    count = len(qubits)
+    is_diagonal = np.array([set(pauli) <= {"I", "Z"} for pauli in pauli_labels(count)])
+    is_not_identity = np.arange(4**count) > 0
+    cnots = [f"CNOT {control} {target}" for control, target in permutations(qubits, 2)]
     return Family(
-        generators=read_generators(["T", "X", *cnots], experiment.qubits),
+        generators=read_generators(["T", "X", *cnots], qubits),
         hosts=[CnotDihedral(count)],
         is_whole=True,
-        sectors=(Sector("2", diagonal & (np.arange(4**count) > 0)), Sector("3", ~diagonal)),
+        sectors=(Sector("2", is_diagonal & is_not_identity), Sector("3", ~is_diagonal)),
         observables=["Z" * count, "X" * count],
         notes=(
             "A T played as a change of frame has no error of its own: on such a device this fidelity is "
@@ -84,34 +135,41 @@ def cnot_dihedral(experiment: Experiment) -> Family:
     )
 
 
-def custom(experiment: Experiment) -> Family:
-    """Any listed group. The characters are the named subgroup's, else the Paulis', else its own."""
-    generators = read_generators(experiment.generators, experiment.qubits)
-    group = ListedGroup(generators)
-    family = Family(generators, [group], is_whole=True, sectors=group.sectors[1:])
+def _custom(qubits: tuple[str, ...], generators: Any, subgroup: Any) -> Family:
+    """Any listed group. The character group is the named subgroup, else the Paulis, else the group itself."""
+    gates = read_generators(generators, qubits)
+    group = ListedGroup(gates)
+    family = Family(gates, hosts=[group], is_whole=True, sectors=group.sectors[1:])
 
-    def outside(written: Any) -> list[str]:
-        return [g.name for g in read_generators(written, experiment.qubits) if group.find(g.unitary) is None]
-
-    if experiment.subgroup is not None:
-        if strangers := outside(experiment.subgroup):
+    if subgroup is not None:
+        subgroup_gates = read_generators(subgroup, qubits)
+        strangers = _names_outside(group, subgroup_gates)
+        if strangers:
             raise InputError(
                 f"subgroup: {', '.join(strangers)} is not in the benchmarking group. Name gates that the "
                 "generators can make."
             )
-        subgroup = ListedGroup(read_generators(experiment.subgroup, experiment.qubits))
-        return replace(family, subgroup=subgroup)
-    if outside(["Paulis"]):
+        return replace(family, subgroup=ListedGroup(subgroup_gates))
+
+    if _names_outside(group, read_generators(["Paulis"], qubits)):
         return replace(family, subgroup=group)
-    observables = [easiest_pauli(sector, group.qubits) for sector in family.sectors]
-    sectors = (Sector(pauli, s.support > 0.5) for pauli, s in zip(observables, family.sectors, strict=True))
-    return replace(family, sectors=tuple(sectors), observables=observables)
+
+    # In a group that has the Paulis, whole Paulis span each sector, and one of them gives it its name.
+    sectors = []
+    for sector in family.sectors:
+        sectors.append(Sector(easiest_pauli(sector, group.qubits), sector.has_pauli))
+    return replace(family, sectors=tuple(sectors), observables=[sector.label for sector in sectors])
 
 
-FAMILIES = {
-    "two-for-one": simultaneous,
-    "simultaneous": simultaneous,
-    "standard": standard,
-    "cnot-dihedral": cnot_dihedral,
-    "custom": custom,
+def _names_outside(group: Group, gates: list[CompiledGate]) -> list[str]:
+    """The names of those gates that the group lacks."""
+    return [gate.name for gate in gates if group.find(gate.unitary) is None]
+
+
+PROTOCOLS = {
+    "two-for-one": ProtocolEntry(_simultaneous, fewest_qubits=2, most_qubits=2, default_gate="CZ"),
+    "simultaneous": ProtocolEntry(_simultaneous, fewest_qubits=1, most_qubits=3),
+    "standard": ProtocolEntry(_standard, fewest_qubits=1, most_qubits=2, has_characters=False),
+    "cnot-dihedral": ProtocolEntry(_cnot_dihedral, fewest_qubits=1, most_qubits=6),
+    "custom": ProtocolEntry(_custom, fewest_qubits=1, most_qubits=3, group_keys=("generators", "subgroup")),
 }

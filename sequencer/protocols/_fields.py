@@ -1,4 +1,4 @@
-"""The forms in which the values of an experiment may be written, each brought to one."""
+"""The values of an experiment. Each function takes any form that people write, and gives one form."""
 
 import math
 import numbers
@@ -11,155 +11,219 @@ from typing import Any
 import numpy as np
 
 from ...core import match, suggest
-from ..groups import read_matrix
+from ..gates import read_matrix
+from ._stages import STAGE_NAMES, find_stage
 
 MAX_LENGTH = 100_000
 MAX_ITEMS = 5_000
+_MAX_QUBITS = 6
 _MAX_GATES = 64
+
+_PAULI_WORDS = ("all", "per-shot")
+_PLAIN_DIGITS = re.compile(r"\+?\d{1,40}(\.0)?")
+_QUBIT_NAME = re.compile(r"[^\W\d][\w.-]*")
+# A comma or a semicolon, unless it stands inside brackets, as in CNOT(q2, q1).
+_BETWEEN_GATES = re.compile(r"\s*[,;]\s*(?![^(]*\))")
+
+MatrixText = tuple[tuple[str, ...], ...]
+"""The rows of a complex matrix, in a form that JSON and YAML hold exactly."""
 
 
 def whole_number(written: Any) -> int:
     """Read 1000, 1000.0, ``"1000"`` or 1e3."""
-    number = written
-    if isinstance(written, str) and re.fullmatch(r"\+?\d{1,40}(\.0)?", written.strip()):
-        number = int(written.strip().removesuffix(".0"))
-    if (
-        isinstance(number, bool)
-        or not isinstance(number, int | float | np.integer | np.floating)
-        or number % 1
-    ):
+    if isinstance(written, str) and _PLAIN_DIGITS.fullmatch(written.strip()):
+        return int(written.strip().removesuffix(".0"))
+
+    is_number = isinstance(written, int | float | np.integer | np.floating)
+    if not is_number or isinstance(written, bool) or written % 1:
         raise ValueError(
             f"{reprlib.repr(written)} is not a whole number. Write it in plain digits, like 1000."
         )
-    return int(number)
+    return int(written)
 
 
 def qubit_names(written: Any) -> tuple[str, ...]:
-    """Read a list of names, or how many of q1, q2, … there are."""
+    """Read a list of names, or how many of q1, q2, … there are.
+
+    >>> qubit_names(2), qubit_names("left, right")
+    (('q1', 'q2'), ('left', 'right'))
+    """
     if isinstance(written, numbers.Real):
-        if not 1 <= whole_number(written) <= 6:
-            raise ValueError(f"no protocol works on {written} qubits. Give 1 to 6, or their names.")
-        return tuple(f"q{k + 1}" for k in range(whole_number(written)))
-    names = _items(written, "[q1, q2]", limit=6)
+        count = whole_number(written)
+        if not 1 <= count <= _MAX_QUBITS:
+            raise ValueError(
+                f"no protocol works on {written} qubits. Give 1 to {_MAX_QUBITS}, or their names."
+            )
+        return tuple(f"q{position + 1}" for position in range(count))
+
+    names = _words(written, example="[q1, q2]", limit=_MAX_QUBITS)
     for name in names:
-        if not isinstance(name, str) or not re.fullmatch(r"[^\W\d][\w.-]*", name):
+        if not isinstance(name, str) or not _QUBIT_NAME.fullmatch(name):
             raise ValueError(f"{reprlib.repr(name)} is not a qubit's name. Use the device's, such as q1.")
     return _distinct(names)
 
 
 def lengths(written: Any) -> tuple[int, ...] | dict[str, tuple[int, ...]]:
-    """Read a list of lengths, or one for each stage."""
+    """Read a list of lengths, or one for each stage. Lengths and stages are both put in rising order."""
     if not isinstance(written, Mapping):
         return _length_list(written)
-    names = ("reference", "interleaved")
-    for stage in _distinct([match(stage, names) for stage in written]):
-        if stage not in names:
-            raise ValueError(f"unknown stage {stage!r}. {suggest(stage, names)}")
-    stages = {match(stage, names): _length_list(values) for stage, values in written.items()}
-    return {name: stages[name] for name in names if name in stages}
+
+    stages = []
+    for name in _distinct([match(key, STAGE_NAMES) for key in written]):
+        stage = find_stage(name)
+        if stage is None:
+            raise ValueError(f"unknown stage {name!r}. {suggest(name, STAGE_NAMES)}")
+        stages.append(stage)
+    by_stage = dict(zip(stages, map(_length_list, written.values()), strict=True))
+    return {stage.name: by_stage[stage] for stage in sorted(stages)}
 
 
 def paulis(written: Any) -> tuple[str, ...] | int | str | None:
     """Read a list of labels, ``all``, ``per-shot`` or a number to draw."""
-    words = ("all", "per-shot")
-    if written is None or (isinstance(written, str) and match(written, words) in words):
-        return written and match(written, words)
-    if isinstance(written, numbers.Real) or (isinstance(written, str) and written.strip().isdigit()):
-        if (count := whole_number(written)) < 1:
+    if written is None:
+        return None
+    is_text = isinstance(written, str)
+    if is_text and match(written, _PAULI_WORDS) in _PAULI_WORDS:
+        return match(written, _PAULI_WORDS)
+
+    if isinstance(written, numbers.Real) or (is_text and written.strip().isdigit()):
+        count = whole_number(written)
+        if count < 1:
             raise ValueError(f"{count} Paulis cannot be drawn. Give at least 1.")
         return count
-    labels = [str(label).upper() for label in _items(written, "[II, IX, XI, XX]")]
+
+    labels = [str(word).upper() for word in _words(written, example="[II, IX, XI, XX]")]
     for label in labels:
         if not re.fullmatch("[IXYZ]+", label):
             raise ValueError(
                 f"unknown Pauli {reprlib.repr(label)}. Give a list of labels made of I, X, Y and Z, a number "
-                f"to draw, or a word. {suggest(label, words)}"
+                f"to draw, or a word. {suggest(label, _PAULI_WORDS)}"
             )
     return _distinct(labels)
 
 
 def mixture(written: Any, qubits: int) -> dict[str, float]:
-    """Read strings of bits with their probabilities, or a list of equally likely ones."""
-    states = _items(list(written) if isinstance(written, Mapping) else written, '["00", "11"]')
-    weights = list(written.values()) if isinstance(written, Mapping) else [1 / len(states)] * len(states)
-    # YAML reads an unquoted 01 as the number 1.
-    labels = _distinct([f"{s:0{qubits}d}" if isinstance(s, int) else str(s) for s in states])
+    """Read a mixed start state, as the probability of each string of bits.
+
+    Args:
+        written: Strings of bits with their probabilities, or a list of equally likely ones.
+        qubits: The number of bits in each string.
+    """
+    example = '["00", "11"]'
+    if isinstance(written, Mapping):
+        states = _words(list(written), example)
+        weights = list(written.values())
+    else:
+        states = _words(written, example)
+        weights = [1 / len(states)] * len(states)
+
+    labels = _distinct([_bit_string(state, qubits) for state in states])
     for label in labels:
-        if not re.fullmatch(f"[01]{{{qubits}}}", label):
+        if len(label) != qubits or not set(label) <= {"0", "1"}:
             raise ValueError(f"{reprlib.repr(label)} is not a state. Give a 0 or a 1 for each qubit.")
-    if not all(isinstance(w, int | float) and 0 <= w <= 1 for w in weights) or not math.isclose(
-        sum(weights), 1, abs_tol=1e-6
-    ):
+
+    are_probabilities = all(_is_probability(weight) for weight in weights)
+    if not are_probabilities or not math.isclose(sum(weights), 1, abs_tol=1e-6):
         raise ValueError(f"the probabilities are {reprlib.repr(weights)}. They should add up to 1.")
     return dict(zip(labels, map(float, weights), strict=True))
 
 
 def gate(written: Any) -> Any:
     """Read a name, a matrix or a list of those, into text and tuples that JSON can hold."""
-    return _one_gate(written) if isinstance(written, str) or is_matrix(written) else generators(written)
+    if is_one_gate(written):
+        return _one_gate(written)
+    return gate_list(written)
 
 
-def generators(written: Any) -> tuple[Any, ...]:
-    """Read a list of names and matrices."""
-    items = re.split(r"\s*[,;]\s*(?![^(]*\))", written) if isinstance(written, str) else written
-    return tuple(map(_one_gate, _list(items, "[H, S]", _MAX_GATES)))
+def gate_list(written: Any) -> tuple[str | MatrixText, ...]:
+    """Read a list of names and matrices. Names may also be typed without the list's brackets."""
+    if isinstance(written, str):
+        written = _BETWEEN_GATES.split(written)
+    items = _entries(written, example="[H, S]", limit=_MAX_GATES)
+    return tuple(_one_gate(item) for item in items)
+
+
+def is_one_gate(written: Any) -> bool:
+    """Whether this is a name or a matrix, and not a list of them."""
+    return isinstance(written, str) or is_matrix(written)
 
 
 def is_matrix(written: Any) -> bool:
     """Whether this is a list of rows, and not a name or a list of gates."""
-    for _ in range(2):
-        if not _is_list(written) or not len(written):
+    entry = written
+    for _ in ("first row", "first column"):
+        if not _is_list(entry) or len(entry) == 0:
             return False
-        written = next(iter(written))
-    return not _is_list(written)
+        entry = next(iter(entry))
+    return not _is_list(entry)
 
 
-def matrix_text(matrix: np.ndarray) -> tuple[tuple[str, ...], ...]:
+def matrix_text(matrix: np.ndarray) -> MatrixText:
     """A complex matrix in a form that JSON and YAML hold exactly."""
-    return tuple(tuple(str(entry).strip("()") for entry in row) for row in matrix.tolist())
+    rows = []
+    for row in matrix.tolist():
+        rows.append(tuple(str(entry).strip("()") for entry in row))
+    return tuple(rows)
 
 
-def _one_gate(written: Any) -> str | tuple[tuple[str, ...], ...]:
-    return written.strip() if isinstance(written, str) else matrix_text(read_matrix(written))
+def _one_gate(written: Any) -> str | MatrixText:
+    if isinstance(written, str):
+        return written.strip()
+    return matrix_text(read_matrix(written))
 
 
 def _length_list(written: Any) -> tuple[int, ...]:
-    values = [whole_number(length) for length in _items(written, "[1, 2, 4, 8]")]
+    values = [whole_number(word) for word in _words(written, example="[1, 2, 4, 8]")]
     for length in values:
         if not 1 <= length <= MAX_LENGTH:
             raise ValueError(f"a length counts random layers, from 1 to {MAX_LENGTH:,}. Remove {length}.")
     return tuple(sorted(_distinct(values)))
 
 
+def _bit_string(state: Any, qubits: int) -> str:
+    """A state as text. YAML reads an unquoted 01 as the number 1, so a number gets its zeros back."""
+    if isinstance(state, int):
+        return f"{state:0{qubits}d}"
+    return str(state)
+
+
+def _is_probability(value: Any) -> bool:
+    return isinstance(value, int | float) and 0 <= value <= 1
+
+
 def _is_list(written: Any) -> bool:
+    """Whether this is a list, a tuple, an array or the like."""
     if isinstance(written, np.ndarray):
         return written.ndim > 0
-    return (
-        isinstance(written, Iterable)
-        and isinstance(written, Sized)
-        and not isinstance(written, str | Mapping)
-    )
+    if isinstance(written, str | Mapping):
+        return False
+    return isinstance(written, Iterable) and isinstance(written, Sized)
 
 
-def _items(written: Any, example: str, limit: int = MAX_ITEMS) -> list[Any]:
+def _words(written: Any, example: str, limit: int = MAX_ITEMS) -> list[Any]:
     """The entries of a list, which may also be typed without brackets or commas."""
-    words = [
-        word
-        for item in _list(written, example, limit)
-        for word in (re.findall(r"[^\s,;]+", item) if isinstance(item, str) else [item])
-    ]
-    return _list(words, example, limit)
+    words = []
+    for entry in _entries(written, example, limit):
+        if isinstance(entry, str):
+            words += re.findall(r"[^\s,;]+", entry)
+        else:
+            words.append(entry)
+    return _entries(words, example, limit)
 
 
-def _list(written: Any, example: str, limit: int) -> list[Any]:
-    if not _is_list(written):
-        written = [] if written is None or isinstance(written, Mapping) else [written]
+def _entries(written: Any, example: str, limit: int) -> list[Any]:
+    """The entries of a list, of which there must be from 1 to ``limit``. A lone value is a list of one."""
+    if written is None or isinstance(written, Mapping):
+        written = []
+    elif not _is_list(written):
+        written = [written]
     if not 1 <= len(written) <= limit:
         raise ValueError(f"expected a list of 1 to {limit:,} entries, such as {example}.")
     return list(written)
 
 
 def _distinct(values: list[Any]) -> tuple[Any, ...]:
+    """The values as a tuple, if none is there twice."""
     for value, count in Counter(values).items():
         if count > 1:
             raise ValueError(f"{value} is listed {count} times. List it once.")

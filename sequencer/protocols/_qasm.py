@@ -1,52 +1,40 @@
-"""Circuits as OpenQASM 3. No text of the user's reaches a program: qubits are numbers, and names are ours."""
+"""Circuits as programs in OpenQASM 3."""
 
-import math
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import lru_cache
 
-from ..gates import Block, decompose
+from ..gates import qasm_definition, qasm_statements
 from ._circuits import Circuits
+from ._protocol import Protocol
 
 
 def qasm_programs(circuits: Circuits) -> Iterator[str]:
-    """One program for each circuit, with a barrier after each block so that no compiler merges them."""
-    protocol, keys = circuits.protocol, circuits.keys()
-    lines = ['include "stdgates.inc";']
-    for name, matrix in protocol.uncalibrated.items():
-        wires = ", ".join(f"w{k}" for k in range(len(matrix).bit_length() - 1))
-        lines.append(f"gate {name} {wires} {{\n{_statements(decompose(matrix), 'w{}', '  ')}}}")
-    lines += [f"qubit[{protocol.qubits}] q;", f"bit[{protocol.qubits}] c;\n"]
-    header = "\n".join(lines)
-    reads = "".join(f"c[{k}] = measure q[{k}];\n" for k in range(protocol.qubits))
+    """One program for each circuit, in the order of play.
+
+    A barrier follows each block, so that no compiler merges them. A comment gives the circuit's keys in
+    the counts table.
+    """
+    keys = circuits.keys()
+    declarations = _declarations(circuits.protocol)
+    qubits = range(circuits.protocol.qubits)
+    measurements = "".join(f"c[{qubit}] = measure q[{qubit}];\n" for qubit in qubits)
 
     @lru_cache(maxsize=4096)
-    def text(block: int) -> str:
-        return _statements(circuits.block(block), "q[{}]") + "barrier q;\n"
+    def block_text(block: int) -> str:
+        return qasm_statements(circuits.block(block)) + "barrier q;\n"
 
-    for circuit, parts in enumerate(zip(circuits.head, circuits.body, circuits.tail, strict=True)):
+    for circuit in range(len(circuits)):
         labels = ", ".join(f"{name} {column[circuit]}" for name, column in keys.items())
-        gates = "".join(text(block) for part in parts for block in circuits.part(part).tolist())
-        comment = f"// {labels}; {circuits.shots} shot(s), each from all zeros"
-        yield f"OPENQASM 3.0;\n{comment}\n{header}{gates}{reads}"
+        comment = f"// {labels}; {circuits.shots} shot(s), each from all zeros\n"
+        gates = "".join(map(block_text, circuits.block_numbers(circuit)))
+        yield "OPENQASM 3.0;\n" + comment + declarations + gates + measurements
 
 
-def _statements(block: Block, wire: str, indent: str = "") -> str:
-    lines = []
-    for name, qubits, angle in block:
-        operands = ", ".join(map(wire.format, qubits))
-        lines.append(f"{indent}{name}{f'({_angle(angle)})' if name == 'rz' else ''} {operands};\n")
-    return "".join(lines)
-
-
-def _angle(radians: float) -> str:
-    """A multiple of π/4 as such, and any other angle with all its digits.
-
-    >>> _angle(-math.pi / 2), _angle(3 * math.pi / 4), _angle(0.1)
-    ('-pi/2', '3*pi/4', '0.1')
-    """
-    quarters = round(radians / (math.pi / 4))
-    if radians != quarters * math.pi / 4:
-        return repr(float(radians))
-    top, bottom = Fraction(quarters, 4).as_integer_ratio()
-    return {1: "pi", -1: "-pi"}.get(top, f"{top}*pi") + f"/{bottom}" * (bottom > 1)
+def _declarations(protocol: Protocol) -> str:
+    """What every program needs before its first gate."""
+    lines = ['include "stdgates.inc";']
+    for name, unitary in protocol.uncalibrated.items():
+        lines.append(qasm_definition(name, unitary))
+    lines.append(f"qubit[{protocol.qubits}] q;")
+    lines.append(f"bit[{protocol.qubits}] c;")
+    return "\n".join(lines) + "\n"

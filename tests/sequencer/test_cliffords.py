@@ -10,7 +10,7 @@ from scipy.stats import chisquare, unitary_group
 
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.sequencer.gates._blocks import compile_rotation, count_gates
-from spinrb.sequencer.groups._clifford import PairAndSingle, cliffords
+from spinrb.sequencer.groups import PairAndSingle, cliffords
 from spinrb.sequencer.protocols._circuits import Role
 
 EYE = np.eye(2)
