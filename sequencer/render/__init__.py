@@ -5,7 +5,6 @@ itself into uploads. Each upload is a ``Program``. ``compile_pulses`` does the s
 Padding, guards, repeated holds and the corrections of the lines are all added here.
 """
 
-from ..schedule import with_readout
 from ._compile import CircuitTable, compile_pulses
 from ._export import describe_table
 from ._gate import GateProgram, gate_program
@@ -33,5 +32,4 @@ __all__ = [
     "gate_peaks",
     "gate_program",
     "render_pulses",
-    "with_readout",
 ]
