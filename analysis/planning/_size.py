@@ -98,9 +98,9 @@ def _extremes(choices: Sequence[Sequence[Lengths]]) -> list[tuple[Lengths, ...]]
 def _terms(lengths: Sequence[Lengths], shots: Ints) -> Floats:
     """What the cost is linear in, with a row for each number of shots."""
     mean_lengths = [np.mean(stage) for stage in lengths]
-    sizes = np.array([1, *mean_lengths])
+    sizes = np.array([1, *mean_lengths], dtype=float)
     paid_once = np.tile(sizes, (len(shots), 1))
-    paid_per_shot = np.outer(shots, sizes)
+    paid_per_shot = np.outer(shots.astype(float), sizes)
     return np.hstack([paid_once, paid_per_shot])
 
 
