@@ -87,10 +87,10 @@ def right_parity(blocks):
     return round(np.linalg.norm(state[1:3]) ** 2)
 
 
-def wrong_shots(folder, sample, device):
+def wrong_shots(folder, sample, device, experiment=EXPERIMENT):
     """The fraction of each circuit's shots that had the wrong outcome."""
     device = {"reads.parity.threshold": 0.025} | device
-    finished = run_dry(folder, EXPERIMENT, sample=sample, device=device, noise=False)
+    finished = run_dry(folder, experiment, sample=sample, device=device, noise=False)
     odd = np.array([right_parity(finished.circuits.gates(i)) for i in range(len(finished.circuits))])
     counts = finished.counts.columns
     return np.where(odd, counts["n_even"], counts["n_odd"]) / np.maximum(finished.counts.shots, 1)
@@ -107,7 +107,9 @@ def test_an_imperfection_harms_until_it_is_corrected(tmp_path, name):
 
 
 def test_net_area_spares_the_first_shots_of_a_pass(tmp_path):
-    wrong = wrong_shots(tmp_path, IMPERFECTIONS["build-up of net area"][0], {})
+    # With one layer only the read is harmed. What long sequences lose earlier depends on their gates.
+    short = EXPERIMENT.replace(lengths=[1], sequences=10)
+    wrong = wrong_shots(tmp_path, IMPERFECTIONS["build-up of net area"][0], {}, short)
     assert wrong[:12].mean() < 0.1
     assert wrong[-48:].mean() > 0.3
 
