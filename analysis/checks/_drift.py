@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..fitting import FittedCurve, Signal
-from ..quantities import Floats, Ints, Quantity, propagate
+from ..quantities import Floats, Ints, Quantity, add_up
 from ..results import CodedWarning, WarningCode
 from ..stages import FittedStage, Scores
 from ._false_alarms import FALSE_ALARM
@@ -53,10 +53,10 @@ def _drifts(stage: FittedStage, scores: Scores) -> bool:
         by_sector.append(_trends(curve, parts))
 
     # A fault of one qubit shows best in its own sector, and a common one in the sum over the sectors.
-    tests = [trend for trends in by_sector for trend in trends]
+    tests = []
     for same_trend in zip(*by_sector, strict=True):
-        total = sum(trend.value for trend in same_trend)
-        tests.append(propagate(total, [(1, trend) for trend in same_trend]))
+        tests += same_trend
+        tests.append(add_up(same_trend))
 
     least_p_value = min(scores.sampling.p_value(test) for test in tests)
     return least_p_value < _FALSE_ALARM_OF_A_STAGE / len(tests)
@@ -90,17 +90,20 @@ def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:
         return [Quantity(0.0, np.zeros(whole.total))] * _TESTS_OF_A_SECTOR
 
     # These have an entry for each sequence in each quarter in which it was played.
-    quarter = np.repeat(list(present), [len(part.values) for part in present.values()])
-    sequence = np.concatenate([part.sequence for part in present.values()])
-    values = np.concatenate([part.values for part in present.values()])
-    shots = np.concatenate([part.shots for part in present.values()])
+    signals = present.values()
+    sizes = [len(part.values) for part in signals]
+    quarter = np.repeat(list(present), sizes)
+    sequence = np.concatenate([part.sequence for part in signals])
+    values = np.concatenate([part.values for part in signals])
+    shots = np.concatenate([part.shots for part in signals])
     in_whole = np.searchsorted(whole.sequence, sequence)
     point = whole.point[in_whole]
 
     # A part of a sequence has fewer shots than the whole, and so more shot noise.
     excess = curve.data.excess[point]
     whole_shot_noise = curve.data.variances[in_whole] - excess
-    weights = 1 / (excess + whole_shot_noise * whole.shots[in_whole] / shots)
+    shot_noise = whole_shot_noise * whole.shots[in_whole] / shots
+    weights = 1 / (excess + shot_noise)
     total_weights = np.maximum(np.bincount(point, weights), 1e-200)
 
     def centred(numbers: Floats) -> Floats:
@@ -109,7 +112,9 @@ def _trends(curve: FittedCurve, parts: list[Signal | None]) -> list[Quantity]:
         return numbers - means[point]
 
     # Centring costs each length one sequence's worth of scatter.
-    inflation = np.sqrt(whole.sizes / np.maximum(whole.sizes - 1, 1))
+    freedom = np.maximum(whole.sizes - 1, 1)
+    inflation = np.sqrt(whole.sizes / freedom)
+
     heights = curve.function(whole.lengths) - curve.function.asymptote
     residuals = weights * centred(values) * heights[point]
 

@@ -18,11 +18,12 @@ from ._words import place
 
 def check_shape(stage: FittedStage) -> Iterator[CodedWarning]:
     """Test whether the means lie on their fitted curves."""
-    bent = [label for label, curve in stage.sector_curves.items() if _misfit_p_value(curve) < FALSE_ALARM]
+    curves = stage.sector_curves
+    bent = [label for label in curves if _misfit_p_value(curves[label]) < FALSE_ALARM]
     if not bent:
         return
     suspects = "leakage, heating or slow noise"
-    if stage.protocol.has_asymptote and stage.asymptote is None:
+    if stage.fixed_asymptote is not None:
         suspects += ", and that a fixed asymptote is right"
     yield CodedWarning(
         WarningCode.NOT_EXPONENTIAL,

@@ -7,7 +7,16 @@ from ._of_stage import estimate_fidelity, stage_fidelity
 
 
 def gate_fidelity(reference: FittedStage, interleaved: FittedStage, sampling: Sampling) -> Gate:
-    """Estimate and bound the interleaved gate's fidelity, with the errors of both stages."""
+    """Estimate and bound the interleaved gate's fidelity, with the errors of both stages.
+
+    Args:
+        reference: The stage without the gate.
+        interleaved: The stage with the gate once after each layer.
+        sampling: Gives the fitted numbers their intervals.
+
+    Returns:
+        A gate with no numbers at all if either stage has no fidelity.
+    """
     qubits = reference.protocol.qubits
     without_gate = stage_fidelity(reference)
     with_gate = stage_fidelity(interleaved)

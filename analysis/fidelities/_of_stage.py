@@ -17,14 +17,7 @@ def stage_fidelity(stage: FittedStage, *, any_noise: bool = False) -> Quantity |
             as the data show noise that could cause it.
     """
     protocol = stage.protocol
-    decays = stage.final_decays()
-    for block, fit in stage.joint.items():
-        shared = fit.curves[0].decay
-        least, most = second_order_range(protocol, stage.kind, block, shared.value)
-        share = 1 if any_noise else unevenness(fit)
-        for position in block:
-            label = protocol.sectors[position].label
-            decays[label] = shared.with_more_bias(share * least, share * most)
+    decays = stage.final_decays() | _shared_decays(stage, any_noise=any_noise)
     if any(label not in decays for label in stage.labels):
         return None
 
@@ -34,13 +27,31 @@ def stage_fidelity(stage: FittedStage, *, any_noise: bool = False) -> Quantity |
     for sector in protocol.sectors:
         decay = decays[sector.label]
         values.append(decay.value)
-        slopes.append((sector.dimension / (d * (d + 1)), decay))
+        slope = sector.dimension / (d * (d + 1))
+        slopes.append((slope, decay))
     population = 1.0
     if LEAKAGE in decays:
         population = decays[LEAKAGE].value
         slopes.append((1 / d, decays[LEAKAGE]))
     fidelity = protocol.fidelity(values, population)
     return propagate(float(fidelity), slopes)
+
+
+def _shared_decays(stage: FittedStage, *, any_noise: bool) -> dict[str, Quantity]:
+    """Give every sector that the gate mixes its shared decay, allowing for the second-order term.
+
+    A sector gets it even if it was not measured itself.
+    """
+    decays = {}
+    for block, fit in stage.joint.items():
+        fitted = fit.curves[0].decay
+        least, most = second_order_range(stage.protocol, stage.kind, block, fitted.value)
+        share = 1 if any_noise else unevenness(fit)
+        shared = fitted.with_more_bias(share * least, share * most)
+        for position in block:
+            sector = stage.protocol.sectors[position]
+            decays[sector.label] = shared
+    return decays
 
 
 def estimate_fidelity(fidelity: Quantity, qubits: int, sampling: Sampling) -> Estimate:
@@ -52,7 +63,10 @@ def estimate_fidelity(fidelity: Quantity, qubits: int, sampling: Sampling) -> Es
 def correlation(stage: FittedStage, sector: str, factors: Sequence[str]) -> Quantity | None:
     """Give a joint sector's decay less the product of its factors' decays, such as f11 − f10 f01.
 
-    It is ``None`` if one of them is missing.
+    Args:
+        stage: Its fits. If one of the decays is missing, the correlation is ``None``.
+        sector: The label of the joint sector, such as ``"11"``.
+        factors: The labels of its factors, such as ``"10"`` and ``"01"``.
     """
     if any(label not in stage.own for label in (sector, *factors)):
         return None

@@ -72,8 +72,8 @@ def _weigh_again(signals: Sequence[Signal], points: Points, solution: Solution) 
     data = []
     for number, signal in enumerate(signals):
         own = points.curve == number
-        which_decay = points.decay[own][0]
-        data.append(weigh_by_variance(signal, solution.values[own], solution.parameters[which_decay]))
+        decay = float(solution.parameters[points.decay[own][0]])
+        data.append(weigh_by_variance(signal, solution.values[own], decay))
     return data
 
 

@@ -82,7 +82,7 @@ class Exponential(DecayModel):
         return np.clip(parameters, -1, highest)
 
     def shape(self, parameters: Floats, points: Points) -> Floats:
-        return parameters[points.decay] ** points.steps
+        return np.power(parameters[points.decay], points.steps)
 
     def slopes(self, parameters: Floats, points: Points, amplitudes: Floats) -> Floats:
         one_step_less = parameters[points.decay] ** np.maximum(points.steps - 1, 0)

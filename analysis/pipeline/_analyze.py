@@ -63,7 +63,7 @@ def analyze(
     # The plain fit's errors are too small to test anything with, so the warnings never come from it.
     warnings = list(find_warnings(scores, stages, stated, asymptote))
     if method == "paper":
-        stages = refit_plainly(stages, Scores(rows, ground_state=True), asymptote)
+        stages = refit_plainly(stages, Scores(rows, ground_state=True))
         sampling = Sampling(starts=None)
 
     notes = tuple(_notes(rows, qubits, asymptote, method))

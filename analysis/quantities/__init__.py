@@ -7,7 +7,7 @@ A fit gives a :class:`Quantity`, which remembers each random sequence's share of
 
 from ._arrays import Bools, Floats, Ints
 from ._estimate import CONFIDENCE, Estimate, decimals
-from ._quantity import Quantity, difference, propagate
+from ._quantity import Quantity, add_up, difference, propagate
 from ._sampling import Sampling
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Ints",
     "Quantity",
     "Sampling",
+    "add_up",
     "decimals",
     "difference",
     "propagate",

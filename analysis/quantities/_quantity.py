@@ -1,7 +1,7 @@
 """Fitted numbers that remember which sequences they owe their errors to."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -66,6 +66,12 @@ def propagate(value: float, slopes: Iterable[tuple[float, Quantity]]) -> Quantit
     influence = np.sum(influences, axis=0)
     least, most = np.sum(biases, axis=0).tolist()
     return Quantity(float(value), influence, (least, most))
+
+
+def add_up(quantities: Sequence[Quantity]) -> Quantity:
+    """Give the sum of some quantities."""
+    total = sum(quantity.value for quantity in quantities)
+    return propagate(total, [(1, quantity) for quantity in quantities])
 
 
 def difference(first: Quantity, second: Quantity) -> Quantity:

@@ -6,7 +6,8 @@ which share a decay, and gives a :class:`FittedStage` for each stage that the pr
 
 from ._fitted_stage import FittedStage
 from ._obstacles import Obstacle
+from ._plain import refit_plainly
 from ._scores import LEAKAGE, Scores
-from ._stages import fit_stages, refit_plainly
+from ._stages import fit_stages
 
 __all__ = ["LEAKAGE", "FittedStage", "Obstacle", "Scores", "fit_stages", "refit_plainly"]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple, Self
 
 from ...sequencer.protocols import Protocol, StageKind
 from ..fitting import Fit, FittedCurve, Signal
@@ -19,6 +20,7 @@ class FittedStage:
         protocol: What was measured.
         kind: Which stage of the protocol this is.
         labels: Every sector that the result lists.
+        fixed_asymptote: B of standard benchmarking, if the user fixed it.
         signals: The data of each sector.
         own: Each sector fitted by itself.
         joint: The fit of each set of sectors that share a decay, by their positions in the protocol.
@@ -30,12 +32,26 @@ class FittedStage:
     protocol: Protocol
     kind: StageKind
     labels: list[str]
-    signals: dict[str, Signal] = field(default_factory=dict)
+    fixed_asymptote: float | None
+    signals: dict[str, Signal]
     own: dict[str, FittedCurve] = field(default_factory=dict)
     joint: dict[tuple[int, ...], Fit] = field(default_factory=dict)
     final: dict[str, FittedCurve] = field(default_factory=dict)
     asymptote: Quantity | None = None
     obstacles: dict[Obstacle, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    @classmethod
+    def unfitted(
+        cls,
+        protocol: Protocol,
+        kind: StageKind,
+        labels: list[str],
+        signals: Mapping[str, Signal | None],
+        fixed_asymptote: float | None,
+    ) -> Self:
+        """Begin a stage with those of its signals that could be isolated, and no fits yet."""
+        isolated = {label: signal for label, signal in signals.items() if signal is not None}
+        return cls(protocol, kind, labels, fixed_asymptote, isolated)
 
     @property
     def name(self) -> str:
@@ -75,3 +91,22 @@ class FittedStage:
             decays[label] = propagate(ratio.value * population.value, slopes)
         decays[LEAKAGE] = population
         return decays
+
+
+class StageSector(NamedTuple):
+    """One sector in one stage."""
+
+    stage: FittedStage
+    label: str
+
+    @property
+    def signal(self) -> Signal:
+        """Its data."""
+        return self.stage.signals[self.label]
+
+    @property
+    def known_asymptote(self) -> float | None:
+        """The value that its signal falls to, or ``None`` if that is to be fitted."""
+        if self.stage.protocol.has_asymptote and self.label != LEAKAGE:
+            return self.stage.fixed_asymptote
+        return 0.0

@@ -1,10 +1,4 @@
-"""From rows of counts to the character-weighted mean of each sequence.
-
-Variants that act alike on the start state, as II and ZZ do on |00⟩, are of one kind. The protocol
-calls such a kind a stratum.
-"""
-
-from typing import NamedTuple
+"""From rows of counts to the character-weighted mean of each sequence."""
 
 import numpy as np
 
@@ -12,6 +6,7 @@ from ..counts import Rows, distinct_keys
 from ..fitting import Signal
 from ..quantities import Bools, Floats, Ints, Sampling
 from ._readout_bias import sequence_offsets, unbiased_observable
+from ._sorted_rows import find_runs, sort_rows
 
 LEAKAGE = "0"
 """The label of the trivial sector, whose signal is the share of shots that have not leaked."""
@@ -53,30 +48,10 @@ class Scores:
         if protocol.readout == "spins" and not ground_state:
             self._bias_prone = protocol.entwined
 
-        # Each row gets a number for its stage and length, a finer one for its sequence, and a still finer
-        # one for its kind of variant. One sort then puts the rows of each of the three side by side.
-        stage_and_length = rows.stage * (rows.length.max() + 1) + rows.length
-        point = np.searchsorted(np.unique(stage_and_length), stage_and_length)
-        sequence = point * len(rows.sequence.names) + rows.sequence.codes
-        strata = np.array([score.stratum for score in scores])
-        kind = sequence * protocol.strata + strata[keys]
-        order = np.argsort(kind)
-        sequences = _find_runs(sequence[order])
-
-        # These have an entry for each row, in sorted order.
-        self._order = order
-        self._sequence = sequences.number
-        self._kind = kind[order]
-        self._keys = keys[order]
-        self._stage = rows.stage[order]
-        self._outcomes = rows.outcomes[order].astype(float)
-        self._shots = rows.shots[order].astype(float)
-
-        # These have an entry for each sequence.
-        first_rows = order[sequences.starts]
-        self._lengths = rows.length[first_rows]
-        self.labels = rows.sequence.codes[first_rows]
-        self.sampling = Sampling(_find_runs(point[first_rows]).starts)
+        stratum_of_key = np.array([score.stratum for score in scores])
+        self._sorted = sort_rows(rows, keys, stratum_of_key[keys])
+        self.labels = self._sorted.sequence_labels
+        self.sampling = Sampling(self._sorted.first_sequences)
 
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:
         """Give the signal of each sector that a stage measures, by the sector's label.
@@ -87,15 +62,16 @@ class Scores:
             stage: The number of the stage in ``Rows.stage``, which is its ``repeats``.
             among: Shape (rows,), in the order of the table. The rows to use, by default all.
         """
+        rows = self._sorted
         protocol = self.rows.protocol
-        is_played = self._is_played(stage)
+        is_played = rows.played_in(stage)
         if among is not None:
-            is_played &= among[self._order]
+            is_played &= among[rows.position]
         played = np.flatnonzero(is_played)
 
         signals = {}
         for position, sector in enumerate(protocol.sectors):
-            measures_sector = self._measured[self._keys[played], position]
+            measures_sector = self._measured[rows.key[played], position]
             chosen = played[measures_sector]
             if not chosen.size:
                 continue
@@ -105,40 +81,40 @@ class Scores:
                 signals[sector.label] = self._survival(chosen)
 
         if self.rows.leaked is not None and played.size:
-            stayed = self._outcomes[played].sum(axis=1)
-            signals[LEAKAGE] = self._fraction(played, stayed, self._shots[played])
+            stayed = rows.outcomes[played].sum(axis=1)
+            signals[LEAKAGE] = self._fraction(played, stayed, rows.shots[played])
         return signals
 
     def lacks_a_variant(self, stage: int) -> bool:
         """Tell whether a stage never played a kind of Pauli that a sector needs, and not by chance."""
+        rows = self._sorted
         protocol = self.rows.protocol
-        is_played = self._is_played(stage)
+        is_played = rows.played_in(stage)
         for sector in protocol.entwined:
-            chosen = is_played & self._measured[self._keys, sector]
-            strata = self._kind[chosen] % protocol.strata
+            chosen = is_played & self._measured[rows.key, sector]
+            strata = rows.kind[chosen] % protocol.strata
             times_played = np.bincount(strata, minlength=protocol.strata)
             if times_played.min() == 0 and times_played.mean() >= _TOO_OFTEN_TO_MISS:
                 return True
         return False
 
-    def _is_played(self, stage: int) -> Bools:
-        return (self._stage == stage) & (self._shots > 0)
-
     def _survival(self, chosen: Ints) -> Signal | None:
         """Give the survival among the shots that have not leaked. Among all, B would decay too."""
-        stayed = self._outcomes[chosen].sum(axis=1)
+        rows = self._sorted
+        stayed = rows.outcomes[chosen].sum(axis=1)
         has_shots = stayed > 0
         if not has_shots.any():
             return None
         chosen = chosen[has_shots]
-        survived = self._outcomes[chosen, 0]
+        survived = rows.outcomes[chosen, 0]
         return self._fraction(chosen, survived, stayed[has_shots])
 
     def _fraction(self, chosen: Ints, successes: Floats, trials: Floats) -> Signal:
         """Give the share of successes in each sequence, from their numbers in the ``chosen`` rows."""
-        sequences = _find_runs(self._sequence[chosen])
+        rows = self._sorted
+        sequences = find_runs(rows.sequence[chosen])
         shots = np.add.reduceat(trials, sequences.starts)
-        values = np.bincount(sequences.number, successes) / shots
+        values = sequences.add_up(successes) / shots
         return self._signal(chosen[sequences.starts], values, shots, lowest=0)
 
     def _character_weighted(self, chosen: Ints, sector: int) -> Signal | None:
@@ -148,26 +124,27 @@ class Scores:
             chosen: The rows that measure the sector, as positions in the sorted order.
             sector: Its position in the protocol.
         """
+        rows = self._sorted
         protocol = self.rows.protocol
-        keys = self._keys[chosen]
+        keys = rows.key[chosen]
         weights = self._weights[:, sector].take(keys, axis=0)
-        outcomes = self._outcomes.take(chosen, axis=0)
+        outcomes = rows.outcomes.take(chosen, axis=0)
         row_scores = np.einsum("ro,ro->r", weights, outcomes)
 
         # From here on an array has an entry for each kind of variant that each sequence played.
-        kinds = _find_runs(self._kind[chosen])
+        kinds = find_runs(rows.kind[chosen])
         first_rows = chosen[kinds.starts]
-        shots = np.bincount(kinds.number, self._shots[chosen])
-        scores = np.bincount(kinds.number, row_scores) / shots
+        shots = kinds.add_up(rows.shots[chosen])
+        scores = kinds.add_up(row_scores) / shots
         character = self._characters[keys[kinds.starts], sector]
-        sequences = _find_runs(self._sequence[first_rows])
-        point = _find_runs(self._lengths[self._sequence[first_rows]]).number
+        sequences = find_runs(rows.sequence[first_rows])
+        point = find_runs(rows.sequence_lengths[rows.sequence[first_rows]]).number
         kinds_played = np.bincount(sequences.number)
 
         if sector in self._bias_prone and kinds_played.min() < protocol.strata:
             signs = weights[0] / weights[0, 0]
             frequencies = np.add.reduceat(outcomes, kinds.starts) / shots[:, None]
-            flips = self._kind[first_rows] % protocol.strata
+            flips = rows.kind[first_rows] % protocol.strata
             observable = unbiased_observable(signs, frequencies, flips, point)
             if observable is None:
                 return None
@@ -178,19 +155,20 @@ class Scores:
         if offsets is None:
             return None
         corrected = scores - character * offsets[sequences.number]
-        values = np.bincount(sequences.number, corrected) / kinds_played
+        values = sequences.add_up(corrected) / kinds_played
 
         # Every variant is given the mean square of the characters. Weights that followed the
         # characters that a sequence happened to draw would bias the mean.
         variances = np.mean(character**2) / shots
-        effective_shots = kinds_played**2 / np.bincount(sequences.number, variances)
+        effective_shots = kinds_played**2 / sequences.add_up(variances)
         return self._signal(first_rows[sequences.starts], values, effective_shots, lowest=-1)
 
     def _signal(self, first_rows: Ints, values: Floats, shots: Floats, lowest: float) -> Signal:
         """Make a signal of the first row, the mean and the shots of each sequence."""
-        sequence = self._sequence[first_rows]
-        lengths = self._lengths[sequence]
-        points = _find_runs(lengths)
+        rows = self._sorted
+        sequence = rows.sequence[first_rows]
+        lengths = rows.sequence_lengths[sequence]
+        points = find_runs(lengths)
         return Signal(
             lengths=lengths[points.starts],
             point=points.number,
@@ -198,7 +176,7 @@ class Scores:
             values=values,
             shots=shots,
             lowest=lowest,
-            total=len(self._lengths),
+            total=len(rows.sequence_lengths),
         )
 
 
@@ -207,21 +185,3 @@ def _ground_state_observable(outcomes: int) -> Ints:
     observable = np.full(outcomes, -1)
     observable[0] += outcomes
     return observable
-
-
-class _Runs(NamedTuple):
-    """The stretches of equal values in an array.
-
-    Attributes:
-        starts: Shape (runs,). Where each begins.
-        number: Shape (values,). The run that each value is in, from 0.
-    """
-
-    starts: Ints
-    number: Ints
-
-
-def _find_runs(values: Ints) -> _Runs:
-    is_new = np.ones(len(values), bool)
-    is_new[1:] = values[1:] != values[:-1]
-    return _Runs(starts=np.flatnonzero(is_new), number=np.cumsum(is_new) - 1)

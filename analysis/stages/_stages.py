@@ -1,25 +1,13 @@
 """Which curves each stage has, and which of them are fitted together."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ...sequencer.protocols import Protocol
-from ..fitting import DecayModel, FittedCurve, Signal, fit_plainly, fit_signals
-from ._fitted_stage import FittedStage
+from ...sequencer.protocols import Mixing
+from ..fitting import DecayModel, FittedCurve, fit_signals
+from ._fitted_stage import FittedStage, StageSector
 from ._obstacles import Obstacle, changes, ended_early, find_obstacle, grows, stands_out, still_measured
 from ._scores import LEAKAGE, Scores
 from ._transients import transients
-
-
-class _StageSector(NamedTuple):
-    """One sector in one stage."""
-
-    stage: FittedStage
-    label: str
-
-    @property
-    def signal(self) -> Signal:
-        return self.stage.signals[self.label]
 
 
 def fit_stages(scores: Scores, model: DecayModel, asymptote: float | None) -> list[FittedStage]:
@@ -38,81 +26,49 @@ def fit_stages(scores: Scores, model: DecayModel, asymptote: float | None) -> li
     stages = []
     with_free_asymptote = []
     for kind in protocol.stages:
-        stage = FittedStage(protocol, kind, labels)
-        stages.append(stage)
         signals = scores.signals(kind.repeats)
-        stage.signals = _isolated(signals)
-
+        stage = FittedStage.unfitted(protocol, kind, labels, signals, asymptote)
+        stages.append(stage)
         mixing = protocol.mixing_in(kind)
-        blocks = [block for block in mixing.shared if len(block) > 1]
-        mixed = {labels[position] for block in blocks for position in block}
 
-        fitted = []
-        for label in labels:
-            known_asymptote = _known_asymptote(protocol, label, asymptote)
-            obstacle = find_obstacle(signals, label, model, known_asymptote)
-            if obstacle:
+        for position, label in enumerate(labels):
+            sector = StageSector(stage, label)
+            obstacle = find_obstacle(signals, label, model, sector.known_asymptote)
+            if obstacle is not None:
                 stage.obstacles[obstacle].append(label)
-            elif known_asymptote is None:
-                with_free_asymptote.append(_StageSector(stage, label))
+            elif sector.known_asymptote is None:
+                with_free_asymptote.append(sector)
             else:
-                is_mixed = label in mixed
-                signal = stage.signals[label]
-                known_strays = transients(protocol, kind, signal.lengths, mixing.transient if is_mixed else 0)
-                fit = fit_signals([signal], model, asymptote=known_asymptote, transients=[known_strays])
-                _record(stage, label, fit.curves[0], is_final=not is_mixed)
-                fitted.append(label)
+                _fit_alone(sector, position, mixing, model)
 
-        for block in blocks:
-            _fit_shared_decay(stage, block, fitted, model, mixing.transient)
+        for block in _mixed_blocks(mixing):
+            _fit_shared_decay(stage, block, mixing, model)
 
     _fit_free_asymptote(with_free_asymptote, model)
     return stages
 
 
-def refit_plainly(stages: list[FittedStage], scores: Scores, asymptote: float | None) -> list[FittedStage]:
-    """Fit the same sectors again as the paper does: each by itself, at every length.
+def _mixed_blocks(mixing: Mixing) -> list[tuple[int, ...]]:
+    """Give each set of two or more sectors that share a decay, by their positions in the protocol."""
+    return [block for block in mixing.shared if len(block) > 1]
+
+
+def _fit_alone(sector: StageSector, position: int, mixing: Mixing, model: DecayModel) -> None:
+    """Fit a sector by itself. If it shares its decay with others, this fit is only a diagnostic.
 
     Args:
-        stages: From :func:`fit_stages`. What has no decay there gets none here.
-        scores: The counts, scored as the paper does.
-        asymptote: B of standard benchmarking, or ``None`` to fit one for all stages.
+        sector: Its stage gets the fit, or the reason why there is none.
+        position: Its position among the stage's labels.
+        mixing: How the stage's gates mix the sectors.
+        model: The shape of the decay.
     """
-    plain_stages = []
-    groups: list[tuple[list[_StageSector], float | None]] = []
-    with_free_asymptote = []
-    for stage in stages:
-        signals = _isolated(scores.signals(stage.kind.repeats))
-        plain = FittedStage(stage.protocol, stage.kind, stage.labels, signals)
-        plain_stages.append(plain)
-        for label in stage.own:
-            known_asymptote = _known_asymptote(stage.protocol, label, asymptote)
-            if known_asymptote is None:
-                with_free_asymptote.append(_StageSector(plain, label))
-            else:
-                groups.append(([_StageSector(plain, label)], known_asymptote))
-    if with_free_asymptote:
-        groups.append((with_free_asymptote, None))
-
-    fits = fit_plainly([([sector.signal for sector in sectors], level) for sectors, level in groups])
-    for (sectors, _), fit in zip(groups, fits, strict=True):
-        for (plain, label), curve in zip(sectors, fit.curves, strict=True):
-            plain.own[label] = curve
-            plain.final[label] = curve
-            if fit.asymptote:
-                plain.asymptote = fit.asymptote
-    return plain_stages
-
-
-def _isolated(signals: dict[str, Signal | None]) -> dict[str, Signal]:
-    return {label: signal for label, signal in signals.items() if signal is not None}
-
-
-def _known_asymptote(protocol: Protocol, label: str, asymptote: float | None) -> float | None:
-    """Give the value that a sector's signal falls to, or ``None`` if that is to be fitted."""
-    if protocol.has_asymptote and label != LEAKAGE:
-        return asymptote
-    return 0.0
+    stage = sector.stage
+    signal = sector.signal
+    is_mixed = any(position in block for block in _mixed_blocks(mixing))
+    mixing_rate = mixing.transient if is_mixed else 0
+    known_strays = transients(stage.protocol, stage.kind, signal.lengths, mixing_rate)
+    fit = fit_signals([signal], model, asymptote=sector.known_asymptote, transients=[known_strays])
+    _record(stage, sector.label, fit.curves[0], is_final=not is_mixed)
 
 
 def _record(stage: FittedStage, label: str, curve: FittedCurve, *, is_final: bool) -> None:
@@ -129,41 +85,48 @@ def _record(stage: FittedStage, label: str, curve: FittedCurve, *, is_final: boo
         stage.final[label] = curve
 
 
-def _fit_shared_decay(
-    stage: FittedStage, block: tuple[int, ...], fitted: list[str], model: DecayModel, mixing_rate: float
-) -> None:
+def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing, model: DecayModel) -> None:
     """Fit one decay to the sectors that the gate mixes. Any one of them is enough to give it.
 
     Args:
-        stage: Gets the fit, or the reason why there is none.
-        block: The positions of those sectors in the protocol.
-        fitted: The sectors of the stage that had enough data to be fitted by themselves.
+        stage: Has these sectors fitted by themselves. It gets the fit, or the reason why there is none.
+        block: The positions of the sectors in the protocol.
+        mixing: How the stage's gates mix the sectors.
         model: The shape of the decay.
-        mixing_rate: The factor by which the difference between the sectors shrinks with each layer.
     """
     protocol = stage.protocol
     sectors = [protocol.sectors[position] for position in block]
     sectors.sort(key=lambda sector: sector.dimension, reverse=True)
-    labels = [sector.label for sector in sectors if sector.label in fitted]
-    labels = [label for label in labels if not stage.has_obstacle(Obstacle.GROWS, label)]
 
     # The largest sector involves the most qubits. Without a signal there, one of them may be dead.
-    if not labels or stage.has_obstacle(Obstacle.NO_SIGNAL, sectors[0].label):
+    if stage.has_obstacle(Obstacle.NO_SIGNAL, sectors[0].label):
+        return
+
+    labels = []
+    for sector in sectors:
+        # To fit only the others would drop the evidence of growth, and let it pass for a perfect gate.
+        if stage.has_obstacle(Obstacle.GROWS, sector.label):
+            return
+        # Decays that ended too early to be fitted one by one may still show together.
+        if sector.label in stage.own or stage.has_obstacle(Obstacle.ENDED, sector.label):
+            labels.append(sector.label)
+    if not labels:
         return
 
     signals = [stage.signals[label] for label in labels]
-    known_strays = [transients(protocol, stage.kind, signal.lengths, mixing_rate) for signal in signals]
+    known_strays = [transients(protocol, stage.kind, signal.lengths, mixing.transient) for signal in signals]
     fit = fit_signals(signals, model, one_decay=True, transients=known_strays)
     if grows(fit.curves[0]):
         stage.obstacles[Obstacle.GROWS] += labels
     elif ended_early(fit.curves) and not still_measured(fit.curves):
-        stage.obstacles[Obstacle.ENDED] = labels
+        of_other_blocks = [label for label in stage.obstacles[Obstacle.ENDED] if label not in labels]
+        stage.obstacles[Obstacle.ENDED] = of_other_blocks + labels
     else:
         stage.joint[block] = fit
         stage.final.update(zip(labels, fit.curves, strict=True))
 
 
-def _fit_free_asymptote(sectors: Sequence[_StageSector], model: DecayModel) -> None:
+def _fit_free_asymptote(sectors: Sequence[StageSector], model: DecayModel) -> None:
     """Fit the survival in all stages with one B, which depends on the readout and not on the gates."""
     ends = [sector.signal.means[-1] for sector in sectors if changes(sector.signal)]
     usable = []

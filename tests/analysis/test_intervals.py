@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import binom
-from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
+from synthetic import REFERENCE, analyzed, near, parity_table, survival_table, typical_parities
 
 from spinrb.analysis import Counts, Noise, analyze, predict, simulate
 from spinrb.sequencer import Experiment, sample_circuits
@@ -63,7 +63,7 @@ def test_sectors_that_move_together_add_up_and_cancel():
 
 @pytest.mark.parametrize("fault", ["one Pauli missing", "one Pauli with most of the shots"])
 def test_a_biased_readout_does_not_leak_through_unbalanced_paulis(fault):
-    table = parity_table(bias=0.2, amplitude=-0.7, shots=2000)
+    table = typical_parities(bias=0.2, amplitude=-0.7, shots=2000)
     if fault == "one Pauli missing":
         table = table.query("pauli != 'XX'")
     else:
@@ -73,7 +73,7 @@ def test_a_biased_readout_does_not_leak_through_unbalanced_paulis(fault):
 
 @pytest.mark.parametrize(
     ("played", "sectors", "warned"),
-    [("II IX XI", ["10", "01", "11"], "A Pauli is missing"), ("II IX", ["01"], "cannot isolate")],
+    [("II IX XI", ["10", "01", "11"], "pauli-missing"), ("II IX", ["01"], "not-isolated")],
 )
 def test_a_biased_readout_of_each_spin_does_not_mix_the_sectors(played, sectors, warned):
     noise = Noise(
@@ -86,7 +86,7 @@ def test_a_biased_readout_of_each_spin_does_not_mix_the_sectors(played, sectors,
     truth = {"10": 0.995, "01": 0.97, "11": 0.995 * 0.97}
     assert [label for label, decay in result.reference.decays.items() if decay] == sectors
     assert all(near(result.reference.decays[label], truth[label]) for label in sectors)
-    assert warned in result.warnings[0]
+    assert result.warning_codes[0] == warned
 
 
 @pytest.mark.parametrize("asymptote", [None, 0.25])
@@ -118,7 +118,7 @@ def test_a_recovery_gate_that_depends_on_the_length_is_allowed_for(gate, lengths
     fidelity, truth = result.interleaved.fidelity, predict(experiment, noise).interleaved_fidelity
     assert fidelity.low - fidelity.stderr < truth < fidelity.high + fidelity.stderr
     assert fidelity.high - fidelity.low < 0.2 * (1 - truth)
-    assert not any("not one exponential" in warning for warning in result.warnings)
+    assert "not-exponential" not in result.warning_codes
 
 
 def test_perfect_data_give_no_interval_of_zero_width():

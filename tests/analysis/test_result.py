@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from synthetic import analyzed, near, parity_table, survival_table
+from synthetic import analyzed, near, typical_parities, typical_survivals
 
 from spinrb.analysis import Counts, Estimate, Noise, analyze, gate_bounds, simulate
 from spinrb.sequencer import Experiment, sample_circuits
@@ -8,7 +8,7 @@ from spinrb.sequencer import Experiment, sample_circuits
 
 @pytest.fixture(scope="module")
 def result():
-    return analyzed(parity_table())
+    return analyzed(typical_parities())
 
 
 def test_the_json_follows_the_formulas(result):
@@ -57,7 +57,7 @@ def test_estimates_in_brackets(error, text):
 
 
 def test_the_number_of_qubits_is_never_assumed_in_silence():
-    table = survival_table(decays=[0.98])
+    table = typical_survivals(decays=[0.98])
     assumed, given = analyzed(table), analyzed(table, qubits=1)
     assert near(assumed.reference.fidelity, 0.985)
     assert "2 were assumed" in assumed.summary()
@@ -68,7 +68,7 @@ def test_the_number_of_qubits_is_never_assumed_in_silence():
 
 def test_a_single_qubit_gate_is_fitted_sector_by_sector():
     decays = {"ZI": 0.95, "IZ": 0.98, "ZZ": 0.931}
-    result = analyzed(parity_table(interleaved=decays), gate="SX q1")
+    result = analyzed(typical_parities(interleaved=decays), gate="SX q1")
     assert near(result.interleaved.fidelity, ((1 + 3 * 0.95 + 3 * 0.98 + 9 * 0.931) / 4 + 1) / 5)
     assert not result.warnings
 
@@ -79,12 +79,14 @@ def test_a_single_qubit_gate_is_fitted_sector_by_sector():
 )
 def test_what_counts_say_of_themselves_is_never_overridden_in_silence(options, change):
     counts = simulate(sample_circuits(Experiment(lengths=[1, 2, 4], sequences=2, seed=1)), Noise())
-    told = [warning for warning in analyze(counts, **options).warnings if "override" in warning]
+    told = [
+        each.text for each in analyze(counts, **options).coded_warnings if each.code == "options-override"
+    ]
     assert [change in warning for warning in told] == ([True] if change else [])
 
 
 def test_without_an_interleaved_stage():
-    table = parity_table(interleaved=None)
+    table = typical_parities(interleaved=None)
     data = analyzed(table).to_dict()
     assert (data["protocol"], data["interleaved"], data["gate"], data["warnings"]) == (
         "simultaneous",
@@ -92,7 +94,7 @@ def test_without_an_interleaved_stage():
         None,
         [],
     )
-    assert "no shots in the interleaved stage" in analyzed(table, protocol="two-for-one").warnings[0]
+    assert analyzed(table, protocol="two-for-one").warning_codes == ("no-shots",)
 
 
 @pytest.mark.parametrize(
@@ -107,4 +109,4 @@ def test_without_an_interleaved_stage():
 )
 def test_options_that_do_not_fit(options, message):
     with pytest.raises(ValueError, match=message):
-        analyze(Counts.from_table(parity_table(sequences=1)), **options)
+        analyze(Counts.from_table(typical_parities(sequences=1)), **options)

@@ -32,7 +32,7 @@ def test_zz_alone_gives_the_interleaved_fidelity_and_no_bounds(samples):
     data = result.to_dict()
     assert data["reference"]["decays"]["10"] is data["reference"]["fidelity"] is data["correlation"] is None
     assert data["gate"] == {"estimate": None, "bounds": None, "bounds_with_statistics": None}
-    assert "not measured" in result.warnings[0]
+    assert result.warning_codes[0] == "not-measured"
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_quantinuum(samples, name, decay, published, error):
 
     free = analyze(counts)
     assert free.reference.decays["all"].stderr > 10 * fitted.stderr
-    assert any("free asymptote says little" in warning for warning in free.warnings)
+    assert "loose-asymptote" in free.warning_codes
 
 
 def ibm_estimate(samples, **options):
@@ -64,7 +64,7 @@ def test_ibm_unweighted_as_the_known_values_are(samples, asymptote, known, error
 
 def test_ibm_lengths_are_not_independent(samples):
     result = analyze(read_counts(samples / "ibmq-athens-interleaved.csv"), qubits=1)
-    assert any("rise and fall together" in warning for warning in result.warnings)
+    assert "correlated-sequences" in result.warning_codes
 
 
 def test_ibm_default_fit_with_a_free_asymptote(samples):

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
-from synthetic import analyzed, parity_table
+from synthetic import analyzed, typical_parities
 
 from spinrb.analysis import CodedWarning, Result, WarningCode
 
@@ -16,7 +16,7 @@ MANUAL = Path(__file__).parents[2] / "docs" / "analysis.md"
 
 @pytest.fixture(scope="module")
 def result():
-    return analyzed(parity_table(lengths=(4, 32)))
+    return analyzed(typical_parities(lengths=(4, 32)))
 
 
 def test_each_warning_has_its_code_and_stays_plain_text(result):

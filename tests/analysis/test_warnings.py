@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
-from synthetic import REFERENCE, analyzed, near, parity_table, survival_table
+from synthetic import REFERENCE, analyzed, near, survival_table, typical_parities, typical_survivals
 
 from spinrb.analysis import Noise, analyze, simulate
 from spinrb.analysis.checks._independence import _correlation_p_value
@@ -15,21 +15,26 @@ from spinrb.analysis.fitting import Signal
 from spinrb.sequencer import Experiment, sample_circuits
 
 
-def only_warning(result, words):
+def only_warning(result, code, words="", *, stage=None):
+    """Every warning has this code and these words and, if one is given, is about this stage."""
     json.dumps(result.to_dict(), allow_nan=False)
-    assert result.warnings
-    assert all(words in warning for warning in result.warnings), result.warnings
+    assert set(result.warning_codes) == {code}, result.warnings
+    for warning in result.coded_warnings:
+        assert words in warning.text
+        if stage:
+            assert warning.stage == stage
+            assert f"the {stage} stage" in warning.text
 
 
-@pytest.mark.parametrize("table", [parity_table, survival_table])
+@pytest.mark.parametrize("table", [typical_parities, typical_survivals])
 def test_healthy_data_get_none(table):
     assert analyzed(table()).warnings == ()
 
 
 @pytest.mark.parametrize("fault", [{"amplitude": 0, "bias": 0.9}, {"lengths": (400, 500, 600, 800, 1000)}])
 def test_no_signal_gives_no_number(fault):
-    result = analyzed(parity_table(reference=dict.fromkeys(REFERENCE, 0.97), **fault))
-    only_warning(result, "no signal")
+    result = analyzed(typical_parities(reference=dict.fromkeys(REFERENCE, 0.97), **fault))
+    only_warning(result, "no-signal")
     assert result.reference.fidelity is result.interleaved.fidelity is result.gate.bounds is None
     assert not any(result.reference.decays.values())
 
@@ -38,71 +43,90 @@ def test_no_signal_gives_no_number(fault):
 def test_an_asymptote_that_belongs_to_the_other_readout(readout, right, wrong):
     experiment = Experiment(protocol="standard", readout=readout, lengths=[1, 2, 4, 8, 16], seed=1)
     counts = simulate(sample_circuits(experiment), Noise(layer={"depolarizing": 0.02}))
-    only_warning(analyze(counts, asymptote=wrong), "does not suit the readout")
+    only_warning(analyze(counts, asymptote=wrong), "wrong-asymptote")
     assert not analyze(counts, asymptote=right).warnings
 
 
 def test_one_dead_qubit_gives_no_fidelity():
-    result = analyzed(parity_table(change=lambda t: t["parity"] == "ZI"))
-    only_warning(result, "(sectors 01, 11)")
+    result = analyzed(typical_parities(change=lambda t: t["parity"] == "ZI"))
+    only_warning(result, "no-signal", "(sectors 01, 11)")
     assert near(result.reference.decays["10"], 0.99)
     assert result.reference.fidelity is result.interleaved.fidelity is None
 
 
 def test_an_unpolarised_start_still_gives_the_interleaved_fidelity():
-    result = analyzed(parity_table(change=lambda t: t["parity"] == "ZZ"))
-    only_warning(result, "no signal")
+    result = analyzed(typical_parities(change=lambda t: t["parity"] == "ZZ"))
+    only_warning(result, "no-signal")
     assert result.reference.fidelity is None
     assert near(result.interleaved.fidelity, 0.9625)
 
 
 def test_undriven_qubits_do_not_pass_for_perfect_in_standard_benchmarking():
-    table = survival_table(decays=(1, 1))
-    only_warning(free := analyzed(table), "no signal")
+    table = typical_survivals(decays=(1, 1))
+    only_warning(free := analyzed(table), "no-signal")
     assert free.reference.fidelity is None
-    only_warning(analyzed(table, asymptote=0.25), "not driven at all")
+    only_warning(analyzed(table, asymptote=0.25), "decay-barely-begun", "not driven at all")
 
 
 def test_decay_over_before_the_second_length():
-    result = analyzed(parity_table(interleaved=0.6, lengths=(1, 20, 40, 60, 80)))
-    only_warning(result, "over before the second length")
+    result = analyzed(typical_parities(interleaved=0.6, lengths=(1, 20, 40, 60, 80)))
+    only_warning(result, "decay-ended")
     assert result.interleaved.fidelity is None
     assert result.reference.fidelity is not None
 
 
 def test_standard_decay_over_before_the_second_length():
-    result = analyzed(survival_table(decays=(0.98, 0.6), lengths=(1, 20, 50, 100, 200)))
-    only_warning(result, "over before the second length in the interleaved")
+    result = analyzed(typical_survivals(decays=(0.98, 0.6), lengths=(1, 20, 50, 100, 200)))
+    only_warning(result, "decay-ended", stage="interleaved")
     assert result.interleaved.fidelity is None
 
 
 def test_barely_begun():
-    result = analyzed(parity_table(reference=dict.fromkeys(REFERENCE, 0.9999)))
-    only_warning(result, "barely begun in the reference")
+    result = analyzed(typical_parities(reference=dict.fromkeys(REFERENCE, 0.9999)))
+    only_warning(result, "decay-barely-begun", stage="reference")
     assert near(result.reference.fidelity, 0.999925)
 
 
 @pytest.mark.parametrize("method", ["robust", "paper"])
 def test_a_growing_signal_does_not_pass_for_a_perfect_gate(method):
-    result = analyzed(parity_table(interleaved=1.01, amplitude=0.4), method=method)
-    only_warning(result, "moves away from its asymptote in the interleaved")
+    result = analyzed(typical_parities(interleaved=1.01, amplitude=0.4), method=method)
+    only_warning(result, "curve-grows", stage="interleaved")
     assert result.interleaved.fidelity is result.gate.bounds is None
     assert near(result.reference.decays["10"], 0.99)
 
 
 def test_a_growth_that_shows_only_in_all_sectors_together():
-    result = analyzed(parity_table(interleaved=1.0015, amplitude=0.4))
+    """Each sector grows by 3.8 standard errors and the three together by 6.6. The limit is 5."""
+    result = analyzed(typical_parities(interleaved=1.00078, amplitude=0.4, sequences=80))
     assert all(result.interleaved.decays.values())
     assert result.interleaved.fidelity is None
-    assert "moves away from its asymptote" in result.warnings[0]
+    assert result.warning_codes[0] == "curve-grows"
+
+
+def test_a_growth_that_shows_in_one_sector_leaves_no_shared_decay():
+    growth = {"ZI": 1.005, "IZ": 1.0005, "ZZ": 1.0005}
+    result = analyzed(typical_parities(interleaved=growth, amplitude=0.4))
+    assert [label for label, decay in result.interleaved.decays.items() if decay is None] == ["10"]
+    assert result.interleaved.fidelity is result.gate.bounds is None
+    assert result.warning_codes[0] == "curve-grows"
+
+
+def test_every_sector_whose_decay_ended_is_named():
+    """CS over the Paulis mixes several sets of sectors, and leaves others alone."""
+    keys = {"generators": ["Paulis"], "gate": "CS", "lengths": [2, 40, 80], "readout": "spins"}
+    experiment = Experiment(protocol="custom", shots=1000, seed=1, **keys)
+    result = analyze(simulate(sample_circuits(experiment), Noise(gate={"depolarizing": 0.3})))
+    (warning,) = [each for each in result.coded_warnings if each.code == "decay-ended"]
+    named = warning.text.split("(sectors ")[1].split(")")[0].split(", ")
+    assert sorted(named) == sorted(result.interleaved.decays)
 
 
 @pytest.mark.parametrize(
     ("curve", "asymptote"), [(None, 0.99), (lambda f, m: 0.95 - 0.5 * (m / 200) ** 2, None)]
 )
 def test_a_falling_survival_does_not_pass_for_perfect(curve, asymptote):
-    result = analyzed(survival_table(curve=curve), asymptote=asymptote)
-    only_warning(result, "moves away from its asymptote")
+    result = analyzed(typical_survivals(curve=curve), asymptote=asymptote)
+    only_warning(result, "curve-grows")
     assert result.reference.fidelity is result.gate.estimate is None
 
 
@@ -110,28 +134,32 @@ def test_not_one_exponential():
     def fast_start(table):
         return np.where(table["stage"] == "reference", 0.8 + 0.25 * 0.7 ** table["length"], 1)
 
-    only_warning(analyzed(parity_table(change=fast_start)), "not one exponential in the reference")
+    only_warning(analyzed(typical_parities(change=fast_start)), "not-exponential", stage="reference")
 
 
 def test_a_wrong_asymptote_shows():
-    only_warning(analyzed(survival_table(), asymptote=0.2), "that a fixed asymptote is right")
+    only_warning(
+        analyzed(typical_survivals(), asymptote=0.2), "not-exponential", "that a fixed asymptote is right"
+    )
 
 
 def test_sectors_disagree():
-    only_warning(analyzed(parity_table(interleaved={"ZI": 0.96, "IZ": 0.95, "ZZ": 0.94})), "sectors disagree")
+    only_warning(
+        analyzed(typical_parities(interleaved={"ZI": 0.96, "IZ": 0.95, "ZZ": 0.94})), "sectors-disagree"
+    )
 
 
 @pytest.mark.parametrize("sequences", [1, 3])
 def test_too_few_sequences(sequences):
-    result = analyzed(parity_table(sequences=sequences, shots=1000))
-    only_warning(result, "too few sequences")
+    result = analyzed(typical_parities(sequences=sequences, shots=1000))
+    only_warning(result, "few-sequences")
     assert near(result.interleaved.fidelity, 0.9625)
 
 
 @pytest.mark.parametrize(("lengths", "fitted"), [((8,), False), ((4, 32), True)])
 def test_too_few_lengths(lengths, fitted):
-    result = analyzed(parity_table(lengths=lengths))
-    only_warning(result, "too few lengths")
+    result = analyzed(typical_parities(lengths=lengths))
+    only_warning(result, "few-lengths")
     assert (result.gate.estimate is not None) == fitted
 
 
@@ -145,37 +173,35 @@ def test_too_few_lengths(lengths, fitted):
     ids=["readout", "gates", "came and went"],
 )
 def test_drift_needs_the_order_in_time(change):
-    table = parity_table(change=change)
-    only_warning(analyzed(table), "drifted")
-    # The sequences' labels are in the order of time here, so they may show it too.
+    table = typical_parities(change=change)
+    only_warning(analyzed(table), "drift")
     unordered = table.drop(columns="batch")
-    assert all("rise and fall together" in warning for warning in analyzed(unordered).warnings)
-    unlabelled = unordered.assign(sequence=table["sequence"] + 100 * table["length"])
-    assert analyzed(unlabelled).warnings == ()
+    assert analyzed(unordered).warnings == ()
+    # Labels that follow the order in time may show the drift too.
+    labelled = unordered.assign(sequence=table["batch"])
+    assert set(analyzed(labelled).warning_codes) <= {"correlated-sequences"}
 
 
 @pytest.mark.parametrize("late", [0.8, 0.75])
 def test_drift_between_repeats_of_the_same_circuits(late):
-    passes = [parity_table(seed, amplitude=a).assign(batch=seed) for seed, a in enumerate((0.8, late))]
-    assert any("drifted" in warning for warning in analyzed(pd.concat(passes)).warnings) == (late < 0.8)
+    passes = [typical_parities(seed, amplitude=a).assign(batch=seed) for seed, a in enumerate((0.8, late))]
+    assert ("drift" in analyzed(pd.concat(passes)).warning_codes) == (late < 0.8)
 
 
 def test_stages_one_after_the_other():
-    table = parity_table()
-    only_warning(
-        analyzed(table.assign(batch=table.index // 100 * 2 + (table["stage"] == "interleaved") * 99)),
-        "one after",
-    )
+    table = typical_parities()
+    batch = table["batch"] + 100 * (table["stage"] == "interleaved")
+    only_warning(analyzed(table.assign(batch=batch)), "stages-in-turn")
 
 
 @pytest.mark.parametrize(
     "order", [(1, 2, 4, 8, 16, 32, 64), (64, 32, 16, 8, 4, 2, 1), (8, 1, 64, 2, 32, 4, 16)]
 )
 def test_lengths_one_after_the_other(order):
-    table = parity_table()
-    turn = 20 * table["length"].map(order.index) + table["sequence"]
-    only_warning(analyzed(table.assign(batch=turn // 7)), "lengths were measured one after")
-    for healthy in (0, turn + 1000 * (table["sequence"] % 2)):
+    table = typical_parities()
+    turn = 20 * table["length"].map(order.index) + table["batch"]
+    only_warning(analyzed(table.assign(batch=turn // 7)), "lengths-in-turn")
+    for healthy in (0, turn + 1000 * (table["batch"] % 2)):
         assert analyzed(table.assign(batch=healthy)).warnings == ()
 
 
@@ -192,8 +218,8 @@ def test_sequences_that_extend_the_shorter_ones(nested):
         if length in lengths:
             heights.append((ideal.mT @ noisy)[len(heights), :, 2, 2])
     table = survival_table(decays=[1], lengths=lengths, curve=lambda *_: 0.5 + 0.47 * np.concatenate(heights))
-    warnings = analyzed(table, qubits=1, asymptote=0.5).warnings
-    assert ["rise and fall together" in warning for warning in warnings] == [True] * nested
+    codes = analyzed(table, qubits=1, asymptote=0.5).warning_codes
+    assert ("correlated-sequences" in codes) == nested
 
 
 def test_independent_sequences_seldom_seem_to_rise_and_fall_together():
@@ -207,48 +233,48 @@ def test_independent_sequences_seldom_seem_to_rise_and_fall_together():
 
 
 def test_qubits_in_the_wrong_order_are_suspected():
-    table = parity_table()
+    table = typical_parities()
     swapped = table.assign(parity=table["parity"].str[::-1])
-    only_warning(analyzed(swapped), "list the qubits in opposite orders")
+    only_warning(analyzed(swapped), "no-signal", "list the qubits in opposite orders")
 
 
 def test_interleaved_better_than_reference():
-    result = analyzed(parity_table(interleaved=0.985))
-    only_warning(result, "better than the reference")
+    result = analyzed(typical_parities(interleaved=0.985))
+    only_warning(result, "interleaved-better")
     assert result.gate.estimate.value > 1
     assert result.gate.bounds_with_statistics.high <= 1
 
 
 def test_parity_not_measured():
-    result = analyzed(parity_table().query("parity != 'IZ'"))
-    only_warning(result, "parity was not measured (IZ)")
+    result = analyzed(typical_parities().query("parity != 'IZ'"))
+    only_warning(result, "not-measured", "parity was not measured (IZ)")
     assert result.reference.decays["01"] is None
 
 
 def test_paulis_that_isolate_nothing():
-    result = analyzed(parity_table().query("pauli in ('II', 'XX')"))
-    only_warning(result, "cannot isolate")
+    result = analyzed(typical_parities().query("pauli in ('II', 'XX')"))
+    only_warning(result, "not-isolated")
     assert result.reference.decays["11"] is None
 
 
 def test_partial_and_empty_counts():
-    table = parity_table()
-    table.loc[table["sequence"] > 14, ["n_even", "n_odd"]] = 0
-    only_warning(analyzed(table), "840 of 3,360 rows have no shots")
+    table = typical_parities()
+    table.loc[table["batch"] > 14, ["n_even", "n_odd"]] = 0
+    only_warning(analyzed(table), "partial-counts", "840 of 3,360 rows")
     result = analyzed(table.assign(n_even=0, n_odd=0))
-    only_warning(result, "no shots")
+    assert result.warning_codes == ("no-shots", "no-shots", "partial-counts")
     assert result.gate.bounds is None
 
 
 def test_free_asymptote_far_away():
-    only_warning(analyzed(survival_table(decays=(0.999, 0.998))), "free asymptote says little")
+    only_warning(analyzed(typical_survivals(decays=(0.999, 0.998))), "loose-asymptote")
 
 
 def test_leakage_is_a_decay_of_its_own_and_lowers_the_fidelity():
-    table, rng = parity_table(interleaved=None), np.random.default_rng(1)
+    table, rng = typical_parities(interleaved=None), np.random.default_rng(1)
     outcomes = table[["n_even", "n_odd"]].to_numpy()
     table[["n_even", "n_odd"]] = kept = rng.binomial(outcomes, 0.995 ** table[["length"]].to_numpy())
     result = analyzed(table.assign(n_leaked=(outcomes - kept).sum(axis=1)))
-    only_warning(result, "leaks")
+    only_warning(result, "leakage")
     assert near(result.reference.decays["0"], 0.995)
     assert near(result.reference.fidelity, 0.995 * ((1 + 3 * 0.99 + 3 * 0.98 + 9 * 0.9702) / 4 + 1) / 5)
