@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ...core import InputError, require, suggest
 from ...sequencer.protocols import Protocol
 from ..checks import find_warnings
-from ..counts import Counts, Rows, change_protocol
+from ..counts import Counts, Rows, change_protocol, rows_of
 from ..fitting import EXPONENTIAL
 from ..quantities import Sampling
 from ..results import Result
@@ -50,7 +50,7 @@ def analyze(
     if method not in _METHODS:
         raise InputError(f"Unknown method {method!r}. {suggest(method, _METHODS)}")
 
-    rows = counts._rows
+    rows = rows_of(counts)
     stated = None if rows.inferred else rows.protocol
     has_gate = bool(rows.stage.any())
     chosen = change_protocol(rows.protocol, has_gate, protocol=protocol, qubits=qubits, gate=gate)

@@ -121,8 +121,7 @@ def _true_decays(experiment: Experiment, protocol: Protocol, noise: Noise) -> di
     """The mean decay of each stage, by its name, held within the range for which a design is made."""
     truth = predict(experiment, noise)
     decays = {}
-    for name in experiment.stages:
-        curves = getattr(truth, name)
+    for name, curves in truth.curves.items():
         sector_decays = [curves[sector.label].decay for sector in protocol.sectors]
         mean = _shares(protocol) @ sector_decays
         decays[name] = float(np.clip(mean, _FASTEST_DECAY, _SLOWEST_DECAY))
