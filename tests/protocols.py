@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from spinrb.sequencer import Experiment, StageKind
+
 THIRD = [[1, 0], [0, np.exp(2j * np.pi / 3)]]
 
 PROTOCOLS = {
@@ -26,6 +28,14 @@ PROTOCOLS = {
 }
 
 
+class WithRepeats(Experiment):
+    """An experiment that also has stages with the gate played two and five times after each layer."""
+
+    @property
+    def stage_kinds(self):
+        return (*super().stage_kinds, StageKind(2), StageKind(5))
+
+
 def sector_means(circuits, probabilities):
     """The mean weighted outcome for each (stage, length), shape (sectors,), and its standard error."""
     protocol, keys = circuits.protocol, circuits.keys()
@@ -39,8 +49,8 @@ def sector_means(circuits, probabilities):
     )
     sequences = np.nanmean(values.reshape(len(circuits.sequence_keys), -1, len(protocol.sectors)), axis=1)
     found = {}
-    for number, (stage, lengths) in enumerate(circuits.experiment.stages.items()):
-        for length in lengths:
-            own = sequences[(circuits.sequence_keys[:, :2] == (number, length)).all(axis=1)]
-            found[stage, length] = own.mean(axis=0), own.std(axis=0) / np.sqrt(max(len(own) - 1, 1))
+    for stage in circuits.experiment.stage_kinds:
+        for length in circuits.experiment.stages[stage.name]:
+            own = sequences[(circuits.sequence_keys[:, :2] == (stage.repeats, length)).all(axis=1)]
+            found[stage.name, length] = own.mean(axis=0), own.std(axis=0) / np.sqrt(max(len(own) - 1, 1))
     return found

@@ -38,6 +38,9 @@ def error_maps(error: ErrorChannel, targets: tuple[int, ...], seed: str) -> list
         error: One entry of a noise file.
         targets: The positions of the qubits.
         seed: Text that decides a random unitary.
+
+    Raises:
+        InputError: The error has neither size.
     """
     if error.leakage is not None:
         # A shot leaks once, however many qubits there are: all its Pauli components shrink alike.
@@ -57,7 +60,13 @@ def error_maps(error: ErrorChannel, targets: tuple[int, ...], seed: str) -> list
 
 
 def random_unitary(dimension: int, fidelity: float, rng: np.random.Generator) -> np.ndarray:
-    """exp(−iHt) for a random H, at the first time at which it has this average gate fidelity."""
+    """exp(−iHt) for a random H, at the first time t at which it has a given fidelity.
+
+    Args:
+        dimension: The number of rows, d.
+        fidelity: The average gate fidelity with the identity.
+        rng: Draws H from the Gaussian unitary ensemble, and again if it never falls to that fidelity.
+    """
     # The average gate fidelity fixes |tr U| / d.
     goal = np.sqrt(((dimension + 1) * fidelity - 1) / dimension)
     while True:

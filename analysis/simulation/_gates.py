@@ -85,7 +85,15 @@ class NoisyGates:
         return states
 
     def matrix(self, role: int, block: Block) -> np.ndarray:
-        """The transfer matrix of a block in some ``Role``, with its errors. Shape (4^q, 4^q)."""
+        """The transfer matrix of one block, with its errors.
+
+        Args:
+            role: The block's ``Role``, which decides the errors that it gets.
+            block: Its native gates.
+
+        Returns:
+            Shape (4^q, 4^q). It may be shared, and must not be changed.
+        """
         # A recovery gate has the errors of a layer, and so can share its entry.
         key = (Role.LAYER if role == Role.RECOVERY else role, block)
         matrix = self._matrices.get(key)
@@ -96,7 +104,10 @@ class NoisyGates:
         return matrix
 
     def _steps(self, role: int, block: Block) -> Iterator[TransferMap]:
-        """A block's gates and errors, in order of time."""
+        """A block's gates and errors, in order of time.
+
+        Every block has the errors of its native gates. A preparation or a measurement has no others.
+        """
         if role in (Role.LAYER, Role.RECOVERY):
             yield from self._layer_steps(block)
             return
@@ -127,7 +138,13 @@ class NoisyGates:
         return self._native_maps[gate]
 
     def _errors_after(self, place: str, qubits: tuple[int, ...], gates: Block) -> Iterator[TransferMap]:
-        """The errors that one key of the noise file lists, for these gates on these qubits."""
+        """The errors that one key of the noise file lists, in its order.
+
+        Args:
+            place: The key, one of ``PLACES``.
+            qubits: The positions of the qubits that the errors can strike.
+            gates: What was just played. An error that is ``per_gate`` is drawn anew for each.
+        """
         for number, error in enumerate(getattr(self.noise, place)):
             # The text of this key also seeds a random unitary.
             key = (self.noise.seed, place, number, qubits, gates if error.per_gate else ())

@@ -41,12 +41,21 @@ def outcome_probabilities(circuits: Circuits, noise: Noise) -> np.ndarray:
         rows = slice(first, first + circuits_at_once)
         observables = player.effects_before_body(effects, rows)
         states = player.states_after_head(start, rows)
+        # The indices are the circuit, the Pauli and the outcome.
         probabilities[rows, :-1] = np.einsum("cpo,cp->co", observables, states)
     return _with_leaks(probabilities, noise)
 
 
 class _PartPlayer:
-    """Plays many heads, bodies or tails at once, a block of each at a time."""
+    """Plays many heads, bodies or tails at once, a block of each at a time.
+
+    On few qubits, each block is one matrix, and all parts take a step in one product. On more, such a
+    matrix would be too large, and each block is played gate by gate.
+
+    Args:
+        circuits: The parts and their blocks.
+        gates: What each block does on the noisy device.
+    """
 
     def __init__(self, circuits: Circuits, gates: NoisyGates) -> None:
         self._circuits = circuits
@@ -59,17 +68,34 @@ class _PartPlayer:
             self._matrices = np.array(matrices)
 
     def states_after_head(self, start: np.ndarray, rows: slice) -> np.ndarray:
-        """What the heads of some circuits make of the start state. Shape (circuits, 4^q)."""
+        """Carry the start state forward through the heads of some circuits.
+
+        Args:
+            start: Shape (4^q,).
+            rows: Which circuits.
+
+        Returns:
+            Shape (circuits, 4^q).
+        """
         heads, head_of_circuit = np.unique(self._circuits.head[rows], return_inverse=True)
         states = np.tile(start[:, None], (len(heads), 1, 1))
         states = self._play(heads, states, backwards=False)
         return states[head_of_circuit, :, 0]
 
     def effects_before_body(self, effects: np.ndarray, rows: slice) -> np.ndarray:
-        """The effects, carried back to the end of some circuits' heads. Shape (circuits, 4^q, outcomes)."""
+        """Carry the readout's effects back through the tails and bodies of some circuits.
+
+        Args:
+            effects: Shape (4^q, outcomes).
+            rows: Which circuits.
+
+        Returns:
+            Shape (circuits, 4^q, outcomes).
+        """
         # One number stands for each pair of a body and a tail.
-        part_count = len(self._circuits.part_starts)
-        pairs = self._circuits.body[rows] * part_count + self._circuits.tail[rows]
+        circuits = self._circuits
+        part_count = len(circuits.part_starts)
+        pairs = circuits.body[rows] * part_count + circuits.tail[rows]
         distinct, pair_of_circuit = np.unique(pairs, return_inverse=True)
         bodies, tails = np.divmod(distinct, part_count)
 
@@ -79,7 +105,13 @@ class _PartPlayer:
         return observables[pair_of_circuit]
 
     def _play(self, parts: np.ndarray, states: np.ndarray, *, backwards: bool) -> np.ndarray:
-        """Play each part on its own states, which have the shape (parts, 4^q, columns)."""
+        """Play each part on its own states, and give the new ones.
+
+        Args:
+            parts: The numbers of the parts.
+            states: Shape (parts, 4^q, columns).
+            backwards: The columns are effects, and each part is played from its last block to its first.
+        """
         starts = self._circuits.part_starts[parts]
         sizes = self._circuits.part_starts[parts + 1] - starts
         # With the longest parts first, those that are still playing are always the first few.
@@ -87,11 +119,17 @@ class _PartPlayer:
         starts = starts[order]
         sizes = sizes[order]
         moving = states[order]
-        lasts = starts + sizes - 1
+        if backwards:
+            begins = starts + sizes - 1
+            direction = -1
+        else:
+            begins = starts
+            direction = 1
 
+        # For each time, the number of parts that are longer than that.
         still_playing = np.searchsorted(-sizes, -np.arange(sizes[0]))
         for time, count in enumerate(still_playing.tolist()):
-            places = lasts[:count] - time if backwards else starts[:count] + time
+            places = begins[:count] + direction * time
             blocks = self._circuits.part_blocks[places]
             moving[:count] = self._apply(blocks, moving[:count], backwards=backwards)
         return moving[np.argsort(order)]
@@ -134,10 +172,17 @@ def _start_state(gates: NoisyGates) -> np.ndarray:
 
 
 def _effects(gates: NoisyGates) -> np.ndarray:
-    """The effect of each outcome, with the readout's errors. Shape (4^q, outcomes)."""
+    """The effect of each outcome, with the readout's errors. Shape (4^q, outcomes).
+
+    When the spins are read, each qubit's bit can be wrong. A parity is one bit, which is wrong as a whole.
+
+    Raises:
+        InputError: A parity readout is given errors that differ between the qubits.
+    """
     qubits = gates.protocol.qubits
-    zero_as_one = gates.per_qubit(gates.noise.readout.zero_as_one, "readout")
-    one_as_zero = gates.per_qubit(gates.noise.readout.one_as_zero, "readout")
+    errors = gates.noise.readout
+    zero_as_one = gates.per_qubit(errors.zero_as_one, "readout")
+    one_as_zero = gates.per_qubit(errors.one_as_zero, "readout")
     confusions = list(map(_confusion, zero_as_one, one_as_zero))
     ideal = reduce(np.kron, [_BIT_EFFECTS] * qubits)
     if gates.protocol.readout == "spins":

@@ -46,7 +46,11 @@ class NoiseBetween:
 
 @lru_cache(maxsize=4)
 def noise_between(gates: NoisyGates) -> NoiseBetween:
-    """Find R and L for the random layers of a noisy device."""
+    """Find R and L for the random layers of a noisy device.
+
+    If all layers have the same error, that is R. Otherwise the mean is taken over the whole group or, if
+    that is too large to list, estimated from random elements.
+    """
     protocol = gates.protocol
     identity = np.eye(4**protocol.qubits)
     trivial = np.eye(len(identity), 1)
@@ -68,24 +72,23 @@ def noise_between(gates: NoisyGates) -> NoiseBetween:
     return NoiseBetween(bases, right, left, means)
 
 
-def _all_layers(protocol: Protocol) -> list[Block]:
-    """The native gates of every element of the benchmarking group."""
-    group = protocol.group
-    elements = protocol.layers
-    if elements is None:
-        generators = [group.find(gate.unitary) for gate in protocol.generators]
-        elements = group.span(np.array(generators))
-    return [group.compile(element) for element in elements]
-
-
 def _ideal_matrix(protocol: Protocol, block: Block) -> np.ndarray:
     """The transfer matrix of a block without errors."""
     return transfer_matrix(block_unitary(block, protocol.qubits, protocol.uncalibrated))
 
 
 def _means_over_group(gates: NoisyGates, bases: list[np.ndarray]) -> list[np.ndarray]:
-    """For each sector, the mean of G̃ ⊗ φ(G) over all layers."""
-    layers = _all_layers(gates.protocol)
+    """The mean of G̃ ⊗ φ(G) over all layers.
+
+    Args:
+        gates: Give G̃.
+        bases: For each sector, orthonormal columns in the shape (4^q, dimension).
+
+    Returns:
+        For each sector, a square matrix that acts on a flattened array of its basis's shape.
+    """
+    protocol = gates.protocol
+    layers = [protocol.group.compile(element) for element in protocol.list_layers()]
     size = len(bases[0])
     dimensions = [basis.shape[1] for basis in bases]
 
@@ -94,7 +97,7 @@ def _means_over_group(gates: NoisyGates, bases: list[np.ndarray]) -> list[np.nda
     for first in range(0, len(layers), _LAYERS_AT_ONCE):
         batch = layers[first : first + _LAYERS_AT_ONCE]
         noisy = np.array([gates.matrix(Role.LAYER, block).ravel() for block in batch])
-        ideal = np.array([_ideal_matrix(gates.protocol, block) for block in batch])
+        ideal = np.array([_ideal_matrix(protocol, block) for block in batch])
         for total, basis in zip(sums, bases, strict=True):
             within_sector = basis.T @ ideal @ basis
             total += noisy.T @ within_sector.reshape(len(batch), -1)
@@ -109,7 +112,15 @@ def _means_over_group(gates: NoisyGates, bases: list[np.ndarray]) -> list[np.nda
 
 
 def _leading_pair(mean: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The leading right and left eigenvectors of one sector's mean, each in the shape of its basis."""
+    """One sector's share of R and of L.
+
+    Args:
+        mean: The sector's mean of G̃ ⊗ φ(G).
+        basis: Its orthonormal columns, which are also both eigenvectors if there is no noise.
+
+    Returns:
+        The leading right and left eigenvectors of the mean, each in the shape of the basis.
+    """
     noiseless = basis.ravel()
     dimension = basis.shape[1]
     right = _leading_vector(mean, noiseless)

@@ -1,4 +1,8 @@
-"""The decays and fidelities that a noise file implies."""
+"""The decays and fidelities that a noise file implies.
+
+Every map here is a Pauli transfer matrix. That of an ideal gate is orthogonal, so its transpose undoes it,
+and what is then left of the noisy gate is its error.
+"""
 
 from collections.abc import Sequence
 
@@ -78,7 +82,14 @@ def _mean_in_sector(matrix: np.ndarray, basis: np.ndarray) -> float:
 def _reference_curve(
     between: NoiseBetween, position: int, layer_error: np.ndarray, lengths: Sequence[int]
 ) -> PredictedCurve:
-    """The curve of the sector at some position of ``between.bases``, with no gate interleaved."""
+    """One sector's curve in the reference stage.
+
+    Args:
+        between: The noise between the layers.
+        position: That of the sector in ``between.bases``.
+        layer_error: L R, the error of one layer in a long sequence.
+        lengths: The stage's lengths.
+    """
     basis = between.bases[position]
     decay = _mean_in_sector(layer_error, basis)
     if between.means is None:

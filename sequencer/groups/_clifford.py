@@ -49,6 +49,11 @@ class Cliffords(Group):
     Args:
         qubits: 1 or 2.
         gate_set: The gates to compile to. Its two-qubit gate must be an entangling Clifford.
+
+    >>> group = Cliffords(1)
+    >>> hadamard = group.find(np.array([[1, 1], [1, -1]]) / 2**0.5)
+    >>> group.order, int(group.multiply(hadamard, hadamard))
+    (24, 0)
     """
 
     def __init__(self, qubits: int, gate_set: GateSet = CZ_GATE_SET) -> None:
@@ -81,12 +86,19 @@ class Cliffords(Group):
         return rng.integers(self.order, size=shape, dtype=np.uint16)
 
     def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+        """Multiply the shapes, and then find the signs.
+
+        An image of the product has three signs in it: that from the table of products, that which the
+        later element's signs give to the earlier one's image, and the earlier element's own.
+        """
         # Both tables are read by flat index, which is faster than by row and column.
         row_length = np.int32(len(self._products))
         product_index = (later >> self._sign_bits) * row_length + (earlier >> self._sign_bits)
         earlier_signs = earlier & self._sign_mask
         flip_index = earlier - earlier_signs + (later & self._sign_mask)
-        return self._products.take(product_index) ^ self._flips.take(flip_index) ^ earlier_signs
+        of_shapes = self._products.take(product_index)
+        from_later_signs = self._flips.take(flip_index)
+        return of_shapes ^ from_later_signs ^ earlier_signs
 
     def inverse(self, elements: np.ndarray) -> np.ndarray:
         return self._inverses[elements]
@@ -124,7 +136,7 @@ class Cliffords(Group):
         """Number the shapes breadth first, from the identity's, and fill ``_shape_numbers``.
 
         Args:
-            moves: Shape (generators, signed Paulis): what each generator makes of each.
+            moves: An array (generators, signed Paulis): what each generator makes of each.
 
         Returns:
             The Paulis of each shape, as an array (shapes, 2 q), and how each shape was reached.
@@ -137,12 +149,14 @@ class Cliffords(Group):
         generations = []
         count = 1
         while len(newest):
+            # Try every generator on every newest shape, and keep the first way to each unknown one.
             candidates = moves[:, newest].reshape(-1, self._sign_bits)
             keys, first_seen = np.unique(self._shape_key(candidates), return_index=True)
             is_new = self._shape_numbers[keys] < 0
             chosen = first_seen[is_new]
             self._shape_numbers[keys[is_new]] = count + np.arange(len(chosen))
 
+            # The candidates are listed generator by generator.
             generators, among_newest = np.divmod(chosen, len(newest))
             first_of_newest = count - len(newest)
             generations.append(_Generation(generators, first_of_newest + among_newest))
@@ -152,7 +166,12 @@ class Cliffords(Group):
         return np.concatenate(found) >> 1, generations
 
     def _tabulate_steps(self, shapes: np.ndarray, moves: np.ndarray) -> np.ndarray:
-        """Shape (generators, order): the element that each generator makes of each element."""
+        """The element that each generator makes of each element, as an array (generators, order).
+
+        Args:
+            shapes: The Paulis of each shape, as an array (shapes, 2 q).
+            moves: What each generator makes of each signed Pauli.
+        """
         patterns = np.arange(self._sign_patterns)
         signs = (patterns[:, None] >> self._places) & 1
         images = 2 * shapes[:, None] + signs
@@ -160,9 +179,12 @@ class Cliffords(Group):
         return np.array([self._element_with(move[images]) for move in moves], np.uint16)
 
     def _tabulate_flips(self, shapes: np.ndarray) -> np.ndarray:
-        """Shape (shapes, sign patterns): which images of a shape a later element with these signs negates.
+        """Which images of a shape are negated by the signs of a later element.
 
-        It negates a Pauli that is the product of an odd number of the Xs and Ys that it negates.
+        Those signs negate some of the Xs and Ys, and so each Pauli that has an odd number of them as factors.
+
+        Returns:
+            An array (earlier shape, later signs), with one bit for each image.
         """
         patterns = np.arange(self._sign_patterns)
         negated_factors = shapes[:, None] & patterns[:, None]
@@ -170,7 +192,12 @@ class Cliffords(Group):
         return (is_negated @ self._place_values).astype(np.uint8)
 
     def _tabulate_products(self, steps: np.ndarray, generations: list[_Generation]) -> np.ndarray:
-        """Shape (shapes, shapes): the product of a later and an earlier element, both without signs."""
+        """The product of each two elements without signs, as an array (later shape, earlier shape).
+
+        Args:
+            steps: The element that each generator makes of each element.
+            generations: How each shape was reached, in the order of the shapes' numbers.
+        """
         unsigned = np.arange(0, self.order, self._sign_patterns)
         flips_by_signs = np.ascontiguousarray(self._flips.T, np.uint16)
         table = np.empty((len(unsigned), len(unsigned)), np.uint16)

@@ -24,6 +24,9 @@ class CnotDihedral(Group):
 
     Args:
         qubits: How many, from 1 to 6.
+
+    >>> CnotDihedral(1).order, CnotDihedral(2).order
+    (16, 6144)
     """
 
     def __init__(self, qubits: int) -> None:
@@ -41,21 +44,25 @@ class CnotDihedral(Group):
         self._coefficient_steps = np.minimum(2**self._degrees // 2, _FULL_TURN)
         self._coefficient_steps[0] = _FULL_TURN
 
+        # An element is a choice of bits to flip, of an invertible linear map, and of a polynomial.
         linear_maps = math.prod(self._states - 2**column for column in range(qubits))
         coefficient_choices = _FULL_TURN // self._coefficient_steps
         polynomials = math.prod(coefficient_choices.tolist())
         self.order = self._states * linear_maps * polynomials
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+        """Draw a linear map, the bits to flip after it, and each coefficient, all independently."""
         count = math.prod(shape)
         linear = self._sample_linear_maps(rng, count)
         flips = rng.integers(self._states, size=(count, 1), dtype=np.uint8)
         multiples = rng.integers(_FULL_TURN, size=linear.shape, dtype=np.uint8)
         coefficients = multiples * self._coefficient_steps.astype(np.uint8)
+        # Bytes overflow at 256, which is a whole number of turns.
         phase = coefficients @ self._monomial_values
         return self._pack(linear ^ flips, phase).reshape(shape)
 
     def multiply(self, later: np.ndarray, earlier: np.ndarray) -> np.ndarray:
+        """Each state goes where ``earlier`` takes it and on from there, and collects both phases."""
         later, earlier = np.broadcast_arrays(later, earlier)
         halfway = earlier["image"]
         image = _at_states(later["image"], halfway)
@@ -63,6 +70,7 @@ class CnotDihedral(Group):
         return self._pack(image, phase)
 
     def inverse(self, elements: np.ndarray) -> np.ndarray:
+        """Each state goes back to where it came from, and loses the phase that it got on the way."""
         sources = np.argsort(elements["image"])
         phase = _FULL_TURN - _at_states(elements["phase"], sources)
         return self._pack(sources, phase)

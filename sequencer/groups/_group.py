@@ -23,7 +23,12 @@ class Group(ABC):
     order: int
 
     def sample(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-        """Draw an array of this shape, uniformly over the group."""
+        """Draw elements, uniformly over the group and independently.
+
+        Args:
+            rng: The experiment's stream. The same stream must always give the same elements.
+            shape: That of the array to return.
+        """
         return rng.integers(self.order, size=shape)
 
     @abstractmethod
@@ -89,7 +94,14 @@ class Group(ABC):
         return elements[starts]
 
     def span(self, generators: np.ndarray) -> np.ndarray:
-        """The elements of the subgroup that some elements generate, in rising order."""
+        """List a subgroup.
+
+        Args:
+            generators: A flat array of the elements that generate it.
+
+        Returns:
+            All its elements, in rising order.
+        """
         elements = np.unique(generators)
         newest = elements
         while newest.size:

@@ -28,6 +28,9 @@ _ROUNDING_SCALE = 99_991.3
 class ListedGroup(Group):
     """A finite group of gates, up to phase, with the matrix of every element.
 
+    A table of all products would be too large. Only the step that each generator takes from each element is
+    kept, and an element acts through its *word*: the cheapest list of generators that makes it.
+
     Args:
         generators: Gates on the same qubits.
         last_resort: A further generator, which compiling avoids if it can.
@@ -134,7 +137,14 @@ class _Listing(NamedTuple):
 
 
 def _list_elements(generators: np.ndarray) -> _Listing | None:
-    """Find the elements breadth first, from matrices of shape (generators, d, d). None if they never end."""
+    """Find the elements of a group breadth first, from the identity.
+
+    Args:
+        generators: Their matrices, in the shape (generators, d, d).
+
+    Returns:
+        None if the products do not close into a group within the limits.
+    """
     count, d, _ = generators.shape
     identity = np.eye(d, dtype=complex)[None]
     numbers = dict.fromkeys(_keys(identity), 0)

@@ -83,8 +83,10 @@ class Protocol:
     @cached_property
     def layers(self) -> np.ndarray | None:
         """The elements of the benchmarking group, or None if that is all of ``group``."""
-        if self.is_whole:
-            return None
+        return None if self.is_whole else self.list_layers()
+
+    def list_layers(self) -> np.ndarray:
+        """List the benchmarking group, as elements of ``group``. Look at its order first: it can be vast."""
         generators = [self.group.find(gate.unitary) for gate in self.generators]
         return self.group.span(np.array(generators))
 

@@ -152,9 +152,10 @@ def _invert_sequences(protocol: Protocol, layout: RoundLayout, layers: np.ndarra
     if protocol.gate_element is not None:
         gates = protocol.gate_element
         for repeats in range(1, layout.repeats.max() + 1):
+            if repeats > 1:
+                gates = group.multiply(protocol.gate_element, gates)
             is_in_stage = layout.repeats_by_row == repeats
             steps[is_in_stage] = group.multiply(gates, layers[is_in_stage])
-            gates = group.multiply(protocol.gate_element, gates)
     products = group.compose(steps, layout.lengths)
     return group.inverse(products.T.ravel())
 

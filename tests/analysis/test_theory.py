@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from protocols import PROTOCOLS, sector_means
+from protocols import PROTOCOLS, WithRepeats, sector_means
 
 from spinrb.analysis import Noise, analyze, hoeffding_shots, predict, simulate
 from spinrb.analysis.simulation._gates import noisy_gates
@@ -45,6 +45,24 @@ def test_the_noisy_mixing_matrix_predicts_the_whole_interleaved_curve(name):
     for k, length in enumerate(lengths["interleaved"]):
         mean, stderr = means["interleaved", length]
         assert (abs(mean - [curve.values[k] for curve in curves]) <= 4 * stderr + 1e-12).all()
+
+
+def test_a_repeated_gate_has_its_error_as_often_in_theory_and_in_simulation():
+    experiment = WithRepeats(lengths=[1, 3], sequences=2, seed=1)
+    noise = Noise(gate={"depolarizing": 0.1})
+    curves, means = predict(experiment, noise).curves, exact_means(experiment, noise)
+    plays = {"reference": 0, "interleaved": 1, "interleaved-2": 2, "interleaved-5": 5}
+    assert list(curves) == list(plays)
+    for stage, count in plays.items():
+        assert [curve.decay for curve in curves[stage].values()] == pytest.approx([0.9**count] * 3)
+        assert means[stage, 3][0] == pytest.approx(0.9 ** (3 * count))
+
+
+def test_two_czs_in_a_row_leave_each_sector_its_own_decay():
+    layer = [{"depolarizing": 0.01, "qubits": "q1"}, {"depolarizing": 0.03, "qubits": "q2"}]
+    curves = predict(WithRepeats(), Noise(layer=layer)).curves
+    assert [curve.decay for curve in curves["interleaved-2"].values()] == pytest.approx([0.99, 0.97, 0.9603])
+    assert len({curve.decay for curve in curves["interleaved-5"].values()}) == 1
 
 
 def test_the_interleaved_curve_nears_one_exponential_by_about_a_third_a_layer():

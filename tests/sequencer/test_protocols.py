@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from matrices import CZ, ISWAP, H, kron, same, unitary
-from protocols import PROTOCOLS, THIRD, sector_means
+from protocols import PROTOCOLS, THIRD, WithRepeats, sector_means
 
 from spinrb.sequencer import Circuits, Experiment, InputError, sample_circuits
 from spinrb.sequencer.protocols._catalogue import find_protocol, read_protocol
@@ -70,6 +70,20 @@ def test_a_length_counts_random_layers_and_the_gate_follows_each():
         roles = circuits.roles[np.concatenate([circuits.part(part) for part in parts])].tolist()
         step = [Role.LAYER] if keys["stage"][k] == "reference" else [Role.LAYER, Role.GATE]
         assert roles == [*step * keys["length"][k], Role.RECOVERY]
+
+
+@pytest.mark.parametrize("name", ["two-for-one iSWAP", "standard 1", "dihedral 2 CS", "T over the Paulis"])
+def test_a_stage_may_repeat_the_gate_and_the_recovery_undoes_them_all(name):
+    circuits = sample_circuits(WithRepeats(lengths=[1, 3], sequences=2, seed=1, **PROTOCOLS[name]))
+    keys = circuits.keys()
+    plays = {"reference": 0, "interleaved": 1, "interleaved-2": 2, "interleaved-5": 5}
+    assert set(keys["stage"]) == set(plays)
+    for k in range(len(circuits)):
+        roles = circuits.roles[circuits.block_numbers(k)].tolist()
+        step = [Role.LAYER] + [Role.GATE] * plays[keys["stage"][k]]
+        assert [role for role in roles if role in (Role.LAYER, Role.GATE)] == step * keys["length"][k]
+    for mean, _ in sector_means(circuits, perfect_outcomes(circuits)).values():
+        assert mean == pytest.approx(1)
 
 
 def test_each_round_has_every_stage_and_length_and_variants_share_their_body():
