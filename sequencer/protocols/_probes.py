@@ -121,7 +121,7 @@ def start_vector(basis: str, flips: int) -> np.ndarray:
     return vector
 
 
-class _Candidate(NamedTuple):
+class _PossibleProbe(NamedTuple):
     """A start state, an observable and a character, with the size of the signal that they give."""
 
     basis: str
@@ -140,13 +140,13 @@ def _lies_in(piece: np.ndarray, sector: Sector) -> bool:
     return np.allclose(sector.projector @ piece, piece, atol=1e-6)
 
 
-def _best_candidate(piece: np.ndarray, subgroup: ListedGroup) -> _Candidate:
+def _best_candidate(piece: np.ndarray, subgroup: ListedGroup) -> _PossibleProbe:
     """The product state and Pauli observable with the most signal in a piece. Some pair always has one."""
     candidates = _candidates(piece, subgroup)
     return max(candidates, key=lambda candidate: round(candidate.amplitude, _DECIMALS))
 
 
-def _candidates(piece: np.ndarray, subgroup: ListedGroup) -> Iterator[_Candidate]:
+def _candidates(piece: np.ndarray, subgroup: ListedGroup) -> Iterator[_PossibleProbe]:
     """Every product state with every observable of its basis, the easiest to play first."""
     character = projecting_weights(piece, subgroup.unitaries)
     for letters in product("ZXY", repeat=subgroup.qubits):
@@ -156,10 +156,10 @@ def _candidates(piece: np.ndarray, subgroup: ListedGroup) -> Iterator[_Candidate
             projected = piece @ (piece.T @ start_vector(basis, flips))
             for observable in reversed(observables):
                 amplitude = abs(projected[pauli_index(observable)])
-                yield _Candidate(basis, flips, observable, character, amplitude)
+                yield _PossibleProbe(basis, flips, observable, character, amplitude)
 
 
-def _signal_to_noise(candidate: _Candidate) -> float:
+def _signal_to_noise(candidate: _PossibleProbe) -> float:
     """A candidate's signal, against the shot noise that the weights of its character let through."""
     noise = np.sqrt(np.mean(candidate.character**2))
     return round(candidate.amplitude / noise, _DECIMALS)
