@@ -24,7 +24,16 @@ from ...drivers.station import (
 
 
 def copy_limits(station: Station, name: str, twin: InstrumentBase) -> None:
-    """Make a twin's driver refuse what the Station's instrument would. Nothing is sent to either."""
+    """Make a twin's driver refuse what the Station's instrument would. Nothing is sent to either.
+
+    Args:
+        station: The lab's.
+        name: The instrument's name there. It need not be open.
+        twin: The driver that stands in for it.
+
+    Raises:
+        InputError: The instrument's entry names a parameter that its driver does not have.
+    """
     instrument = live_instrument(station, name)
     if instrument is None:
         refuse(_unknown_parameters(station, name, twin))
@@ -59,6 +68,7 @@ def _unknown_parameters(station: Station, name: str, twin: InstrumentBase) -> It
 
 
 def _find_parameter(twin: InstrumentBase, path: str) -> ParameterBase | None:
+    """Follow a path such as ``ch1.amp`` to a parameter, or give None if it leads to none."""
     try:
         found = reduce(getattr_indexed, str(path).split("."), twin)
     except (AttributeError, LookupError):
@@ -67,7 +77,12 @@ def _find_parameter(twin: InstrumentBase, path: str) -> ParameterBase | None:
 
 
 def _present_options(instrument: InstrumentBase) -> Iterator[tuple[str, ParameterLink, Mapping[str, Any]]]:
-    """Describe an open instrument's parameters as an entry would."""
+    """Describe an open instrument's parameters as an entry would.
+
+    Yields:
+        A parameter's name, the link to the driver's parameter that it sets, and its options. One that
+        has several limits comes once for each.
+    """
     for parameter, link in parameter_links(instrument):
         options: dict[str, Any] = {"scale": parameter.scale, "offset": parameter.offset}
         validators = parameter.validators

@@ -49,7 +49,12 @@ def true_fidelity(circuits: Circuits, compiled: CompiledPulses, pulse_generator:
 
 
 def _on_qubits(channel: NDArray, qubits: Sequence[int]) -> NDArray:
-    """Reduce a channel on both of the device's qubits to one on these, in this order."""
+    """Reduce a channel on both of the device's qubits to one on some of them.
+
+    Args:
+        channel: Acts on a density matrix that is flattened row by row, shape (16, 16).
+        qubits: The positions on the device of those to keep, in the order that they are to have.
+    """
     # There are four pairs of axes, with one axis for each qubit in a pair: the output's rows, the
     # output's columns, the input's rows and the input's columns.
     tensor = channel.reshape((2,) * 8)
@@ -62,8 +67,10 @@ def _on_qubits(channel: NDArray, qubits: Sequence[int]) -> NDArray:
 
 
 def _average_fidelity(channel: NDArray, unitary: NDArray) -> float:
+    """Give the fidelity of a channel to a unitary, averaged over all pure states."""
     dimension = len(unitary)
     ideal_channel = np.kron(unitary, unitary.conj())
     overlap = np.vdot(ideal_channel, channel).real
     fidelity = (overlap / dimension + 1) / (dimension + 1)
+    # Rounding can take a perfect gate just beyond 1.
     return min(float(fidelity), 1.0)

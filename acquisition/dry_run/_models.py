@@ -23,6 +23,9 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
 
     Returns:
         The rack's model, and the name of each instrument's twin by the instrument's name in the Station.
+
+    Raises:
+        InputError: An instrument has no twin, or the model does not fit the device.
     """
     instruments = lab.controller.instruments
     refuse(
@@ -55,7 +58,11 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
 
 
 def read_model_file(reference: str) -> RackModel:
-    """Read a model as every file of a user's is read, with readers that the simulator may not import."""
+    """Read a model as every file of a user's is read, with readers that the simulator may not import.
+
+    Args:
+        reference: The name of a shipped model, or the path of a file.
+    """
     try:
         path = model_path(reference)
     except FileNotFoundError as error:

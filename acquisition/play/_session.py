@@ -84,6 +84,7 @@ class Session:
                 if attempt > 1:
                     self._recover(attempt)
                 if self._loaded is not upload:
+                    self._loaded = None
                     self._controller.load(upload, calibration)
                     self._loaded = upload
                 return self._controller.play(upload, passes, on_pass)

@@ -1,7 +1,8 @@
-"""The three roles that a run needs filled. An adapter fills one by driving a stock QCoDeS driver.
+"""The three roles of sample playback: AWG, source and digitizer.
 
-Making an adapter sends nothing to its instrument. A method returns only once the instrument has
-confirmed it, never waits without a time-out, and reports every fault as an ``InstrumentError``.
+An adapter fills one by driving a stock QCoDeS driver. Making an adapter sends nothing to its
+instrument. A method returns only once the instrument has confirmed it, never waits without a time-out,
+and reports every fault as an ``InstrumentError``.
 """
 
 import math
@@ -18,6 +19,8 @@ from ...core import InputError
 from ...sequencer.device import DigitizerSettings
 from ...sequencer.render import AwgLimits, Program
 from ..link import transfer_time
+
+_BYTES_PER_VALUE = 2
 
 
 def import_class(path: str) -> type:
@@ -80,7 +83,13 @@ class Adapter(ABC):
 
 @dataclass(frozen=True)
 class AwgFile:
-    """A program in an AWG's own format: the bytes to upload, and a file name made from their content."""
+    """A program in an AWG's own format.
+
+    Attributes:
+        name: A file name made from the content, so that old samples are never taken for new ones.
+        data: The bytes to upload.
+        program: What they play.
+    """
 
     name: str
     data: bytes
@@ -88,7 +97,11 @@ class AwgFile:
 
 
 class Awg(Adapter):
-    """Plays a program, one pass for each call of ``play``."""
+    """An arbitrary waveform generator. It plays its whole program once, a *pass*, for each call of ``play``.
+
+    Attributes:
+        limits: Its sample rates, ranges and memory, against which pulses are checked beforehand.
+    """
 
     limits: ClassVar[AwgLimits]
 
@@ -96,7 +109,7 @@ class Awg(Adapter):
     def transfer_time(cls, program: Program, passes: int) -> float:
         """Estimate the seconds spent on the link to load and start a program and to trigger its passes."""
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        return transfer_time(messages=2 * passes, size=2 * samples)
+        return transfer_time(messages=2 * passes, size=_BYTES_PER_VALUE * samples)
 
     @classmethod
     @abstractmethod
@@ -104,7 +117,11 @@ class Awg(Adapter):
         """Write a program as a file. Touches no instrument, so it may run while another plays."""
 
     def problems(self, full_scales: Mapping[int, float]) -> Iterable[str]:
-        """Say why the lab's instance cannot play up to these volts, by channel. Nothing is sent."""
+        """Say why the lab's instance cannot play, as when it has a limit or a scale. Nothing is sent.
+
+        Args:
+            full_scales: The largest volts that each channel is to give, of either sign, by its number.
+        """
         return ()
 
     @abstractmethod
@@ -122,7 +139,17 @@ class Awg(Adapter):
 
 @dataclass(frozen=True)
 class SourceLimits:
-    """A source's range: carrier in Hz, power in dBm, the largest sideband in Hz, √(I² + Q²) in volts."""
+    """What a model of microwave source can do.
+
+    Attributes:
+        model: Its name, for messages.
+        min_frequency: The lowest carrier, in Hz.
+        max_frequency: The highest carrier, in Hz.
+        min_power: In dBm.
+        max_power: In dBm.
+        max_sideband: The furthest from the carrier that its IQ inputs reach, in Hz.
+        max_iq: The largest √(I² + Q²) at those inputs, in volts.
+    """
 
     model: str
     min_frequency: float
@@ -134,7 +161,11 @@ class SourceLimits:
 
 
 class Source(Adapter):
-    """A microwave source with external IQ modulation, gated by a marker."""
+    """A microwave source with external IQ modulation, gated by a marker.
+
+    Attributes:
+        limits: Its range, against which a calibration is checked beforehand.
+    """
 
     limits: ClassVar[SourceLimits]
 
@@ -144,7 +175,12 @@ class Source(Adapter):
         return transfer_time(messages=20)
 
     def problems(self, frequency: float, power: float) -> Iterable[str]:
-        """Say why the lab's instance cannot be configured with these values. Nothing is sent."""
+        """Say why the lab's instance cannot be configured with these values. Nothing is sent.
+
+        Args:
+            frequency: The carrier, in Hz.
+            power: In dBm.
+        """
         return ()
 
     @abstractmethod
@@ -180,13 +216,27 @@ class Digitizer(Adapter):
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
-        """Estimate the seconds spent on the link to configure, arm, count after each pass, and fetch."""
-        return transfer_time(messages=passes, size=2 * records * capture.points)
+        """Estimate the seconds spent on the link to configure, arm, count after each pass, and fetch.
+
+        Args:
+            capture: How the records are taken.
+            records: Those of all passes together.
+            passes: How often the AWG plays its program.
+        """
+        return transfer_time(messages=passes, size=_BYTES_PER_VALUE * records * capture.points)
 
     @classmethod
     @abstractmethod
     def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
-        """Say how records of at most ``duration`` seconds are taken. Raise ``InputError`` if none can be."""
+        """Say how records would be taken. No instrument is needed.
+
+        Args:
+            settings: The ``digitizer`` section of the calibration.
+            duration: The most seconds that a record may last.
+
+        Raises:
+            InputError: This model cannot take such records.
+        """
 
     @abstractmethod
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
@@ -194,7 +244,7 @@ class Digitizer(Adapter):
 
     @abstractmethod
     def arm(self, records: int) -> None:
-        """Drop any old records and wait for this many triggers, in a way that shows an extra one."""
+        """Drop any old records, and get ready for this many triggers. ``count`` must show an extra one."""
 
     @abstractmethod
     def count(self) -> int:

@@ -19,7 +19,9 @@ class OpenPlayback(OpenController):
     """The adapters of an open AWG, its sources and its digitizer.
 
     Attributes:
+        awg: Plays the gate voltages, I and Q, the sources' markers and the digitizer's triggers.
         sources: By their names in the calibration.
+        digitizer: Takes one record for each trigger.
     """
 
     def __init__(self, awg: Awg, sources: Mapping[str, Source], digitizer: Digitizer) -> None:
@@ -31,6 +33,7 @@ class OpenPlayback(OpenController):
         self.patience = awg.patience
 
     def check(self, compiled: CompiledPulses) -> None:
+        """Ask the AWG's and the sources' adapters what their drivers would bar."""
         assert isinstance(compiled, CompiledPlayback)
         channels = compiled.table.lines.channels
         full_scales = {number: channel.full_scale for number, channel in channels.items()}
@@ -40,12 +43,14 @@ class OpenPlayback(OpenController):
         refuse(problems)
 
     def configure(self, calibration: Calibration) -> None:
+        """Set the carriers and powers, which turns the sources off, and set the digitizer up."""
         for name, source in self.sources.items():
             settings = calibration.sources[name]
             source.configure(settings.frequency, settings.power)
         self.digitizer.configure(calibration.digitizer, calibration.readout.duration)
 
     def load(self, upload: AwgFile, calibration: Calibration) -> None:
+        """Load the AWG and start it, and turn the microwaves on last."""
         # Configuring turns the sources off, so that the sample is not driven while the AWG loads.
         self.configure(calibration)
         self.awg.load(upload)
@@ -54,9 +59,11 @@ class OpenPlayback(OpenController):
             source.start()
 
     def play(self, upload: AwgFile, passes: int, on_pass: Callable[[int], object]) -> NDArray[np.float32]:
+        """Arm the digitizer once, trigger the AWG for each pass, and fetch all records together."""
         program = upload.program
         records_per_pass = program.records
-        self.digitizer.arm(records_per_pass * passes)
+        records_in_all = records_per_pass * passes
+        self.digitizer.arm(records_in_all)
         on_pass(0)
         for done in range(1, passes + 1):
             self.awg.play()
@@ -67,19 +74,29 @@ class OpenPlayback(OpenController):
             self._confirm(count, expected)
             on_pass(done)
         records = self.digitizer.fetch()
-        self._confirm(len(records), records_per_pass * passes)
+        self._confirm(len(records), records_in_all)
         # Someone else may have used a shared instrument meanwhile.
         for adapter in self.adapters:
             adapter.verify()
-        if not np.isfinite(records).all():
-            raise InstrumentError(
-                f"{self.digitizer.instrument.name}: the sensor's signal overloaded the input. "
-                "Raise digitizer.input_range, or lower the amplifier's gain."
-            )
+        self._refuse_overload(records)
         return records
 
+    def _refuse_overload(self, records: NDArray[np.float32]) -> None:
+        """An adapter gives an infinite value for a voltage beyond the digitizer's range."""
+        if not np.isfinite(records).all():
+            name = self.digitizer.instrument.name
+            raise InstrumentError(
+                f"{name}: the sensor's signal overloaded the input. "
+                "Raise digitizer.input_range, or lower the amplifier's gain."
+            )
+
     def _wait_for(self, records: int, pass_seconds: float) -> int:
-        """Give the digitizer's count once it has reached ``records``, or the time for that is up."""
+        """Give the digitizer's count once it is high enough, or the time for that is up.
+
+        Args:
+            records: The count to wait for.
+            pass_seconds: How long the pass that was just triggered takes.
+        """
         # Just after its trigger an AWG may still say that it waits, when the whole pass is yet to come.
         deadline = time.monotonic() + pass_seconds + self.digitizer.patience
         count = self.digitizer.count()
@@ -89,9 +106,11 @@ class OpenPlayback(OpenController):
         return count
 
     def _confirm(self, count: int, expected: int) -> None:
+        """Refuse records whose number is not that of the triggers: each later one would be misplaced."""
         if count != expected:
             cause = "a trigger was lost" if count < expected else "there was an extra trigger"
+            name = self.digitizer.instrument.name
             raise InstrumentError(
-                f"{self.digitizer.instrument.name}: {cause}: it took {count:,} records, and the AWG sent "
+                f"{name}: {cause}: it took {count:,} records, and the AWG sent "
                 f"{expected:,} triggers. Check the trigger's cable, level and termination."
             )
