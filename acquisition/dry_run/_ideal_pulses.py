@@ -117,7 +117,7 @@ def power_gain(model: SampleModel, calibration: Calibration, qubit: str) -> floa
     return 10 ** (decibels / 20)
 
 
-def z_rotations(angles: Sequence[float]) -> NDArray[np.complex128]:
+def z_rotations(angles: Sequence[float]) -> NDArray:
     """Give the diagonal of a Z rotation of each of two qubits, by these angles in radians."""
     first, second = (np.exp([-0.5j * angle, 0.5j * angle]) for angle in angles)
     return np.kron(first, second)

@@ -2,17 +2,16 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from ....core import StoredFormat
-from ....sequencer.device import GateSettings, SourceSettings
 from ....sequencer.gates import Block
-from ....sequencer.render import Program, PulseTable, gate_peaks, gate_program
+from ....sequencer.render import PulseTable, gate_program
 from ...roles import Awg, AwgFile, Capture, Digitizer, Source
 from ..interface import CompiledPulses, ExportFile, GateWindow, ScopeTrace, Workload
 from ._scope import scope_views, typical_circuit
+from ._usage import AwgUsage
 
 _SETTINGS_FORMAT = StoredFormat()
 
@@ -20,8 +19,7 @@ _SETTINGS_FORMAT = StoredFormat()
 class CompiledPlayback(CompiledPulses):
     """A pulse table, with the adapters of the instruments that it was checked against.
 
-    The ``usage`` of its workload has the most ``steps`` in any upload, the most ``samples`` on one
-    channel in any upload, and the ``peaks``: the largest volts at the AWG, by channel.
+    The ``usage`` of its workload has the attributes of an ``AwgUsage``.
 
     Args:
         table: The pulses on the AWG's grid.
@@ -61,10 +59,8 @@ class CompiledPlayback(CompiledPulses):
         The time on the links is the adapters' estimate, for one batch of each upload.
         """
         upload_bytes = 0
-        most_steps = 0
-        most_samples = 0
         transfer = 0.0
-        peaks = dict.fromkeys(self.table.lines.channels, 0.0)
+        usage = AwgUsage()
         for upload in self.uploads:
             program = self.table.program(upload.start, upload.stop)
             file = self._awg.encode(program)
@@ -73,41 +69,25 @@ class CompiledPlayback(CompiledPulses):
             transfer += self._awg.transfer_time(program, passes)
             transfer += self._digitizer.transfer_time(self.capture, records, passes)
             transfer += sum(source.transfer_time() for source in self._sources)
-            most_steps = max(most_steps, len(program.steps))
-            for channel, samples, peak in _use_of_channels(program):
-                most_samples = max(most_samples, samples)
-                peaks[channel] = max(peaks[channel], peak)
+            usage.add(program)
+        circuits = len(self.table)
         return Workload(
-            circuits=len(self.table),
-            shots=len(self.table) * passes,
+            circuits=circuits,
+            shots=circuits * passes,
             uploads=len(self.uploads),
             upload_bytes=upload_bytes,
             playing=float(self.durations.sum()) * passes,
             transfer=transfer,
-            usage={"steps": most_steps, "samples": most_samples, "peaks": peaks},
+            usage=asdict(usage),
         )
 
     def describe_outputs(self, workload: Workload) -> dict[str, str]:
         """Give each gate's largest pulse beside its limit, and each source's carrier and power."""
-        # A gate's limit holds after its line's attenuation, so the volts at the AWG are given apart.
-        at_awg = workload.usage["peaks"]
-        on_gate = gate_peaks(self.table.segments, self.table.lines)
-        rows = {}
-        for name, gate in self.calibration.gates.items():
-            rows[f"Gate {name}"] = _describe_gate(gate, on_gate[name], at_awg[gate.channel])
-        for name, source in self.calibration.sources.items():
-            peak = max(at_awg[source.i_channel], at_awg[source.q_channel])
-            rows[f"Source {name}"] = _describe_source(source, peak)
-        return rows
+        return AwgUsage(**workload.usage).describe_outputs(self.table)
 
     def describe_memory(self, workload: Workload) -> str:
         """Give the steps of the AWG's sequence, and the samples of its fullest channel."""
-        usage = workload.usage
-        limits = self._awg.limits
-        return (
-            f"up to {usage['steps']:,} of {limits.max_steps:,} steps, "
-            f"and {usage['samples']:,} of {limits.max_samples:,} samples"
-        )
+        return AwgUsage(**workload.usage).describe_memory(self._awg.limits)
 
     def export_files(self) -> Iterator[ExportFile]:
         """Give the AWG's file of each upload, and then ``awg.json`` with the channels' settings."""
@@ -141,32 +121,3 @@ class CompiledPlayback(CompiledPulses):
             "sample_rate": lines.sample_rate,
             "channels": channels,
         }
-
-
-def _describe_gate(gate: GateSettings, volts_on_gate: float, volts_at_awg: float) -> str:
-    return (
-        f"up to {volts_on_gate:.4g} V of {gate.limit:g} V allowed "
-        f"({volts_at_awg:.4g} V on channel {gate.channel})"
-    )
-
-
-def _describe_source(source: SourceSettings, volts_at_awg: float) -> str:
-    gigahertz = source.frequency / 1e9
-    return (
-        f"{gigahertz:.6g} GHz, {source.power:g} dBm of {source.power_limit:g} dBm "
-        f"allowed, up to {volts_at_awg:.4g} V on I or Q"
-    )
-
-
-def _use_of_channels(program: Program) -> Iterator[tuple[int, int, float]]:
-    """Say what an upload asks of each channel.
-
-    Yields:
-        The channel's number, the samples that it must store, and its largest volts of either sign.
-    """
-    for channel, column in zip(program.channels, program.steps.T, strict=True):
-        # A waveform is stored once, however many steps play it.
-        stored = np.unique(column)
-        volts = np.concatenate([program.waveforms[index].volts for index in stored])
-        peak = float(np.abs(volts).max())
-        yield channel.number, len(volts), peak

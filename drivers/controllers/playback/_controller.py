@@ -80,7 +80,11 @@ class PlaybackController(Controller):
         return problems
 
     def compile(self, pulses: TimedPulses, calibration: Calibration) -> CompiledPlayback:
-        """Render the pulses on the AWG's grid, and check every sample."""
+        """Render the pulses on the AWG's grid, and check every sample.
+
+        The AWG's granularity pads the pulses, and the digitizer's dead time can lengthen a shot. An
+        upload ends where either the AWG's memory or the digitizer's is full.
+        """
         problems = self.problems(calibration)
         # A digitizer's refusal is among the problems already, and the voltages can be checked without it.
         trigger_interval = 0.0
@@ -101,7 +105,11 @@ class PlaybackController(Controller):
         )
 
     def connect(self, instruments: Mapping[str, Any]) -> OpenPlayback:
-        """Put each open instrument behind its adapter."""
+        """Put each open instrument behind its adapter.
+
+        Args:
+            instruments: The lab's own QCoDeS drivers, or in a dry run those of their twins.
+        """
         awg = self._awg.adapter(instruments[self._awg.name])
         sources = {}
         for name, source in self._sources.items():
