@@ -14,7 +14,7 @@ _READABLE_PULSES = 10
 _ANALOGUE = 0
 
 
-class _Output(NamedTuple):
+class _ProbedOutput(NamedTuple):
     """A connector of the AWG.
 
     Attributes:
@@ -78,23 +78,23 @@ def _sum_by_circuit(table: PulseTable, by_segment: list[int]) -> NDArray[np.int6
     return np.add.reduceat(by_step, table.shot_starts[:-1])
 
 
-def _outputs(calibration: Calibration) -> list[_Output]:
+def _outputs(calibration: Calibration) -> list[_ProbedOutput]:
     """List the outputs that are in use by their channels, the analogue ones first."""
     digitizer = calibration.digitizer
     analogue = []
-    markers = [_Output(digitizer.trigger_channel, digitizer.trigger_marker, "trigger")]
+    markers = [_ProbedOutput(digitizer.trigger_channel, digitizer.trigger_marker, "trigger")]
     for name, gate in calibration.gates.items():
-        analogue.append(_Output(gate.channel, _ANALOGUE, name))
+        analogue.append(_ProbedOutput(gate.channel, _ANALOGUE, name))
     for name, source in calibration.sources.items():
-        analogue.append(_Output(source.i_channel, _ANALOGUE, f"{name} I"))
-        analogue.append(_Output(source.q_channel, _ANALOGUE, f"{name} Q"))
-        markers.append(_Output(source.marker_channel, source.marker, name))
+        analogue.append(_ProbedOutput(source.i_channel, _ANALOGUE, f"{name} I"))
+        analogue.append(_ProbedOutput(source.q_channel, _ANALOGUE, f"{name} Q"))
+        markers.append(_ProbedOutput(source.marker_channel, source.marker, name))
     # Sources may share a marker, which is then shown once.
     by_connector = {(output.channel, output.marker): output for output in markers}
     return sorted(analogue) + sorted(by_connector.values())
 
 
-def _trace(program: Program, output: _Output, steps: range, edges: NDArray[np.float64]) -> ScopeTrace:
+def _trace(program: Program, output: _ProbedOutput, steps: range, edges: NDArray[np.float64]) -> ScopeTrace:
     """Follow one output through some steps of a shot.
 
     Args:
