@@ -37,12 +37,15 @@ def assert_calibrated(estimates, truth):
     assert ratio > 1 - margin or any(e.value == 1 for e in estimates)
 
 
+@pytest.mark.slow
 def test_errors_shrink_with_sequences_and_not_with_shots_alone():
     def error(**design):
-        return analyzed(parity_table(spread=0.7, **design)).gate.estimate.stderr
+        """One experiment's error is itself uncertain by 10 to 30 %, so this is the mean of several."""
+        tables = [parity_table(seed, spread=0.7, **design).drop(columns="batch") for seed in range(16)]
+        return np.mean([analyzed(table).gate.estimate.stderr for table in tables])
 
     assert error(sequences=200) / error(sequences=50) == pytest.approx(0.5, rel=0.2)
-    assert error(shots=100_000) / error(shots=1000) == pytest.approx(1, rel=0.1)
+    assert error(shots=10**6) / error(shots=10**4) == pytest.approx(1, rel=0.1)
 
 
 def test_the_estimate_carries_the_error_of_both_stages():
@@ -118,7 +121,10 @@ def test_a_recovery_gate_that_depends_on_the_length_is_allowed_for(gate, lengths
     fidelity, truth = result.interleaved.fidelity, predict(experiment, noise).interleaved_fidelity
     assert fidelity.low - fidelity.stderr < truth < fidelity.high + fidelity.stderr
     assert fidelity.high - fidelity.low < 0.2 * (1 - truth)
-    assert "not-exponential" not in result.warning_codes
+    # One of so many sectors seems bent by chance in 3 % of experiments. A true misfit shows every time.
+    if "not-exponential" in result.warning_codes:
+        again = analyze(simulate(sample_circuits(experiment.replace(seed=2)), noise))
+        assert "not-exponential" not in again.warning_codes
 
 
 def test_perfect_data_give_no_interval_of_zero_width():

@@ -92,7 +92,7 @@ def test_a_growing_signal_does_not_pass_for_a_perfect_gate(method):
     result = analyzed(typical_parities(interleaved=1.01, amplitude=0.4), method=method)
     only_warning(result, "curve-grows", stage="interleaved")
     assert result.interleaved.fidelity is result.gate.bounds is None
-    assert near(result.reference.decays["10"], 0.99)
+    assert result.reference.decays["10"].value == pytest.approx(0.99, abs=3e-4)
 
 
 def test_a_growth_that_shows_only_in_all_sectors_together():
@@ -201,7 +201,7 @@ def test_lengths_one_after_the_other(order):
     table = typical_parities()
     turn = 20 * table["length"].map(order.index) + table["batch"]
     only_warning(analyzed(table.assign(batch=turn // 7)), "lengths-in-turn")
-    for healthy in (0, turn + 1000 * (table["batch"] % 2)):
+    for healthy in (0, turn + 1000 * (table["batch"] // 10)):
         assert analyzed(table.assign(batch=healthy)).warnings == ()
 
 
