@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from spinrb.sequencer import Experiment, StageKind
-
 THIRD = [[1, 0], [0, np.exp(2j * np.pi / 3)]]
 
 PROTOCOLS = {
@@ -26,14 +24,6 @@ PROTOCOLS = {
     "no Paulis": {"protocol": "custom", "qubits": 1, "generators": [THIRD, "X"]},
     "own subgroup": {"protocol": "custom", "qubits": 1, "generators": ["H", "S"], "subgroup": ["S", "X"]},
 }
-
-
-class WithRepeats(Experiment):
-    """An experiment that also has stages with the gate played two and five times after each layer."""
-
-    @property
-    def stage_kinds(self):
-        return (*super().stage_kinds, StageKind(2), StageKind(5))
 
 
 def sector_means(circuits, probabilities):

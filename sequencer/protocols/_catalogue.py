@@ -10,8 +10,9 @@ from ._experiment import Experiment, read_interleaved
 from ._families import PROTOCOLS, Family
 from ._probes import pauli_probes, subgroup_probes
 from ._protocol import Protocol
+from ._stages import INTERLEAVED
 
-_DEFINING_KEYS = {"protocol", "qubits", "gate", "readout", "generators", "subgroup"}
+_DEFINING_KEYS = {"protocol", "qubits", "gate", "repeats", "readout", "generators", "subgroup"}
 
 
 def find_protocol(experiment: Experiment) -> Protocol:
@@ -67,6 +68,7 @@ def read_protocol(description: str) -> Protocol:
         probes=probes,
         has_characters=entry.has_characters,
         gate=gate,
+        repeats=experiment.repeats or (),
         correlations=family.correlations,
         notes=notes,
     )
@@ -96,12 +98,19 @@ def _refuse_cycles(protocol: Protocol) -> None:
     """Refuse a gate under which the signal never settles into one exponential."""
     if protocol.gate is None:
         return
-    if any(protocol.mixing_in(stage).transient == 1 for stage in protocol.stages):
-        raise InputError(
-            f"The gate {protocol.gate.name} moves the sectors of this group round in a cycle (its mixing "
-            "matrix is periodic), so they never share one decay. Use a group that has the gate, as "
-            "protocol: standard does for a Clifford."
-        )
+    cyclic = [stage for stage in protocol.stages if protocol.mixing_in(stage).transient == 1]
+    if not cyclic:
+        return
+    if cyclic[0] == INTERLEAVED:
+        played = protocol.gate.name
+        remedy = "Use a group that has the gate, as protocol: standard does for a Clifford."
+    else:
+        played = f"{protocol.gate.name}, played {cyclic[0].repeats} times,"
+        remedy = f"Remove {cyclic[0].repeats} from repeats."
+    raise InputError(
+        f"The gate {played} moves the sectors of this group round in a cycle (its mixing "
+        f"matrix is periodic), so they never share one decay. {remedy}"
+    )
 
 
 def _gate_notes(gate: CompiledGate) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ...core import InputError, StrPath, Versioned, match, read_yaml
 from ..groups import CompiledGate, read_gates, read_generators
 from . import _fields
 from ._families import PROTOCOLS
-from ._stages import StageKind, list_stages
+from ._stages import INTERLEAVED, STAGE_NAMES, StageKind, list_stages, repeated_lengths
 
 MAX_SEQUENCES = 100_000
 MAX_SHOTS = 1_000_000
@@ -36,7 +36,9 @@ class Experiment(Versioned):
         qubits: Names on the device, or how many of q1, q2, …. Labels list them in this order.
         gate: The interleaved gate: a name, a list of names in order of time, or a matrix. It is CZ
             for ``two-for-one``. Without one, the other protocols have only a reference stage.
-        lengths: Numbers of random layers, or such a list for each stage.
+        repeats: For each further stage, how often the gate is played after each layer.
+        lengths: Numbers of random layers, or such a list for each stage. A further stage without a
+            list of its own gets shorter ones than the interleaved stage, as it decays faster.
         sequences: Random sequences at each length.
         paulis: The variants of each sequence: a list, ``all``, a number to draw, or ``per-shot``.
             By default, the fewest that suffice.
@@ -54,6 +56,7 @@ class Experiment(Versioned):
     protocol: _ProtocolName = "two-for-one"
     qubits: Annotated[tuple[str, ...], BeforeValidator(_fields.qubit_names)] = ("q1", "q2")
     gate: Any = Field(None, validate_default=True)
+    repeats: Annotated[tuple[int, ...] | None, BeforeValidator(_fields.repeats)] = None
     lengths: Annotated[Any, BeforeValidator(_fields.lengths)] = (1, 2, 4, 8, 16, 32, 64)
     sequences: _Count = Field(30, ge=1, le=MAX_SEQUENCES)
     paulis: Annotated[Any, BeforeValidator(_fields.paulis)] = None
@@ -72,7 +75,7 @@ class Experiment(Versioned):
 
     @staticmethod
     def _read(path: StrPath) -> dict[str, Any]:
-        values = read_yaml(path, counts=("lengths", "sequences", "paulis", "shots", "seed"))
+        values = read_yaml(path, counts=("repeats", "lengths", "sequences", "paulis", "shots", "seed"))
         if any(_is_word(key, "instruments") for key in values):
             raise InputError(f"{path}: this is a Station file, not an experiment. Write --station {path}.")
         return values
@@ -80,14 +83,27 @@ class Experiment(Versioned):
     @property
     def stage_kinds(self) -> tuple[StageKind, ...]:
         """The reference stage, and then those with the gate."""
-        return list_stages(has_gate=self.gate is not None)
+        return list_stages(has_gate=self.gate is not None, repeats=self.repeats or ())
 
     @property
     def stages(self) -> dict[str, tuple[int, ...]]:
         """The lengths of each stage, by its name."""
+        given = self._given_lengths
+        stages = {}
+        for stage in self.stage_kinds:
+            if stage.name in given:
+                stages[stage.name] = given[stage.name]
+            else:
+                stages[stage.name] = repeated_lengths(given[INTERLEAVED.name], stage)
+        return stages
+
+    @property
+    def _given_lengths(self) -> Mapping[str, tuple[int, ...]]:
+        """The lengths that were written, by stage. A plain list serves the reference and the interleaved."""
         if isinstance(self.lengths, Mapping):
-            return dict(self.lengths)
-        return {stage.name: self.lengths for stage in self.stage_kinds}
+            return self.lengths
+        stages = list_stages(has_gate=self.gate is not None)
+        return {stage.name: self.lengths for stage in stages}
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some keys changed, checked like a new experiment.
@@ -188,12 +204,23 @@ class Experiment(Versioned):
             )
 
     def _check_stages(self) -> None:
-        given = list(self.stages)
-        if given != [stage.name for stage in self.stage_kinds]:
+        if self.repeats and self.gate is None:
+            raise ValueError("repeats: there is no gate to repeat. Name one under gate, or remove repeats.")
+
+        given = list(self._given_lengths)
+        needed = [stage.name for stage in list_stages(has_gate=self.gate is not None)]
+        if [name for name in given if name in STAGE_NAMES] != needed:
             raise ValueError(
                 f"lengths has the stages {', '.join(given)}, but the gate is {self.gate or 'missing'}. "
                 "Give reference lengths, and interleaved ones exactly when there is a gate."
             )
+        played = [stage.name for stage in self.stage_kinds]
+        for name in given:
+            if name not in played:
+                raise ValueError(
+                    f"lengths has the stage {name}, but repeats is {list(self.repeats or ())}. "
+                    "Add its number to repeats, or remove those lengths."
+                )
 
     def _check_pauli_sizes(self) -> None:
         if not isinstance(self.paulis, tuple):

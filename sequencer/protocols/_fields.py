@@ -12,12 +12,13 @@ import numpy as np
 
 from ...core import match, suggest
 from ..gates import read_matrix
-from ._stages import STAGE_NAMES, find_stage
+from ._stages import MAX_REPEATS, STAGE_NAMES, find_stage
 
 MAX_LENGTH = 100_000
 MAX_ITEMS = 5_000
 _MAX_QUBITS = 6
 _MAX_GATES = 64
+_MAX_REPEATED_STAGES = 16
 
 _PAULI_WORDS = ("all", "per-shot")
 _PLAIN_DIGITS = re.compile(r"\+?\d{1,40}(\.0)?")
@@ -69,13 +70,30 @@ def lengths(written: Any) -> tuple[int, ...] | dict[str, tuple[int, ...]]:
         return _length_list(written)
 
     stages = []
-    for name in _distinct([match(key, STAGE_NAMES) for key in written]):
+    for key in written:
+        name = str(match(key, STAGE_NAMES))
         stage = find_stage(name)
         if stage is None:
             raise ValueError(f"unknown stage {name!r}. {suggest(name, STAGE_NAMES)}")
         stages.append(stage)
+    _distinct([stage.name for stage in stages])
     by_stage = dict(zip(stages, map(_length_list, written.values()), strict=True))
     return {stage.name: by_stage[stage] for stage in sorted(stages)}
+
+
+def repeats(written: Any) -> tuple[int, ...] | None:
+    """Read how often the gate is played in each further stage, and put those in rising order."""
+    if written is None or (_is_list(written) and len(written) == 0):
+        return None
+    words = _words(written, example="[2, 12]", limit=_MAX_REPEATED_STAGES)
+    counts = [whole_number(word) for word in words]
+    for count in counts:
+        if not 2 <= count <= MAX_REPEATS:
+            raise ValueError(
+                f"a further stage plays the gate 2 to {MAX_REPEATS:,} times after each layer, and those with "
+                f"0 and 1 are always played. Remove {count}."
+            )
+    return tuple(sorted(_distinct(counts)))
 
 
 def paulis(written: Any) -> tuple[str, ...] | int | str | None:

@@ -1,7 +1,7 @@
 """A protocol as data, for the one sampler and the one fitter."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -52,6 +52,7 @@ class Protocol:
         gate: The interleaved gate.
         correlations: For a sector, those whose decays multiply to its own if nothing is correlated.
         notes: Sentences that belong with every result.
+        repeats: For each stage after the interleaved one, how often the gate follows each layer.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Protocol:
     gate: CompiledGate | None
     correlations: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
+    repeats: tuple[int, ...] = field(default=(), kw_only=True)
 
     # What is played.
 
@@ -78,7 +80,7 @@ class Protocol:
     @property
     def stages(self) -> tuple[StageKind, ...]:
         """The reference stage, and then those with the gate."""
-        return list_stages(has_gate=self.gate is not None)
+        return list_stages(has_gate=self.gate is not None, repeats=self.repeats)
 
     @cached_property
     def layers(self) -> np.ndarray | None:

@@ -122,7 +122,11 @@ def _check_size(experiment: Experiment, protocol: Protocol) -> None:
     lengths = [length for stage in experiment.stages.values() for length in stage]
     circuits_per_sequence = len(protocol.probes) * count_variants(experiment, protocol)
     circuits = experiment.sequences * len(lengths) * circuits_per_sequence
-    layers = experiment.sequences * sum(lengths)
+    # A layer takes more memory for each repeat of the gate after it.
+    layers_per_round = 0
+    for stage in experiment.stage_kinds:
+        layers_per_round += sum(experiment.stages[stage.name]) * max(stage.repeats, 1)
+    layers = experiment.sequences * layers_per_round
 
     # Beyond three qubits, each qubit doubles the memory that an element takes.
     element_size = 2 ** max(protocol.qubits - 3, 0)

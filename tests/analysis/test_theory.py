@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from protocols import PROTOCOLS, WithRepeats, sector_means
+from protocols import PROTOCOLS, sector_means
 
 from spinrb.analysis import Noise, analyze, hoeffding_shots, predict, simulate
 from spinrb.analysis.simulation._gates import noisy_gates
@@ -48,7 +48,7 @@ def test_the_noisy_mixing_matrix_predicts_the_whole_interleaved_curve(name):
 
 
 def test_a_repeated_gate_has_its_error_as_often_in_theory_and_in_simulation():
-    experiment = WithRepeats(lengths=[1, 3], sequences=2, seed=1)
+    experiment = Experiment(repeats=[2, 5], lengths=[1, 3], sequences=2, seed=1)
     noise = Noise(gate={"depolarizing": 0.1})
     curves, means = predict(experiment, noise).curves, exact_means(experiment, noise)
     plays = {"reference": 0, "interleaved": 1, "interleaved-2": 2, "interleaved-5": 5}
@@ -60,7 +60,7 @@ def test_a_repeated_gate_has_its_error_as_often_in_theory_and_in_simulation():
 
 def test_two_czs_in_a_row_leave_each_sector_its_own_decay():
     layer = [{"depolarizing": 0.01, "qubits": "q1"}, {"depolarizing": 0.03, "qubits": "q2"}]
-    curves = predict(WithRepeats(), Noise(layer=layer)).curves
+    curves = predict(Experiment(repeats=[2, 5]), Noise(layer=layer)).curves
     assert [curve.decay for curve in curves["interleaved-2"].values()] == pytest.approx([0.99, 0.97, 0.9603])
     assert len({curve.decay for curve in curves["interleaved-5"].values()}) == 1
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from matrices import CZ, ISWAP, H, kron, same, unitary
-from protocols import PROTOCOLS, THIRD, WithRepeats, sector_means
+from protocols import PROTOCOLS, THIRD, sector_means
 
 from spinrb.sequencer import Circuits, Experiment, InputError, sample_circuits
 from spinrb.sequencer.protocols._catalogue import find_protocol, read_protocol
@@ -74,7 +74,8 @@ def test_a_length_counts_random_layers_and_the_gate_follows_each():
 
 @pytest.mark.parametrize("name", ["two-for-one iSWAP", "standard 1", "dihedral 2 CS", "T over the Paulis"])
 def test_a_stage_may_repeat_the_gate_and_the_recovery_undoes_them_all(name):
-    circuits = sample_circuits(WithRepeats(lengths=[1, 3], sequences=2, seed=1, **PROTOCOLS[name]))
+    experiment = Experiment(repeats=[2, 5], lengths=[1, 3], sequences=2, seed=1, **PROTOCOLS[name])
+    circuits = sample_circuits(experiment)
     keys = circuits.keys()
     plays = {"reference": 0, "interleaved": 1, "interleaved-2": 2, "interleaved-5": 5}
     assert set(keys["stage"]) == set(plays)
