@@ -3,6 +3,7 @@
 - Errors: ``InputError`` for a mistake of the user's, ``InstrumentError`` for a fault of an instrument.
   ``naming``, ``noting`` and ``refuse`` gather all of a user's mistakes into one message.
 - Reading what users write: ``read_text``, ``read_yaml``, and ``Settings`` with ``validate``.
+  ``to_si`` reads a value with a unit.
 - Writing a file wholly or not at all: ``write_file``.
 - Versions and migrations: ``StoredFormat``, and ``Versioned`` for settings that are a whole file.
 """
@@ -11,8 +12,9 @@ from ._atomic import write_file
 from ._errors import InputError, InstrumentError, naming, noting, refuse, require, suggest
 from ._formats import StoredFormat
 from ._plain_errors import describe_errors
-from ._settings import Settings, match, validate
+from ._settings import Settings, match, unit_of, validate
 from ._text import StrPath, read_text
+from ._units import to_si
 from ._versioned import Versioned, origin_of
 from ._yaml import read_yaml
 
@@ -33,6 +35,8 @@ __all__ = [
     "refuse",
     "require",
     "suggest",
+    "to_si",
+    "unit_of",
     "validate",
     "write_file",
 ]

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic.fields import FieldInfo
 
 from ._errors import refuse
 from ._plain_errors import describe_errors
+from ._units import to_si
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -17,7 +19,8 @@ class Settings(BaseModel):
     """A frozen model that forgives case, spaces and hyphens in keys and choices, and nothing else.
 
     A validator raises ``ValueError`` with the value and the remedy; the file and the field are
-    added here.
+    added here. A field that declares its unit, as ``json_schema_extra={"unit": "s"}``, also takes
+    text such as ``100 ns``.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
@@ -48,6 +51,18 @@ class Settings(BaseModel):
                 raise ValueError(f"the key {key!r} is given twice. Keep one.")
             matched[key] = _match_value(key, value, fields[key].annotation)
         return matched
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_units(cls, value: Any, info: ValidationInfo) -> Any:
+        field = cls.model_fields[str(info.field_name)]
+        return to_si(value, unit_of(field))
+
+
+def unit_of(field: FieldInfo) -> str:
+    """The unit that a field declares. It is empty for a plain number, or for what is no number."""
+    extra = field.json_schema_extra
+    return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
 
 
 def match(written: Any, choices: Iterable[str]) -> Any:

@@ -134,7 +134,7 @@ def test_leaked_shots_are_counted_apart_or_read_as_ones():
     [
         ("layers: {depolarizing: 0.1}", "Did you mean 'layer'"),
         ("layer: {depolarising: 0.1}", "Did you mean 'depolarizing'"),
-        ("layer: {depolarizing: 1.5}", "less than or equal to 1"),
+        ("layer: {depolarizing: 1.5}", "should be at most 1"),
         ("layer: {depolarizing: 0.1, dephasing: 0.1}", "exactly one of"),
         ("layer: 0.01", "such as"),
         ("layer: {dephasing: 0.1, per_gate: true}", "belongs to a random_unitary"),

@@ -62,7 +62,7 @@ def test_any_ordinary_typing(tmp_path, old, new):
     [
         ("rise_time", "rise_tmie", "line.yaml: pulse: unknown key 'rise_tmie'. Did you mean 'rise_time'"),
         ("raised-cosine", "sqare", "pulse.shape: unknown value 'sqare'. Did you mean 'square'"),
-        ("1e-9", "1 ns", "pulse.rise_time is '1 ns'. It should be a number in SI units"),
+        ("1e-9", "1 ns", "pulse.rise_time is '1 ns'. It should be a plain number"),
         ("1e-9", "1,5", "pulse.rise_time is '1,5'"),
         ("1e-9", ".nan", "pulse.rise_time is nan"),
         ("1e-9", "true", "rise_time is true, but it is not a switch"),
