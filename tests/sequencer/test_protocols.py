@@ -74,10 +74,10 @@ def test_a_length_counts_random_layers_and_the_gate_follows_each():
 
 @pytest.mark.parametrize("name", ["two-for-one iSWAP", "standard 1", "dihedral 2 CS", "T over the Paulis"])
 def test_a_stage_may_repeat_the_gate_and_the_recovery_undoes_them_all(name):
-    experiment = Experiment(repeats=[2, 5], lengths=[1, 3], sequences=2, seed=1, **PROTOCOLS[name])
+    experiment = Experiment(repeats=[4, 5], lengths=[1, 3], sequences=2, seed=1, **PROTOCOLS[name])
     circuits = sample_circuits(experiment)
     keys = circuits.keys()
-    plays = {"reference": 0, "interleaved": 1, "interleaved-2": 2, "interleaved-5": 5}
+    plays = {"reference": 0, "interleaved": 1, "interleaved-4": 4, "interleaved-5": 5}
     assert set(keys["stage"]) == set(plays)
     for k in range(len(circuits)):
         roles = circuits.roles[circuits.block_numbers(k)].tolist()
