@@ -22,7 +22,7 @@ from .device import (
     ReadSettings,
     SourceSettings,
 )
-from .gates import ExchangeStep, FrameStep, GateDefinition, GateSet, MicrowaveStep, NativeGate
+from .gates import ExchangeStep, FrameStep, GateDefinition, GateSet, MicrowaveStep, NativeGate, WaitStep
 from .groups import CompiledGate, Group, ListedGroup, Sector, generate_group
 from .protocols import (
     Circuits,
@@ -97,6 +97,7 @@ __all__ = [
     "SourceSettings",
     "StageKind",
     "TimedPulses",
+    "WaitStep",
     "Waveform",
     "compile_pulses",
     "generate_group",

@@ -14,8 +14,13 @@ from ._blocks import (
     place,
 )
 from ._gate_set import (
+    CROT,
     CZ,
     CZ_GATE_SET,
+    DECOUPLED_CZ,
+    ENTANGLERS,
+    IDLE,
+    NATIVE_GATES,
     RZ,
     SX,
     ExchangeStep,
@@ -23,6 +28,7 @@ from ._gate_set import (
     GateDefinition,
     GateSet,
     MicrowaveStep,
+    WaitStep,
     fixed_gate,
 )
 from ._named import NAMED, NamedGate, identify_gate, read_matrix
@@ -44,9 +50,14 @@ from ._qasm import qasm_definition, qasm_statements
 from ._unitaries import TOLERANCE, apply_on, same_gate, split_off
 
 __all__ = [
+    "CROT",
     "CZ",
     "CZ_GATE_SET",
+    "DECOUPLED_CZ",
+    "ENTANGLERS",
+    "IDLE",
     "NAMED",
+    "NATIVE_GATES",
     "RZ",
     "SX",
     "TOLERANCE",
@@ -58,6 +69,7 @@ __all__ = [
     "MicrowaveStep",
     "NamedGate",
     "NativeGate",
+    "WaitStep",
     "apply_on",
     "block_unitary",
     "cnot",

@@ -17,9 +17,10 @@ from ._native import NativeGate
 
 @dataclass(frozen=True)
 class FrameStep:
-    """Turn one qubit's frame by the gate's angle. It takes no time."""
+    """Turn one qubit's frame, by ``angle`` in radians or else by the gate's own. It takes no time."""
 
     qubit: int
+    angle: float | None = None
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,22 @@ class MicrowaveStep:
 
 @dataclass(frozen=True)
 class ExchangeStep:
-    """Play the exchange pulse of the gate's two qubits, and undo in their frames the phases that it gives."""
+    """Play the exchange pulse of the gate's two qubits, and undo in their frames the phases that it gives.
+
+    If it is ``driven``, a burst during the pulse turns the second qubit by π when the first is in 1.
+    """
+
+    driven: bool = False
 
 
-RecipeStep = FrameStep | MicrowaveStep | ExchangeStep
+@dataclass(frozen=True)
+class WaitStep:
+    """Leave the gate's qubits alone, for ``seconds`` or else for the gate's own time."""
+
+    seconds: float | None = None
+
+
+RecipeStep = FrameStep | MicrowaveStep | ExchangeStep | WaitStep
 
 
 @dataclass(frozen=True)
@@ -94,13 +107,37 @@ SX = fixed_gate("sx", np.array([[1, -1j], [-1j, 1]]) / math.sqrt(2), recipe=(Mic
 CZ = fixed_gate("cz", np.diag([1, 1, 1, -1]), recipe=(ExchangeStep(),))
 """The controlled Z, played as one exchange pulse."""
 
+IDLE = fixed_gate("idle", np.eye(2), recipe=(WaitStep(),))
+"""The identity, played as a wait. In place of an angle it has its duration in seconds."""
+
+_FLIP_BOTH = (MicrowaveStep(0), MicrowaveStep(1)) * 2
+_ECHOED_HALF = (ExchangeStep(), *_FLIP_BOTH)
+# Each half is diag(1, 1, 1, −i). With the flips they make diag(1, i, i, 1), a CZ with an S on each qubit.
+_UNDO_S = (FrameStep(0, -math.pi / 2), FrameStep(1, -math.pi / 2))
+
+DECOUPLED_CZ = fixed_gate("decoupled_cz", CZ.unitary(), recipe=(*_ECHOED_HALF, *_ECHOED_HALF, *_UNDO_S))
+"""The controlled Z, as two halves of the exchange with π on both qubits after each. It echoes detuning."""
+
+CROT = fixed_gate(
+    "crot",
+    np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0, -1j], [0, 0, -1j, 0]]),
+    recipe=(ExchangeStep(driven=True),),
+)
+"""exp(−i π X / 2) on the second qubit if the first is in 1, played as a burst while the exchange is on."""
+
+ENTANGLERS = {"cz": CZ, "decoupled-cz": DECOUPLED_CZ, "crot": CROT}
+"""The two-qubit gates that a pair can have, by the name of their recipe in a Station file."""
+
+NATIVE_GATES = {gate.name: gate for gate in (RZ, SX, IDLE, *ENTANGLERS.values())}
+"""Every gate that some device plays, by its name in circuits."""
+
 
 @dataclass(frozen=True)
 class GateSet:
-    """The gates that a device plays: ``RZ`` and ``SX`` on every qubit, and one gate on each pair.
+    """The gates that a device plays: ``RZ``, ``SX`` and ``IDLE`` on every qubit, and one gate on each pair.
 
     >>> "cz" in CZ_GATE_SET, CZ_GATE_SET["cz"].recipe
-    (True, (ExchangeStep(),))
+    (True, (ExchangeStep(driven=False),))
 
     Attributes:
         entangler: The two-qubit gate.
@@ -116,7 +153,7 @@ class GateSet:
 
     @cached_property
     def _by_name(self) -> dict[str, GateDefinition]:
-        return {gate.name: gate for gate in (RZ, SX, self.entangler)}
+        return {gate.name: gate for gate in (RZ, SX, IDLE, self.entangler)}
 
 
 CZ_GATE_SET = GateSet(entangler=CZ)

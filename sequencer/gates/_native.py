@@ -8,10 +8,11 @@ class NativeGate(NamedTuple):
 
     Attributes:
         name: ``"rz"`` is exp(−i angle Z / 2), played as a change of frame. ``"sx"`` is
-            exp(−i π X / 4), one π/2 pulse. ``"cz"`` is one exchange pulse. A name that the
-            device's ``GateSet`` lacks is a gate for which no pulse is calibrated.
+            exp(−i π X / 4), one π/2 pulse. ``"idle"`` is a wait. ``"cz"``, ``"decoupled_cz"`` and
+            ``"crot"`` are the two-qubit gates that a pair can have. Any other name is that of a gate for
+            which no pulse is calibrated.
         qubits: Positions in the experiment's list of qubits.
-        angle: Radians, for ``"rz"``.
+        angle: Radians, for ``"rz"``. For ``"idle"`` it is the duration, in seconds.
     """
 
     name: str
