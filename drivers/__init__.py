@@ -4,7 +4,7 @@ Beside the device, the names here are those that an adapter of a lab's own needs
 """
 
 from ..core import InstrumentError
-from ..sequencer.device import DigitizerSettings
+from ..sequencer.device import DigitizerSettings, SourceSettings
 from ..sequencer.render import AwgLimits, Program
 from .adapters import ScpiAdapter
 from .roles import Awg, AwgFile, Capture, Digitizer, Source, SourceLimits
@@ -23,4 +23,5 @@ __all__ = [
     "ScpiAdapter",
     "Source",
     "SourceLimits",
+    "SourceSettings",
 ]

@@ -24,7 +24,8 @@ _names = (f"instrument{number}" for number in itertools.count())
 
 
 class Wire:
-    """Leads channel 3's second marker to the digitizer's trigger, and its volts to the input."""
+    """Leads channel 3's second marker to the digitizer's trigger, and its volts to input 1. Input 2 gets
+    their negative."""
 
     def play(self, playback, tones):
         self.playback, self.tones = playback, tones
@@ -33,9 +34,9 @@ class Wire:
         volts, rate = cables.flatten(playback, 3), playback.sample_rate
         marker = (cables.flatten(playback, 3, "markers") >> 1 & 1).astype(int)
 
-        def sensor(starts, point_duration, points):
+        def sensor(starts, point_duration, points, input_number):
             middles = starts[:, None] + point_duration * (np.arange(points) + 0.5)
-            return volts[(middles * rate).astype(int)].astype(float)
+            return volts[(middles * rate).astype(int)].astype(float) * (1 if input_number == 1 else -1)
 
         return SimpleNamespace(triggers=np.flatnonzero(np.diff(marker, prepend=0) > 0) / rate, sensor=sensor)
 

@@ -65,7 +65,8 @@ def _split_by_progress(upload: range, played: NDArray[np.int64]) -> Iterator[ran
 
 def _passes_in_batch(compiled: CompiledPulses, circuits: range) -> int:
     capture = compiled.capture
-    max_records = min(capture.max_records, BATCH_RECORDS, BATCH_POINTS // capture.points)
+    points_per_record = len(capture.inputs) * capture.points
+    max_records = min(capture.max_records, BATCH_RECORDS, BATCH_POINTS // points_per_record)
     records_per_pass = len(circuits) * len(compiled.calibration.records)
     seconds_per_pass = compiled.durations[circuits.start : circuits.stop].sum()
     by_memory = max_records // records_per_pass

@@ -47,7 +47,7 @@ class Session:
 
         Yields:
             Each batch once the instruments have confirmed it, with its records in volts, shape
-            (records, points), in order of time.
+            (records, inputs, points), in order of time.
 
         Raises:
             InputError: The lab's own limits on its drivers bar these pulses. None was played.

@@ -39,6 +39,7 @@ _HIGHEST_CODE = 4095
 _NO_PRETRIGGER = 0x200
 _START_ON_COMMAND = 0x1
 _FIFO_ONLY = 0x800
+_INTERLEAVE_POINTS = 0x1000
 
 # Each rising edge on TRIG IN starts a trace, and nothing else does.
 _TRIGGER_SETTINGS = {
@@ -61,8 +62,8 @@ class Ats9360Adapter(Digitizer):
     """Starts a trace at each rising edge on TRIG IN, at the level that the lab has set.
 
     The driver's ``acquire`` blocks until its last record and cannot count, so this calls the
-    driver's ``api`` itself, with a buffer for each record. ``make_safe`` gives the card its former
-    settings back.
+    driver's ``api`` itself, with a buffer for each record. With both inputs, the card alternates their
+    points in it. ``make_safe`` gives the card its former settings back.
     """
 
     driver = "qcodes.instrument_drivers.AlazarTech.AlazarTechATS9360"
@@ -71,24 +72,28 @@ class Ats9360Adapter(Digitizer):
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
         self._labs_settings: dict[str, Any] = {}
-        self._input = 1
         self._capture: Capture | None = None
-        self._buffers = np.empty((0, 0), np.uint16)  # shape (records, points)
+        self._buffers = np.empty((0, 0), np.uint16)  # shape (records, points × inputs)
         self._filled = 0
 
     @classmethod
     def capture(cls, settings: DigitizerSettings, duration: float) -> Capture:
+        return cls.capture_inputs(settings, duration, (settings.input,))
+
+    @classmethod
+    def capture_inputs(cls, settings: DigitizerSettings, duration: float, inputs: tuple[int, ...]) -> Capture:
         rate = settings.sample_rate or _lowest_rate(duration)
         points = whole_steps(duration * rate, _GRANULARITY) * _GRANULARITY
-        refuse(_problems(settings, duration, rate, points))
+        refuse(_problems(settings, duration, rate, points, inputs))
 
-        buffers = min(_MAX_BUFFERS, _MAX_POINTS // points)
+        buffers = min(_MAX_BUFFERS, _MAX_POINTS // (len(inputs) * points))
         return Capture(
             points=points,
             point_duration=1 / rate,
             trigger_interval=(points + _REARM_POINTS) / rate,
             max_records=buffers - 1,  # One buffer is kept for an extra trigger.
             input_range=_RANGE,
+            inputs=inputs,
         )
 
     @classmethod
@@ -108,13 +113,16 @@ class Ats9360Adapter(Digitizer):
         return ",".join(str(identity[key]) for key in ("vendor", "model", "serial", "firmware"))
 
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
-        capture = self.capture(settings, duration)
+        self.configure_inputs(settings, duration, (settings.input,))
+
+    def configure_inputs(self, settings: DigitizerSettings, duration: float, inputs: tuple[int, ...]) -> None:
+        capture = self.capture_inputs(settings, duration, inputs)
         values = {
             "clock_source": "INTERNAL_CLOCK",
             "external_sample_rate": "UNDEFINED",
             "sample_rate": round(1 / capture.point_duration),
             "decimation": 1,
-            f"coupling{settings.input}": "DC",
+            **{f"coupling{number}": "DC" for number in inputs},
             **_TRIGGER_SETTINGS,
         }
         with self._task("setting up"):
@@ -123,7 +131,6 @@ class Ats9360Adapter(Digitizer):
             # What was read at an earlier call is the lab's. The present value may be ours already.
             self._labs_settings = present | self._labs_settings
             self._apply(values)
-        self._input = settings.input
         self._capture = capture
 
     def arm(self, records: int) -> None:
@@ -133,17 +140,21 @@ class Ats9360Adapter(Digitizer):
                 f"The ATS9360 can be armed for 1 to {capture.max_records:,} records, not {records:,}."
             )
         points = capture.points
+        words = len(capture.inputs) * points
+        channel_mask = sum(1 << (number - 1) for number in capture.inputs)
         buffers = records + 1  # The last one would show an extra trigger.
         flags = _NO_PRETRIGGER | _START_ON_COMMAND | _FIFO_ONLY
+        if len(capture.inputs) > 1:
+            flags |= _INTERLEAVE_POINTS
         with self._task("arming"):
             self._disarm()
             api, board = self._card
-            self._buffers = _page_aligned(buffers, points)
+            self._buffers = _page_aligned(buffers, words)
             # No points precede the trigger, and each buffer holds one record.
             api.set_record_size(board, 0, points)
-            api.before_async_read(board, self._input, 0, points, 1, buffers, flags)
+            api.before_async_read(board, channel_mask, 0, points, 1, buffers, flags)
             for index in range(buffers):
-                api.post_async_buffer(board, self._address(index), _BYTES_PER_POINT * points)
+                api.post_async_buffer(board, self._address(index), _BYTES_PER_POINT * words)
             api.start_capture(board)
 
     def count(self) -> int:
@@ -153,16 +164,18 @@ class Ats9360Adapter(Digitizer):
         return self._filled
 
     def fetch(self) -> NDArray[np.float32]:
-        points = self._configured().points
-        words = self._buffers[: self.count()].reshape(-1, points)
-        codes = words >> _UNUSED_BITS
+        capture = self._configured()
+        input_count = len(capture.inputs)
+        words = self._buffers[: self.count()].reshape(-1, capture.points, input_count)
+        codes = words.transpose(0, 2, 1) >> _UNUSED_BITS
         self.recover()
 
         volts_of_code = np.linspace(-_RANGE, _RANGE, _HIGHEST_CODE + 1, dtype=np.float32)
         # The first and the last code stand for anything beyond the range.
         volts_of_code[0] = -np.inf
         volts_of_code[-1] = np.inf
-        return volts_of_code[codes]
+        volts = volts_of_code[codes]
+        return volts if input_count > 1 else volts[:, 0]
 
     def recover(self) -> None:
         with self._task("disarming"):
@@ -235,17 +248,20 @@ def _lowest_rate(duration: float) -> int:
     return _RATES[-1]
 
 
-def _problems(settings: DigitizerSettings, duration: float, rate: float, points: int) -> Iterator[str]:
+def _problems(
+    settings: DigitizerSettings, duration: float, rate: float, points: int, inputs: tuple[int, ...]
+) -> Iterator[str]:
+    most_points = _MAX_TRACE_POINTS // len(inputs)
     if rate not in _RATES:
         choices = ", ".join(f"{valid:g}" for valid in _RATES)
         yield (
             f"digitizer.sample_rate is {rate:g} S/s, which is not a rate of the ATS9360. "
             f"Choose one of {choices}."
         )
-    elif not _MIN_POINTS <= points <= _MAX_TRACE_POINTS:
+    elif not _MIN_POINTS <= points <= most_points:
         yield (
             f"readout.duration is {duration:g} s, or {duration * rate:,.0f} points at {rate:g} S/s, but "
-            f"a trace of the ATS9360 has {_MIN_POINTS} to {_MAX_TRACE_POINTS:,} points. "
+            f"a trace of the ATS9360 has {_MIN_POINTS} to {most_points:,} points. "
             "Change the duration or digitizer.sample_rate."
         )
     if settings.input_range not in (None, _RANGE):
@@ -253,8 +269,8 @@ def _problems(settings: DigitizerSettings, duration: float, rate: float, points:
             f"digitizer.input_range is {settings.input_range:g} V, but the ATS9360's only range is "
             f"{_RANGE} V. Remove it."
         )
-    if settings.input > 2:
-        yield f"digitizer.input is {settings.input}, but the ATS9360 has 1 (A) and 2 (B)."
+    if max(inputs) > 2:
+        yield f"digitizer.input is {max(inputs)}, but the ATS9360 has 1 (A) and 2 (B)."
 
 
 def _page_aligned(records: int, points: int) -> NDArray[np.uint16]:

@@ -8,7 +8,7 @@ and reports every fault as an ``InstrumentError``.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import Any, ClassVar
 
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import InputError
-from ...sequencer.device import DigitizerSettings
+from ...sequencer.device import DigitizerSettings, SourceSettings
 from ...sequencer.render import AwgLimits, Program
 from ..link import transfer_time
 
@@ -72,6 +72,9 @@ class Adapter(ABC):
     @abstractmethod
     def recover(self) -> None:
         """After a fault, clear the link or open it anew, and empty the error queue."""
+
+    def inspect(self) -> None:  # noqa: B027
+        """Change nothing, and raise if the instrument was left with a setting that a run would refuse."""
 
     def verify(self) -> None:  # noqa: B027
         """After a batch, read back all that was set for it, and raise if anything has changed."""
@@ -149,6 +152,7 @@ class SourceLimits:
         max_power: In dBm.
         max_sideband: The furthest from the carrier that its IQ inputs reach, in Hz.
         max_iq: The largest √(I² + Q²) at those inputs, in volts.
+        marker_volts: The least level of the marker that surely opens its pulse modulator.
     """
 
     model: str
@@ -158,6 +162,7 @@ class SourceLimits:
     max_power: float
     max_sideband: float
     max_iq: float
+    marker_volts: float = 1.0
 
 
 class Source(Adapter):
@@ -173,6 +178,25 @@ class Source(Adapter):
     def transfer_time(cls) -> float:
         """Estimate the seconds spent on the link to configure and start."""
         return transfer_time(messages=20)
+
+    @classmethod
+    def limits_for(cls, settings: SourceSettings) -> SourceLimits:
+        """Give the source's range with these IQ inputs and at this carrier. No instrument is needed.
+
+        Raises:
+            InputError: The adapter cannot drive a source that is wired like this.
+        """
+        if settings.iq_inputs is not None:
+            raise InputError(f"iq_inputs is given, but {cls.__name__} has no choice of inputs. Remove it.")
+        if settings.marker_output is None:
+            raise InputError(
+                f"there is no marker, but {cls.__name__} turns pulse modulation on. Give marker_channel "
+                "and marker, or define limits_for and set_wiring in the adapter."
+            )
+        return cls.limits
+
+    def set_wiring(self, settings: SourceSettings) -> None:
+        """Before ``configure``, learn which IQ inputs are wired, and whether a marker is. Nothing is sent."""
 
     def problems(self, frequency: float, power: float) -> Iterable[str]:
         """Say why the lab's instance cannot be configured with these values. Nothing is sent.
@@ -202,6 +226,7 @@ class Capture:
         trigger_interval: The least time between two triggers, in seconds.
         max_records: The most records that it can be armed for.
         input_range: The largest volts that it can read, of either sign.
+        inputs: The numbers of the inputs that are recorded at each trigger.
     """
 
     points: int
@@ -209,10 +234,14 @@ class Capture:
     trigger_interval: float
     max_records: int
     input_range: float = math.inf
+    inputs: tuple[int, ...] = (1,)
 
 
 class Digitizer(Adapter):
-    """Takes one record of the sensor's voltage for each trigger from the AWG."""
+    """Takes one record of the sensor's voltage for each trigger from the AWG.
+
+    One that can record several inputs at once also defines ``capture_inputs`` and ``configure_inputs``.
+    """
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
@@ -223,7 +252,8 @@ class Digitizer(Adapter):
             records: Those of all passes together.
             passes: How often the AWG plays its program.
         """
-        return transfer_time(messages=passes, size=_BYTES_PER_VALUE * records * capture.points)
+        values = records * len(capture.inputs) * capture.points
+        return transfer_time(messages=passes, size=_BYTES_PER_VALUE * values)
 
     @classmethod
     @abstractmethod
@@ -242,6 +272,22 @@ class Digitizer(Adapter):
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
         """Set the instrument up for the records that ``capture`` describes."""
 
+    @classmethod
+    def capture_inputs(cls, settings: DigitizerSettings, duration: float, inputs: tuple[int, ...]) -> Capture:
+        """Like ``capture``, for these inputs in place of ``settings.input``. They are in ascending order."""
+        if len(inputs) > 1:
+            raise InputError(
+                f"the reads need the digitizer's inputs {' and '.join(map(str, inputs))} at once, but "
+                f"{cls.__name__} records only one. Use one input, or a digitizer such as the ATS9360."
+            )
+        capture = cls.capture(settings.model_copy(update={"input": inputs[0]}), duration)
+        return replace(capture, inputs=inputs)
+
+    def configure_inputs(self, settings: DigitizerSettings, duration: float, inputs: tuple[int, ...]) -> None:
+        """Like ``configure``, for the records that ``capture_inputs`` describes."""
+        (only_input,) = inputs
+        self.configure(settings.model_copy(update={"input": only_input}), duration)
+
     @abstractmethod
     def arm(self, records: int) -> None:
         """Drop any old records, and get ready for this many triggers. ``count`` must show an extra one."""
@@ -252,4 +298,7 @@ class Digitizer(Adapter):
 
     @abstractmethod
     def fetch(self) -> NDArray[np.float32]:
-        """Disarm, and return every record taken, in volts, shape (records, points). An overload is ±inf."""
+        """Disarm, and return every record taken, in volts. An overload is ±inf.
+
+        The shape is (records, points), or with several inputs (records, inputs, points).
+        """

@@ -63,6 +63,11 @@ class Calibration(Versioned):
         return records_of(self.reads, self.preparation)
 
     @property
+    def inputs(self) -> tuple[int, ...]:
+        """The digitizer's inputs that the reads use, in ascending order."""
+        return (self.digitizer.input,)
+
+    @property
     def device(self) -> Device:
         """The sample that this describes, without the rack."""
         first, second = self.qubits.values()

@@ -1,5 +1,9 @@
 """What a calibration says of the rack: its instruments, and the outputs and inputs that are wired."""
 
+from typing import Literal, Self
+
+from pydantic import model_validator
+
 from ...core import Settings
 from ._fields import Moderate, setting
 
@@ -33,7 +37,8 @@ class SourceSettings(Connection):
     With i = I − ``i_offset`` and q = ``iq_gain`` (Q − ``q_offset``), the modulator acts as an ideal
     one that is fed i − q sin(``iq_phase``) and q cos(``iq_phase``). ``limit`` bounds √(I² + Q²).
     The marker rises ``marker_setup`` before the first pulse of a shot and falls ``marker_hold``
-    after the last.
+    after the last. A source with no pulse modulator has neither ``marker_channel`` nor ``marker``.
+    ``iq_inputs`` chooses between a model's two bandwidths. Left out, it is the model's usual one.
     """
 
     frequency: float = setting(unit="Hz", gt=0, le=1e12)
@@ -41,8 +46,9 @@ class SourceSettings(Connection):
     power_limit: float = setting(unit="dBm")
     i_channel: int = setting(ge=1)
     q_channel: int = setting(ge=1)
-    marker_channel: int = setting(ge=1)
-    marker: int = setting(ge=1, le=8)
+    marker_channel: int | None = setting(None, ge=1)
+    marker: int | None = setting(None, ge=1, le=8)
+    iq_inputs: Literal["standard", "wideband"] | None = None
     limit: float = setting(0.5, unit="V", gt=0)
     delay: float = setting(0.0, unit="s", ge=0, le=1e-6)
     marker_setup: float = setting(0.0, unit="s", ge=0, le=1e-5)
@@ -51,3 +57,19 @@ class SourceSettings(Connection):
     iq_phase: float = setting(0.0, unit="rad", ge=-0.8, le=0.8)
     i_offset: Moderate = setting(0.0, unit="V")
     q_offset: Moderate = setting(0.0, unit="V")
+
+    @property
+    def marker_output(self) -> tuple[int, int] | None:
+        """The channel and the number of the marker that works the pulse modulator, if there is one."""
+        if self.marker_channel is None or self.marker is None:
+            return None
+        return self.marker_channel, self.marker
+
+    @model_validator(mode="after")
+    def _marker_is_whole(self) -> Self:
+        if (self.marker_channel is None) != (self.marker is None):
+            raise ValueError(
+                "only one of marker_channel and marker is given. Give both, or neither for a source "
+                "with no pulse modulator."
+            )
+        return self

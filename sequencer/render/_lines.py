@@ -151,8 +151,9 @@ class Lines:
         for source in self.calibration.sources.values():
             allowed_volts[source.i_channel] = source.limit
             allowed_volts[source.q_channel] = source.limit
-            highest_so_far = highest_marker.get(source.marker_channel, 0)
-            highest_marker[source.marker_channel] = max(highest_so_far, source.marker)
+            if source.marker_output:
+                channel, marker = source.marker_output
+                highest_marker[channel] = max(highest_marker.get(channel, 0), marker)
 
         channels = {}
         for number in sorted(allowed_volts):

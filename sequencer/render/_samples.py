@@ -143,7 +143,8 @@ class Samples:
         calibration = self.lines.calibration
         microwaves = [segment.microwaves for segment in self.segments]
         for source in calibration.sources.values():
-            self._raise_marker(source.marker_channel, source.marker, microwaves)
+            if source.marker_output:
+                self._raise_marker(*source.marker_output, microwaves)
 
         digitizer = calibration.digitizer
         triggers = [segment.trigger for segment in self.segments]

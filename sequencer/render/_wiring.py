@@ -102,7 +102,8 @@ def _marker_problems(calibration: Calibration, limits: AwgLimits) -> Iterator[st
     digitizer = calibration.digitizer
     markers = [("digitizer.trigger_marker", digitizer.trigger_channel, digitizer.trigger_marker)]
     for name, source in calibration.sources.items():
-        markers.append((f"sources.{name}.marker", source.marker_channel, source.marker))
+        if source.marker_output:
+            markers.append((f"sources.{name}.marker", *source.marker_output))
 
     channels_in_use = set(_channels_by_field(calibration).values())
     choices = " or ".join(str(channel) for channel in sorted(channels_in_use))

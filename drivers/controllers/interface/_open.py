@@ -59,7 +59,7 @@ class OpenController(ABC):
             on_pass: Is told how many passes are done, from 0 when the first is about to begin.
 
         Returns:
-            Volts, shape (records, points), in order of time.
+            Volts, shape (records, inputs, points), in order of time. The inputs are the capture's.
         """
 
     def identify(self) -> dict[str, str]:

@@ -11,7 +11,7 @@ from ....sequencer.device import Calibration, Connection
 from ....sequencer.render import render_pulses
 from ....sequencer.schedule import TimedPulses
 from ...adapters import find_adapter
-from ...roles import Adapter, Awg, Capture, Digitizer, Source, SourceLimits
+from ...roles import Adapter, Awg, Capture, Digitizer, Source
 from ...station import driver_of
 from ..interface import Controller, NeededInstrument
 from ._compiled import CompiledPlayback
@@ -70,10 +70,14 @@ class PlaybackController(Controller):
         """Hold the sources' settings, the sidebands and the reads against the instruments' ranges."""
         names = [instrument.name for instrument in self.instruments]
         problems = []
+        limits = {}
         for name, source in calibration.sources.items():
-            problems += source_problems(name, source, self._limits_of(name), names)
+            with noting(problems), naming(f"sources.{name}"):
+                limits[name] = self._sources[name].adapter.limits_for(source)
+                problems += source_problems(name, source, limits[name], names)
         for name, qubit in calibration.qubits.items():
-            problems += sideband_problems(name, calibration, self._limits_of(qubit.source))
+            if qubit.source in limits:
+                problems += sideband_problems(name, calibration, limits[qubit.source])
         with noting(problems):
             capture = self._capture(calibration)
             problems += threshold_problems(calibration, capture.input_range)
@@ -117,10 +121,7 @@ class PlaybackController(Controller):
         digitizer = self._digitizer.adapter(instruments[self._digitizer.name])
         return OpenPlayback(awg, sources, digitizer)
 
-    def _limits_of(self, source: str) -> SourceLimits:
-        return self._sources[source].adapter.limits
-
     def _capture(self, calibration: Calibration) -> Capture:
         """How the digitizer takes the reads. It raises an ``InputError`` if it cannot."""
         digitizer = self._digitizer.adapter
-        return digitizer.capture(calibration.digitizer, calibration.readout.duration)
+        return digitizer.capture_inputs(calibration.digitizer, calibration.readout.duration, calibration.inputs)

@@ -31,6 +31,7 @@ class OpenPlayback(OpenController):
         self.adapters = [*sources.values(), awg, digitizer]
         self.pulse_generator = awg
         self.patience = awg.patience
+        self._input_count = 1
 
     def check(self, compiled: CompiledPulses) -> None:
         """Ask the AWG's and the sources' adapters what their drivers would bar."""
@@ -46,8 +47,11 @@ class OpenPlayback(OpenController):
         """Set the carriers and powers, which turns the sources off, and set the digitizer up."""
         for name, source in self.sources.items():
             settings = calibration.sources[name]
+            source.set_wiring(settings)
             source.configure(settings.frequency, settings.power)
-        self.digitizer.configure(calibration.digitizer, calibration.readout.duration)
+        inputs = calibration.inputs
+        self.digitizer.configure_inputs(calibration.digitizer, calibration.readout.duration, inputs)
+        self._input_count = len(inputs)
 
     def load(self, upload: AwgFile, calibration: Calibration) -> None:
         """Load the AWG and start it, and turn the microwaves on last."""
@@ -79,7 +83,7 @@ class OpenPlayback(OpenController):
         for adapter in self.adapters:
             adapter.verify()
         self._refuse_overload(records)
-        return records
+        return records.reshape(records_in_all, self._input_count, -1)
 
     def _refuse_overload(self, records: NDArray[np.float32]) -> None:
         """An adapter gives an infinite value for a voltage beyond the digitizer's range."""

@@ -53,7 +53,7 @@ def sideband_problems(name: str, calibration: Calibration, limits: SourceLimits)
         yield (
             f"{name}.frequency is {sideband / 1e6:+,.1f} MHz from its carrier, beyond the IQ "
             f"bandwidth of the {limits.model}, ±{limits.max_sideband / 1e6:,.0f} MHz. "
-            f"Move sources.{qubit.source}.frequency closer."
+            f"Move sources.{qubit.source}.frequency closer, or see iq_inputs in docs/instruments.md."
         )
 
 

@@ -88,7 +88,8 @@ def _outputs(calibration: Calibration) -> list[_ProbedOutput]:
     for name, source in calibration.sources.items():
         analogue.append(_ProbedOutput(source.i_channel, _ANALOGUE, f"{name} I"))
         analogue.append(_ProbedOutput(source.q_channel, _ANALOGUE, f"{name} Q"))
-        markers.append(_ProbedOutput(source.marker_channel, source.marker, name))
+        if source.marker_output:
+            markers.append(_ProbedOutput(*source.marker_output, name))
     # Sources may share a marker, which is then shown once.
     by_connector = {(output.channel, output.marker): output for output in markers}
     return sorted(analogue) + sorted(by_connector.values())

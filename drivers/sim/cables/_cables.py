@@ -1,5 +1,6 @@
 """All that passes between the simulated instruments and the simulated sample."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -48,6 +49,7 @@ class Tone:
         on: Whether the output is on.
         iq_modulated: Whether it follows its I and Q inputs.
         pulse_modulated: Whether it follows its marker.
+        max_sideband: The furthest from the carrier that its IQ inputs reach, in Hz.
     """
 
     frequency: float
@@ -55,6 +57,7 @@ class Tone:
     on: bool
     iq_modulated: bool
     pulse_modulated: bool
+    max_sideband: float = math.inf
 
 
 class Response(Protocol):
@@ -65,13 +68,16 @@ class Response(Protocol):
         """Seconds from the start of the pass to each rising edge on the trigger cable."""
         ...
 
-    def sensor(self, starts: NDArray[np.float64], point_duration: float, points: int) -> NDArray[np.float64]:
+    def sensor(
+        self, starts: NDArray[np.float64], point_duration: float, points: int, input_number: int = 1
+    ) -> NDArray[np.float64]:
         """Give the sensor's noisy volts, averaged over each point of each record: shape (records, points).
 
         Args:
             starts: Seconds from the start of the pass to each record.
             point_duration: The seconds of a point.
             points: How many points follow each other in a record.
+            input_number: The digitizer's input that is recorded, counted from 1.
         """
         ...
 

@@ -63,7 +63,9 @@ class SensorResponse:
         areas = levels[:-1] * np.diff(self._seconds)
         self._integral = np.append(0, np.cumsum(areas))
 
-    def sensor(self, starts: Floats, point_duration: float, points: int) -> NDArray[np.float64]:
+    def sensor(
+        self, starts: Floats, point_duration: float, points: int, input_number: int = 1
+    ) -> NDArray[np.float64]:
         """Give the volts, averaged over each point that follows each start: shape (starts, points)."""
         borders = starts[:, None] + point_duration * np.arange(points + 1)
         integrals = np.interp(borders, self._seconds, self._integral)

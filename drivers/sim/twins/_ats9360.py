@@ -44,7 +44,9 @@ _RATES = {
 # The SDK's numbers for settings.
 _INTERNAL_CLOCK = 1
 _NO_PRETRIGGER = 0x200
-_SINGLE_INPUTS = (1, 2)
+_INTERLEAVE_POINTS = 0x1000
+# The inputs that each mask of channels selects.
+_INPUTS = {1: (1,), 2: (2,), 3: (1, 2)}
 # The operation, the engine, its source and its slope.
 _ENGINE_J_ON_RISING_EXTERNAL = (0, 0, 2, 1)
 
@@ -67,13 +69,14 @@ _POINT_BYTES = 2
 
 
 class Ats9360Twin(DigitizerTwin):
-    """Records on either input, one record to a buffer, from its internal clock and its external trigger."""
+    """Records on one input or both, one record to a buffer, from its own clock and an external trigger."""
 
     def __init__(self, name: str, bay: Bay) -> None:
         super().__init__(name, bay)
         # The board's settings are the arguments of the last call of each function.
         self._calls: dict[str, tuple[Any, ...]] = {}
         self._points = 0
+        self._inputs = (1,)
         self._memory = RecordMemory()
         # The addresses of the buffers that wait for a record, and the records that wait for a buffer.
         self._posted: deque[int] = deque()
@@ -102,14 +105,14 @@ class Ats9360Twin(DigitizerTwin):
         # The first two are called for every record, and so stay out of the log.
         match function, arguments:
             case "AlazarPostAsyncBuffer", (buffer, size):
-                _require(size == _POINT_BYTES * self._points, _INVALID_BUFFER, function)
+                _require(size == _POINT_BYTES * self._points * len(self._inputs), _INVALID_BUFFER, function)
                 self._posted.append(buffer.value)
                 return
             case "AlazarWaitAsyncBufferComplete", (buffer, _):
                 self._fill(buffer.value, function)
                 return
-            case "AlazarBeforeAsyncRead", (inputs, _, points, records_per_buffer, _, flags):
-                self._prepare(inputs, points, records_per_buffer, flags)
+            case "AlazarBeforeAsyncRead", (mask, _, points, records_per_buffer, _, flags):
+                self._prepare(mask, points, records_per_buffer, flags)
             case "AlazarStartCapture", _:
                 self._start()
             case "AlazarAbortAsyncRead", _:
@@ -120,7 +123,7 @@ class Ats9360Twin(DigitizerTwin):
         self, triggers: NDArray[np.float64], response: Response
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         if self._memory.full or not len(triggers) or not self._listening:
-            return np.empty(0), np.empty((0, self._points))
+            return np.empty(0), np.empty((0, self._points * len(self._inputs)))
 
         _, rate, *_ = self._calls["AlazarSetCaptureClock"]
         (delay_points,) = self._calls["AlazarSetTriggerDelay"]
@@ -129,7 +132,9 @@ class Ats9360Twin(DigitizerTwin):
 
         starts = accepted_triggers(triggers, busy_points * period) + delay_points * period
         ends = starts + self._points * period
-        return ends, np.array(response.sensor(starts, period, self._points))
+        traces = [response.sensor(starts, period, self._points, number) for number in self._inputs]
+        # The points of two inputs alternate in a record.
+        return ends, np.stack(traces, axis=-1).reshape(len(starts), -1)
 
     def store(self, played: Pass, ends: NDArray[np.float64], volts: NDArray[np.float64]) -> None:
         codes = np.rint((volts / _RANGE_VOLTS + 1) * (_HIGHEST_CODE / 2))
@@ -144,15 +149,17 @@ class Ats9360Twin(DigitizerTwin):
             return False
         return self._calls["AlazarSetTriggerOperation"][:4] == _ENGINE_J_ON_RISING_EXTERNAL
 
-    def _prepare(self, inputs: int, points: int, records_per_buffer: int, flags: int) -> None:
+    def _prepare(self, mask: int, points: int, records_per_buffer: int, flags: int) -> None:
         """Take the shape of the records to come, unless the board or this twin cannot record it."""
         function = "AlazarBeforeAsyncRead"
         _require(points >= _FEWEST_POINTS and points % _POINTS_GRANULARITY == 0, _FAILED, function)
-        _require(inputs in _SINGLE_INPUTS and records_per_buffer == 1, _FAILED, function)
+        _require(mask in _INPUTS and records_per_buffer == 1, _FAILED, function)
+        _require(len(_INPUTS[mask]) == 1 or flags & _INTERLEAVE_POINTS, _FAILED, function)
         _require(flags & _NO_PRETRIGGER, _FAILED, function)
         # The record's size is its points before the trigger, and those after it.
         _require(self._calls.get("AlazarSetRecordSize") == (0, points), _FAILED, function)
         self._points = points
+        self._inputs = _INPUTS[mask]
 
     def _start(self) -> None:
         has_clock = "AlazarSetCaptureClock" in self._calls

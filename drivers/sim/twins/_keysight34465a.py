@@ -96,7 +96,7 @@ class Keysight34465aTwin(ScpiTwin, DigitizerTwin):
         busy = max(delay + (reading_time + zeroing_time), _MIN_TRIGGER_INTERVAL)
 
         starts = accepted_triggers(triggers, busy) + delay
-        volts = np.array(response.sensor(starts, aperture, readings_per_trigger))
+        volts = np.array(response.sensor(starts, aperture, readings_per_trigger, 1))
         # Each reading is a record of one point.
         ends = np.repeat(starts + reading_time, readings_per_trigger)
         return ends, volts.reshape(-1, 1)

@@ -8,19 +8,28 @@ from ._settings import Choice, Number, Switch
 from ._twin import SourceTwin
 
 _LOWEST_IQ_CARRIER = 80e6
+# In dBm. It stands for whatever range an attenuator was fixed in.
+_MOST_WITH_FIXED_ATTENUATOR = -20.0
 
 
 class Sgs100aTwin(ScpiTwin, SourceTwin):
     """Follows the marker only when its pulse modulator is on, fed from TRIG and not inverted."""
 
     identity = "Rohde&Schwarz,SGS100A,1416.0505k02/000000,simulated"
+    marker_threshold = 1.0
     settings: ClassVar = {
         "OUTPut[:STATe]": Switch(),
+        "OUTPut:AMODe": Choice("AUTO", "FIXed"),
+        "[SOURce:]FREQuency:OFFSet": Number(0, -67e9, 67e9),
         "[SOURce:]FREQuency[:CW]": Number(1e9, 1e6, 12.75e9),
         "[SOURce:]PHASe": Number(0, -360, 360),
         "[SOURce:]POWer[:LEVel][:IMMediate][:AMPLitude]": Number(-30, -120, 25, step=0.01),
+        "[SOURce:]POWer[:LEVel][:IMMediate]:OFFSet": Number(0, -100, 100),
+        "[SOURce:]POWer:LIMit[:AMPLitude]": Number(30, -120, 30),
         "[SOURce:]OPMode": Choice("NORMal", "BBBYpass"),
         "[SOURce:]IQ:STATe": Switch(),
+        "[SOURce:]IQ:WBSTate": Switch(),
+        "[SOURce:]IQ:CREStfactor": Number(0, 0, 80),
         "[SOURce:]IQ:IMPairment:STATe": Switch(),
         "[SOURce:]IQ:IMPairment:LEAKage:I": Number(0, -10, 10),
         "[SOURce:]IQ:IMPairment:LEAKage:Q": Number(0, -10, 10),
@@ -51,12 +60,22 @@ class Sgs100aTwin(ScpiTwin, SourceTwin):
 
     @property
     def tone(self) -> Tone:
+        # Both offsets change what is shown, and not what is put out.
+        frequency = self["FREQ"] - self["FREQ:OFFS"]
+        level = self["POW"] - self["POW:OFFS"]
+        if self["OUTP:AMOD"] == "FIX":
+            level = min(level, _MOST_WITH_FIXED_ATTENUATOR)
+        # The level is the mean of a signal with this crest factor, so full scale lies that much higher.
+        crest = self["IQ:CRES"] if self["IQ:STAT"] else 0.0
+
         takes_marker = self["PULM:SOUR"] == "EXT" and self["CONN:TRIG:OMOD"] == "PEMS"
         inverts_marker = self["PULM:POL"] == "INV"
+        is_bypassed = self["OPM"] != "NORM"
         return Tone(
-            frequency=self["FREQ"],
-            power=self["POW"],
+            frequency=0.0 if is_bypassed else frequency,
+            power=min(level + crest, self["POW:LIM"]),
             on=self["OUTP"],
-            iq_modulated=self["IQ:STAT"] and self["FREQ"] >= _LOWEST_IQ_CARRIER,
+            iq_modulated=self["IQ:STAT"] and frequency >= _LOWEST_IQ_CARRIER,
             pulse_modulated=self["PULM:STAT"] and takes_marker and not inverts_marker,
+            max_sideband=min(500e6 if self["IQ:WBST"] else 50e6, frequency / 5),
         )

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import AbstractContextManager
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,7 +69,13 @@ class AwgTwin(Twin, ABC):
 
 
 class SourceTwin(Twin, ABC):
-    """A microwave source."""
+    """A microwave source.
+
+    Attributes:
+        marker_threshold: The volts from which a marker opens its pulse modulator.
+    """
+
+    marker_threshold: ClassVar[float]
 
     @property
     @abstractmethod
