@@ -222,7 +222,7 @@ class TestSource:
         twin = sources.twins["mw"]
         twin["OUTP"] = True
         sources.mw.configure(11.993e9, -7.25)
-        assert dataclasses.astuple(twin.tone) == (11.993e9, -7.25, False, True, True)
+        assert dataclasses.astuple(twin.tone)[:5] == (11.993e9, -7.25, False, True, True)
         sources.mw.start()
         assert twin.tone.on
 

@@ -161,11 +161,14 @@ def test_the_awg5208_keeps_the_labs_sequences_and_waveforms():
 def test_sgs100a():
     with bench() as rack:
         source, twin = rack.mw, rack.twins["mw"]
-        read_back = ["SOUR:FREQ?", "SOUR:POW?", ":IQ:STAT?", "CONN:TRIG:OMOD?", "SOUR:PULM:SOUR?"]
-        read_back += ["SOUR:PULM:POL?", ":SOUR:PULM:STAT?"]
+        shifts = ["SOUR:POW:OFFS?", "SOUR:IQ:CRES?"]
+        read_back = [*shifts, "SOUR:FREQ?", "SOUR:POW?", ":IQ:STAT?", "CONN:TRIG:OMOD?", "SOUR:PULM:SOUR?"]
+        read_back += ["SOUR:PULM:POL?", ":SOUR:PULM:STAT?", "SOUR:IQ:WBST?", "SOUR:POW:LIM?"]
         assert said(twin, source.configure, 11.9e9, -3) == [
-            *("*CLS", ":OUTP:STAT 0", ":IQ:STAT 1", "CONN:TRIG:OMOD PEMS", "SOUR:PULM:SOUR EXT"),
-            *("SOUR:PULM:POL NORM", ":SOUR:PULM:STAT 1", "SOUR:FREQ 11900000000.00", "SOUR:POW -3.00"),
+            *(":OUTP:STAT 0", "SOUR:PULM:STAT 0", "SOUR:OPM NORM", "SOUR:FREQ:OFFS 0", "OUTP:AMOD AUTO"),
+            *("*CLS", *shifts, ":IQ:STAT 1", "CONN:TRIG:OMOD PEMS", "SOUR:PULM:SOUR EXT"),
+            *("SOUR:PULM:POL NORM", ":SOUR:PULM:STAT 1", "SOUR:IQ:WBST 1"),
+            *("SOUR:FREQ 11900000000.00", "SOUR:POW -3.00"),
             *CONFIRM,
             *(":OUTP:STAT?", *read_back),
         ]
@@ -179,12 +182,19 @@ def test_e8267d():
     with bench(source="E8267D") as rack:
         source, twin = rack.mw, rack.twins["mw"]
         assert commands(said(twin, source.configure, 19.7e9, 5)) == [
-            *("*CLS", "OUTP 0", "FREQ:MODE CW", "FREQ:OFFS 0.0", "POW:ALC 0", "DM:SOUR1 EXT", "DM:STATe 1"),
-            *("PULM:SOURce EXT", "PULM:STATe 1", "OUTP:MOD 1", "FREQ:CW 19700000000.0000", "POW:AMPL 5.0000"),
+            *("OUTP 0", "PULM:STAT 0", "WDM:STAT 0", "AM:WID:STAT 0"),
+            *(f"{kind}{path}:STAT 0" for kind in ("AM", "FM", "PM") for path in (1, 2)),
+            *("POW:ATT:AUTO 1", "POW:MODE FIX", "FREQ:MULT 1", "FREQ:REF:STAT 0"),
+            *("DM:SOUR2 OFF", "DM:POL NORM"),
+            *("*CLS", "FREQ:MODE CW", "FREQ:OFFS 0.0", "POW:ALC 0", "DM:SOUR1 EXT", "DM:STATe 1"),
+            *("PULM:SOURce EXT", "PULM:STATe 1", "OUTP:MOD 1", "PULM:EXT:POL NORM"),
+            *("FREQ:CW 19700000000.0000", "POW:AMPL 5.0000"),
         ]
         assert said(twin, source.start) == [
+            *("POW:OFFS?", "POW:REF:STAT?", "CORR:STAT?"),
             *("FREQ:CW?", "POW:AMPL?", "FREQ:MODE?", "FREQ:OFFS?", "POW:ALC?", "DM:SOUR1?", "DM:STATe?"),
-            *("PULM:SOURce?", "PULM:STATe?", "OUTP:MOD?", "OUTP 1", *CONFIRM, ":OUTP?"),
+            *("PULM:SOURce?", "PULM:STATe?", "OUTP:MOD?", "PULM:EXT:POL?"),
+            *("OUTP 1", *CONFIRM, ":OUTP?"),
         ]
         assert said(twin, source.make_safe) == ["OUTP 0", "*OPC?", ":OUTP?"]
 

@@ -124,4 +124,6 @@ class PlaybackController(Controller):
     def _capture(self, calibration: Calibration) -> Capture:
         """How the digitizer takes the reads. It raises an ``InputError`` if it cannot."""
         digitizer = self._digitizer.adapter
-        return digitizer.capture_inputs(calibration.digitizer, calibration.readout.duration, calibration.inputs)
+        return digitizer.capture_inputs(
+            calibration.digitizer, calibration.readout.duration, calibration.inputs
+        )
