@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from ...sequencer.protocols import Protocol
 from ..results import CodedWarning
 from ..stages import FittedStage, Scores
-from ._design import check_complete, check_design, check_free_asymptote, check_order_in_time, check_paulis
+from ._design import (
+    check_complete,
+    check_design,
+    check_free_asymptote,
+    check_mixed_rows,
+    check_order_in_time,
+    check_paulis,
+)
 from ._drift import check_drift
 from ._independence import check_independence
 from ._model import check_gate_adds_error, check_leakage, check_shape, check_shared_decays
@@ -28,12 +35,13 @@ def find_warnings(
     sampling = scores.sampling
     if stated is not None:
         yield from check_overrides(stated, rows.protocol)
+    yield from check_mixed_rows(rows)
     for stage in stages:
         yield from explain_obstacles(stage)
     yield from check_complete(rows)
 
     for stage in stages:
-        yield from check_design(stage)
+        yield from check_design(stage, rows)
         yield from check_shape(stage)
         yield from check_shared_decays(stage, sampling)
         yield from check_paulis(stage, scores)

@@ -12,12 +12,21 @@ from ..stages import FittedStage, Obstacle, Scores
 
 _FEWEST_SEQUENCES = 8
 
+# Where there are more lengths than this, neighbours tell the scatter as well as equal lengths would.
+_MOST_SEPARATE_LENGTHS = 16
+
 # The fractions by which some curve must fall over its lengths: for any fit, and to fix a free asymptote.
 _LEAST_FALL = 0.1
 _LEAST_FALL_TO_ASYMPTOTE = 0.5
 
 # A free asymptote with a larger standard error than this says little.
 _LOOSE_ASYMPTOTE = 0.05
+
+
+def check_mixed_rows(rows: Rows) -> Iterator[CodedWarning]:
+    """Pass on what the reader of the table has found: rows that may not belong together."""
+    for doubt in rows.doubts:
+        yield CodedWarning(WarningCode.MIXED_ROWS, doubt)
 
 
 def check_complete(rows: Rows) -> Iterator[CodedWarning]:
@@ -31,14 +40,16 @@ def check_complete(rows: Rows) -> Iterator[CodedWarning]:
         )
 
 
-def check_design(stage: FittedStage) -> Iterator[CodedWarning]:
+def check_design(stage: FittedStage, rows: Rows) -> Iterator[CodedWarning]:
     """Test whether a stage has enough sequences, enough lengths, and long enough ones."""
     curves = stage.sector_curves.values()
     if not curves:
         return
 
-    typical = int(min(np.median(curve.data.signal.sizes) for curve in curves))
-    if typical < _FEWEST_SEQUENCES:
+    sizes = [curve.data.signal.sizes for curve in curves]
+    typical = min(map(_typical_sequences, sizes))
+    are_means = not rows.has_sequences and np.median(np.concatenate(sizes)) == 1
+    if typical < _FEWEST_SEQUENCES and not are_means:
         yield CodedWarning(
             WarningCode.FEW_SEQUENCES,
             f"There are too few sequences in the {stage.name} stage: {typical} at a typical length. The "
@@ -121,6 +132,11 @@ def check_order_in_time(rows: Rows) -> Iterator[CodedWarning]:
             "The lengths were measured one after the other, so drift would pose as decay, and the intervals "
             "do not allow for that. Mix the lengths in time: play one sequence of each, then the next.",
         )
+
+
+def _typical_sequences(sizes: Ints) -> int:
+    """Count the sequences at a typical length, from their number at each."""
+    return int(max(np.median(sizes), sizes.sum() / _MOST_SEPARATE_LENGTHS))
 
 
 def _fall(curve: FittedCurve) -> float:

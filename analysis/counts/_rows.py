@@ -1,6 +1,7 @@
 """The checked content of a counts table."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,11 +26,21 @@ class Rows:
         length: The number of random layers.
         sequence: Names a random sequence within a stage and length.
         keys: The columns ``protocol.columns``, which say which of its sequence's circuits a row is.
-        outcomes: Shape (rows, outcomes). In standard benchmarking: survived, and not.
+        outcomes: Shape (rows, outcomes). In standard benchmarking: survived, and not. They are floats
+            if they come from probabilities that are no whole numbers of shots.
         leaked: Shots that were seen to have leaked, and are not among the outcomes.
         batch: The order in time.
         periods: The outcomes again, split by when in its own time each row got them: shape (periods,
             rows, outcomes). Only a run knows this, and no file holds it.
+        has_shots: Whether the shots are known. If not, the outcomes of a row are probabilities, and the
+            row has the weight of one shot.
+        stderr: The standard error of the probability of the first outcome, if the table states it.
+        has_sequences: Whether the table names its sequences. If not, a row may be a mean over several.
+        only_ground_state: Whether only the outcome 0…0 was given. The others then share the rest equally.
+        seed: The seed that drew all the sequences, if it is known.
+        notes: What was assumed in reading the table, in whole sentences.
+        doubts: Where its rows may not belong together, in whole sentences.
+        subject: What the table says of all its rows, such as their ``qubit``.
     """
 
     protocol: Protocol
@@ -38,10 +49,18 @@ class Rows:
     length: Ints
     sequence: Labels
     keys: tuple[Labels, ...]
-    outcomes: Ints
+    outcomes: Ints | Floats
     leaked: Ints | None
     batch: Floats | None
     periods: Ints | None = None
+    has_shots: bool = True
+    stderr: Floats | None = None
+    has_sequences: bool = True
+    only_ground_state: bool = False
+    seed: str | None = None
+    notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    subject: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in (self.stage, self.length, self.outcomes, self.leaked, self.batch):
@@ -51,7 +70,7 @@ class Rows:
     @cached_property
     def shots(self) -> Ints:
         """All shots of each row, leaked ones included."""
-        shots = self.outcomes.sum(axis=1)
+        shots = np.rint(self.outcomes.sum(axis=1)).astype(np.int64)
         if self.leaked is not None:
             shots += self.leaked
         return shots

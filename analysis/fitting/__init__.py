@@ -7,7 +7,17 @@ of the decay is a :class:`DecayModel`. :func:`fit_plainly` is the paper's unweig
 from ._curves import Fit, FittedCurve
 from ._fit import fit_signals
 from ._models import EXPONENTIAL, DecayModel
+from ._noise_level import with_noise_level
 from ._plain import fit_plainly
 from ._signal import Signal
 
-__all__ = ["EXPONENTIAL", "DecayModel", "Fit", "FittedCurve", "Signal", "fit_plainly", "fit_signals"]
+__all__ = [
+    "EXPONENTIAL",
+    "DecayModel",
+    "Fit",
+    "FittedCurve",
+    "Signal",
+    "fit_plainly",
+    "fit_signals",
+    "with_noise_level",
+]

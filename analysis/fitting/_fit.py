@@ -7,7 +7,7 @@ import numpy as np
 
 from ..quantities import Floats
 from ._curves import Fit, assemble_fit
-from ._least_squares import Solution, sensitivity, solve
+from ._least_squares import Solution, leverage, sensitivity, solve
 from ._models import DecayModel
 from ._points import Points, lay_out
 from ._signal import Signal
@@ -80,11 +80,12 @@ def _weigh_again(signals: Sequence[Signal], points: Points, solution: Solution) 
 def _influence_of_sequences(data: Sequence[WeightedSignal], points: Points, solution: Solution) -> Floats:
     """Give each sequence's share of the error of each fitted number: shape (fitted numbers, sequences)."""
     slopes = sensitivity(points, solution)
+    leverages = leverage(points, solution)
     influence = np.zeros((len(slopes), data[0].signal.total))
     for number, weighted in enumerate(data):
         own = points.curve == number
         signal = weighted.signal
-        on_mean = weighted.influence(solution.values[own])
+        on_mean = weighted.influence(solution.values[own], leverages[own])
         own_slopes = slopes[:, own]
         # A sequence that shows in several signals adds its shares, which keeps their correlation.
         influence[:, signal.sequence] += own_slopes[:, signal.point] * on_mean

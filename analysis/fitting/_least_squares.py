@@ -75,6 +75,12 @@ def sensitivity(points: Points, solution: Solution) -> Floats:
     return _invert(slopes * root_weights[:, None]) * root_weights
 
 
+def leverage(points: Points, solution: Solution) -> Floats:
+    """Give the change of the curve at each point with that point's own mean, from 0 to 1."""
+    slopes = _slopes(points, solution, free_asymptote=points.asymptote is None)
+    return np.einsum("pf,fp->p", slopes, sensitivity(points, solution))
+
+
 def _improve(points: Points, solution: Solution) -> Solution | None:
     """Take one Gauss-Newton step, or give ``None`` if none lowers the misfit."""
     # An asymptote that has reached 0 or 1 is held there for this step.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..quantities import Floats, Ints
+from ..quantities import Bools, Floats, Ints
 
 # No readout is perfect, and a length at which every shot happened to agree must not get all the weight.
 _LEAST_SHOT_VARIANCE = 0.002
@@ -23,6 +23,8 @@ class Signal:
         shots: Shape (n,). How many equally weighted shots would give as precise a mean.
         lowest: The lower score of a shot: −1 for an observable, 0 for a probability. The other is 1.
         total: The number of sequences in the counts, in all stages.
+        has_shots: Whether the table gives its shots. If not, ``shots`` is only a scale for the weights.
+        stderrs: Shape (n,). The standard error of each value, if the table states it.
     """
 
     lengths: Ints
@@ -32,6 +34,23 @@ class Signal:
     shots: Floats
     lowest: float
     total: int
+    has_shots: bool = True
+    stderrs: Floats | None = None
+
+    @property
+    def has_known_noise(self) -> bool:
+        """Whether the table says how precise its numbers are, by their shots or their errors."""
+        return self.has_shots or self.stderrs is not None
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether nothing but the residuals of a fit can tell the noise."""
+        return not self.has_known_noise and bool(self.is_alone.all())
+
+    @cached_property
+    def is_alone(self) -> Bools:
+        """Whether each sequence is the only one at its length."""
+        return self.sizes[self.point] == 1
 
     @cached_property
     def sizes(self) -> Ints:

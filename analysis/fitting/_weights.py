@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..quantities import Floats
+from ._lone import lone_deviations, observed_scatter
 from ._signal import Signal
 
 # A guess at the variance between sequences, so that one with very many shots does not decide the first fit.
@@ -51,12 +52,13 @@ class WeightedSignal:
         """The weighted mean at each length."""
         return self.signal.add_up(self.shares * self.signal.values)
 
-    def influence(self, expected: Floats) -> Floats:
+    def influence(self, expected: Floats, leverage: Floats) -> Floats:
         """Give each sequence's share of the error of the mean at its length, from the data alone.
 
         Args:
             expected: Shape (lengths,). The fitted curve, which stands in for the mean at a length
                 that has only one sequence.
+            leverage: Shape (lengths,). How closely that curve follows each mean, from 0 to 1.
         """
         signal = self.signal
         point = signal.point
@@ -71,13 +73,11 @@ class WeightedSignal:
         deviations[first] = (signal.lowest - 1) / signal.shots[first]
 
         # A sequence that is alone at its length has only the curve to be compared with.
-        is_alone = signal.sizes[point] == 1
-        residuals = (signal.values - expected[point])[is_alone]
-        cautious = np.sqrt(residuals**2 + self.variances[is_alone])
-        deviations[is_alone] = np.copysign(cautious, residuals)
+        if signal.is_alone.any():
+            deviations[signal.is_alone] = lone_deviations(signal, self.variances, expected, leverage)
 
         # Weights that come from the data add noise, and hide as much again (Meier's correction).
-        freedom = max(len(point) - len(signal.lengths), 1)
+        freedom = max(observed_scatter(signal, expected)[1].sum(), 1)
         correction = np.sqrt(1 + 4 * self.estimated / freedom)
         return self.shares * deviations * correction
 
@@ -108,12 +108,13 @@ def weigh_by_variance(signal: Signal, expected: Floats, decay: float) -> Weighte
     stochastic = (1 - remaining) * remaining**2
     terms = np.stack([coherent, stochastic], axis=1)
 
-    variance = np.maximum(signal.scatter, shot_noise)
+    scatter, freedom = observed_scatter(signal, expected)
+    variance = np.maximum(scatter, shot_noise)
     strengths = np.zeros(2)
     for _ in range(_ROUNDS):
         # The error of a sample variance is proportional to the variance itself.
-        precision = np.sqrt(signal.sizes - 1) / variance
-        target = (signal.scatter - shot_noise) * precision
+        precision = np.sqrt(freedom) / variance
+        target = (scatter - shot_noise) * precision
         strengths = _nonnegative_least_squares(terms * precision[:, None], target)
         variance = shot_noise + terms @ strengths
 

@@ -13,6 +13,7 @@ from ..fitting import EXPONENTIAL
 from ..quantities import Sampling
 from ..results import Result
 from ..stages import Scores, fit_stages, refit_plainly
+from ._errors_from import explain_error_source, find_error_source
 from ._gather import gather_result
 
 _METHODS = ("robust", "paper")
@@ -66,8 +67,12 @@ def analyze(
         stages = refit_plainly(stages, Scores(rows, ground_state=True))
         sampling = Sampling(starts=None)
 
-    notes = tuple(_notes(rows, qubits, asymptote, method))
-    return gather_result(stages, sampling, method, notes).extended(warnings)
+    errors_from = find_error_source(stages, rows, method)
+    notes = (*_notes(rows, qubits, asymptote, method), *rows.notes)
+    if method != "paper":
+        notes += tuple(explain_error_source(errors_from, rows))
+    result = gather_result(stages, sampling, method, notes)
+    return replace(result, errors_from=errors_from).extended(warnings)
 
 
 def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:

@@ -8,10 +8,11 @@ A fit gives a :class:`Quantity`, which remembers each random sequence's share of
 from ._arrays import Bools, Floats, Ints
 from ._estimate import CONFIDENCE, Estimate, decimals
 from ._quantity import Quantity, add_up, difference, propagate
-from ._sampling import Sampling
+from ._sampling import FREEDOM_OF_STATED_ERROR, Sampling
 
 __all__ = [
     "CONFIDENCE",
+    "FREEDOM_OF_STATED_ERROR",
     "Bools",
     "Estimate",
     "Floats",

@@ -8,7 +8,7 @@ import numpy as np
 # scipy.stats offers the same distributions, but importing it would slow the start of every command.
 from scipy import special
 
-from ._arrays import Ints
+from ._arrays import Bools, Floats, Ints
 from ._estimate import CONFIDENCE, Estimate
 from ._quantity import Quantity
 
@@ -16,6 +16,12 @@ _UPPER_QUANTILE = (1 + CONFIDENCE) / 2
 
 # The shift for skewness is the first term of a series, which one wild sequence would carry too far.
 _MOST_SKEWNESS = 0.5
+
+FREEDOM_OF_STATED_ERROR = 9
+"""An error that a table states is trusted as much as one from the scatter of ten sequences."""
+
+# A stage's residuals lose a degree of freedom to each of these: a decay, an amplitude and an asymptote.
+_FITTED_NUMBERS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +31,14 @@ class Sampling:
     Attributes:
         starts: The number of the first sequence of each stage and length, whose sequences are
             numbered in a row. ``None`` takes every variance as exactly known, as the plain fit does.
+        stages: The stage of each of ``starts``. The sequences of a stage that are alone at their lengths
+            take their errors from the same residuals.
+        has_stated_errors: Whether those take their errors from the table instead.
     """
 
     starts: Ints | None
+    stages: Ints | None = None
+    has_stated_errors: bool = False
 
     def estimate(self, quantity: Quantity, lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
         """Give a quantity its confidence interval, allowing for its bias.
@@ -72,13 +83,28 @@ class Sampling:
         variances = np.add.reduceat(quantity.influence**2, self.starts)
         shares = variances / quantity.stderr**2
         sequences = np.diff(self.starts, append=len(quantity.influence))
-        freedoms = np.maximum(sequences - 1, 1)
-        return float(1 / np.sum(shares**2 / freedoms))
+        is_alone = sequences == 1
+        with_scatter = np.sum(shares[~is_alone] ** 2 / (sequences[~is_alone] - 1))
+        return float(1 / (with_scatter + self._lone_terms(shares, is_alone)))
+
+    def _lone_terms(self, shares: Floats, is_alone: Bools) -> float:
+        """Sum Satterthwaite's terms for the lengths that have one sequence."""
+        lone_shares = shares[is_alone]
+        if self.has_stated_errors:
+            return float(lone_shares @ lone_shares / FREEDOM_OF_STATED_ERROR)
+        if self.stages is None:
+            return float(lone_shares @ lone_shares)
+        stages = self.stages[is_alone]
+        freedoms = np.maximum(np.bincount(stages) - _FITTED_NUMBERS, 1)
+        return float(np.sum(np.bincount(stages, lone_shares) ** 2 / freedoms))
 
     def _skewness(self, quantity: Quantity) -> float:
         if self.starts is None or quantity.stderr == 0:
             return 0.0
-        third_moment = quantity.influence**2 @ quantity.influence
+        # The share of a sequence that is alone at its length has a pooled size, and shows no skew.
+        sequences = np.diff(self.starts, append=len(quantity.influence))
+        influence = quantity.influence * np.repeat(sequences > 1, sequences)
+        third_moment = influence**2 @ influence
         skewness = third_moment / quantity.stderr**3
         return float(np.clip(skewness, -_MOST_SKEWNESS, _MOST_SKEWNESS))
 

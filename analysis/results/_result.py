@@ -33,6 +33,8 @@ class Result:
         sections: What a run or a simulation adds to :meth:`to_dict`.
         confidence: The probability with which each interval holds the truth.
         further_stages: Any stages of the protocol beyond those two, by name.
+        errors_from: ``"sequences"`` for their scatter, ``"stderr"`` for the table's column of that name,
+            or ``"residuals"`` for the distance of the data from the fitted curves.
     """
 
     protocol: str
@@ -47,6 +49,7 @@ class Result:
     sections: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = CONFIDENCE
     further_stages: Mapping[str, Stage] = field(default_factory=dict, kw_only=True)
+    errors_from: str = field(default="sequences", kw_only=True)
     # Keyed by the text, so that each code stays with its warning when a program replaces ``warnings``.
     _coded: Mapping[str, CodedWarning] = field(default_factory=dict, compare=False, kw_only=True)
 
@@ -102,6 +105,7 @@ class Result:
             "qubits": self.qubits,
             "method": self.method,
             "confidence": self.confidence,
+            "errors_from": self.errors_from,
             "reference": _plain(self.reference),
             "interleaved": _plain(self.interleaved),
             **_plain(self.further_stages),

@@ -23,6 +23,7 @@ class WarningCode(StrEnum):
     PARTIAL_COUNTS = "partial-counts"
     STAGES_IN_TURN = "stages-in-turn"
     LENGTHS_IN_TURN = "lengths-in-turn"
+    MIXED_ROWS = "mixed-rows"
     LOOSE_ASYMPTOTE = "loose-asymptote"
 
     # The data do not follow the model.

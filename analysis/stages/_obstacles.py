@@ -12,6 +12,9 @@ from ..fitting import DecayModel, FittedCurve, Signal
 _BEYOND_DOUBT = 5.0
 _VISIBLE = 3.0
 
+# Errors from the residuals alone need this many lengths beyond those that fix the curve.
+_FEWEST_RESIDUALS = 2
+
 
 class Obstacle(Enum):
     """What keeps a sector from being fitted."""
@@ -52,9 +55,12 @@ def find_obstacle(
     signal = signals[label]
     if signal is None:
         return Obstacle.NOT_ISOLATED
+    unknowns = model.count_unknowns(free_asymptote=asymptote is None)
+    if signal.is_bare and len(signal.lengths) < unknowns + _FEWEST_RESIDUALS:
+        return Obstacle.FEW_LENGTHS
     if asymptote is not None and not stands_out(signal, asymptote):
         return Obstacle.NO_SIGNAL
-    if len(signal.lengths) < model.count_unknowns(free_asymptote=asymptote is None):
+    if len(signal.lengths) < unknowns:
         return Obstacle.FEW_LENGTHS
     return None
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..counts import Rows, distinct_keys
-from ..fitting import Signal
+from ..fitting import Signal, with_noise_level
 from ..quantities import Bools, Floats, Ints, Sampling
 from ._readout_bias import sequence_offsets, unbiased_observable
 from ._sorted_rows import find_runs, sort_rows
@@ -45,13 +45,15 @@ class Scores:
 
         # In these sectors the bias of one spin's readout would let another sector's decay through.
         self._bias_prone: frozenset[int] = frozenset()
-        if protocol.readout == "spins" and not ground_state:
+        if protocol.readout == "spins" and not ground_state and not rows.only_ground_state:
             self._bias_prone = protocol.entwined
 
         stratum_of_key = np.array([score.stratum for score in scores])
         self._sorted = sort_rows(rows, keys, stratum_of_key[keys])
         self.labels = self._sorted.sequence_labels
-        self.sampling = Sampling(self._sorted.first_sequences)
+        self.sampling = Sampling(
+            self._sorted.first_sequences, self._sorted.point_stages, has_stated_errors=rows.stderr is not None
+        )
 
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:
         """Give the signal of each sector that a stage measures, by the sector's label.
@@ -115,7 +117,8 @@ class Scores:
         sequences = find_runs(rows.sequence[chosen])
         shots = np.add.reduceat(trials, sequences.starts)
         values = sequences.add_up(successes) / shots
-        return self._signal(chosen[sequences.starts], values, shots, lowest=0)
+        stderrs = self._stated_errors(chosen, sequences.starts)
+        return self._signal(chosen[sequences.starts], values, shots, stderrs, lowest=0)
 
     def _character_weighted(self, chosen: Ints, sector: int) -> Signal | None:
         """Average over shots within each kind of variant, and then over the kinds, each counting alike.
@@ -141,6 +144,12 @@ class Scores:
         point = find_runs(rows.sequence_lengths[rows.sequence[first_rows]]).number
         kinds_played = np.bincount(sequences.number)
 
+        # In the probability of 0…0 all sectors add up, and only the whole set of flips parts them.
+        if self.rows.only_ground_state:
+            strata_played = np.unique(rows.kind[first_rows] % protocol.strata)
+            if len(strata_played) < protocol.strata:
+                return None
+
         if sector in self._bias_prone and kinds_played.min() < protocol.strata:
             signs = weights[0] / weights[0, 0]
             frequencies = np.add.reduceat(outcomes, kinds.starts) / shots[:, None]
@@ -161,15 +170,37 @@ class Scores:
         # characters that a sequence happened to draw would bias the mean.
         variances = np.mean(character**2) / shots
         effective_shots = kinds_played**2 / sequences.add_up(variances)
-        return self._signal(first_rows[sequences.starts], values, effective_shots, lowest=-1)
 
-    def _signal(self, first_rows: Ints, values: Floats, shots: Floats, lowest: float) -> Signal:
-        """Make a signal of the first row, the mean and the shots of each sequence."""
+        # What the first outcome gains, the others lose equally.
+        slopes = np.abs(weights[:, 0] - weights[:, 1:].mean(axis=1)) if rows.stderr is not None else 1.0
+        stderrs = self._stated_errors(chosen, kinds.starts[sequences.starts], slopes)
+        return self._signal(first_rows[sequences.starts], values, effective_shots, stderrs, lowest=-1)
+
+    def _stated_errors(self, chosen: Ints, starts: Ints, slopes: Floats | float = 1.0) -> Floats | None:
+        """Give the error of each sequence's mean, if the table states those of its rows.
+
+        The rows of a sequence may rise and fall together, so their errors are added and not their squares.
+
+        Args:
+            chosen: The rows, as positions in the sorted order.
+            starts: Where each sequence begins among them.
+            slopes: The change of each row's score with its probability.
+        """
+        if self._sorted.stderr is None:
+            return None
+        errors = slopes * self._sorted.stderr[chosen]
+        sizes = np.diff(starts, append=len(chosen))
+        return np.add.reduceat(errors, starts) / sizes
+
+    def _signal(
+        self, first_rows: Ints, values: Floats, shots: Floats, stderrs: Floats | None, lowest: float
+    ) -> Signal:
+        """Make a signal of the first row, the mean, the shots and the stated error of each sequence."""
         rows = self._sorted
         sequence = rows.sequence[first_rows]
         lengths = rows.sequence_lengths[sequence]
         points = find_runs(lengths)
-        return Signal(
+        signal = Signal(
             lengths=lengths[points.starts],
             point=points.number,
             sequence=sequence,
@@ -177,7 +208,10 @@ class Scores:
             shots=shots,
             lowest=lowest,
             total=len(rows.sequence_lengths),
+            has_shots=self.rows.has_shots,
+            stderrs=stderrs,
         )
+        return signal if signal.has_shots else with_noise_level(signal)
 
 
 def _ground_state_observable(outcomes: int) -> Ints:

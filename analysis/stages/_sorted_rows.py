@@ -28,9 +28,11 @@ class SortedRows:
         key: The number of its variant and probe, among the distinct ones of the table.
         outcomes: Shape (rows, outcomes). The counts.
         shots: Their sum, with the shots that leaked.
+        stderr: The error that the table states, if it does.
         sequence_lengths: Shape (sequences,). The length of each sequence.
         sequence_labels: Shape (sequences,). A number for its label, which other lengths may use too.
         first_sequences: The number of the first sequence of each stage and length.
+        point_stages: The stage of each of those.
     """
 
     position: Ints
@@ -40,9 +42,11 @@ class SortedRows:
     key: Ints
     outcomes: Floats
     shots: Floats
+    stderr: Floats | None
     sequence_lengths: Ints
     sequence_labels: Ints
     first_sequences: Ints
+    point_stages: Ints
 
     def played_in(self, stage: int) -> Bools:
         """Tell which rows belong to a stage and have shots."""
@@ -66,6 +70,7 @@ def sort_rows(rows: Rows, keys: Ints, strata: Ints) -> SortedRows:
     order = np.argsort(kind)
     sequences = find_runs(sequence[order])
     first_rows = order[sequences.starts]
+    first_sequences = find_runs(point[first_rows]).starts
     return SortedRows(
         position=order,
         stage=rows.stage[order],
@@ -74,9 +79,11 @@ def sort_rows(rows: Rows, keys: Ints, strata: Ints) -> SortedRows:
         key=keys[order],
         outcomes=rows.outcomes[order].astype(float),
         shots=rows.shots[order].astype(float),
+        stderr=None if rows.stderr is None else rows.stderr[order],
         sequence_lengths=rows.length[first_rows],
         sequence_labels=rows.sequence.codes[first_rows],
-        first_sequences=find_runs(point[first_rows]).starts,
+        first_sequences=first_sequences,
+        point_stages=rows.stage[first_rows[first_sequences]],
     )
 
 
