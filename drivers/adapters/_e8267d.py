@@ -45,7 +45,7 @@ class E8267dAdapter(ScpiSource):
         "DM:SOUR2 OFF",
         "DM:POL NORM",
     )
-    messages = 82
+    messages = 81
 
     @classmethod
     def limits_for(cls, settings: SourceSettings) -> SourceLimits:

@@ -36,7 +36,7 @@ class Sgs100aAdapter(ScpiSource):
     )
     power_shifts = (PowerShift("SOUR:POW:OFFS", "level offset"), PowerShift("SOUR:IQ:CRES", "crest factor"))
     resets = ("SOUR:PULM:STAT 0", "SOUR:OPM NORM", "SOUR:FREQ:OFFS 0", "OUTP:AMOD AUTO")
-    messages = 61
+    messages = 57
 
     @classmethod
     def limits_for(cls, settings: SourceSettings) -> SourceLimits:
