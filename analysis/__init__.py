@@ -11,7 +11,7 @@ from .pipeline import analyze
 from .quantities import Estimate
 from .report import plot_decays, plot_residuals, plot_spread
 from .results import Bounds, CodedWarning, Curve, Gate, Result, Stage, WarningCode, gate_bounds
-from .simulation import ErrorChannel, Noise, ReadoutErrors, Rotation, simulate
+from .simulation import ErrorChannel, Noise, ReadoutErrors, Rotation, SlowRotation, simulate
 from .theory import PredictedCurve, Prediction, hoeffding_shots, predict
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "ReadoutErrors",
     "Result",
     "Rotation",
+    "SlowRotation",
     "Stage",
     "WarningCode",
     "analyze",

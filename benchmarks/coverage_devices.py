@@ -6,6 +6,8 @@ from typing import Any
 from spinrb.analysis import Noise
 from spinrb.sequencer import Experiment
 
+_Angles = tuple[float, float, float]
+
 
 @dataclass(frozen=True)
 class Device:
@@ -47,7 +49,7 @@ _MIXED = _noise(
     sx=[{"dephasing": 0.002}, _rotation("X", 0.03)], cz=[{"depolarizing": 0.006}, _rotation("ZZ", 0.08)]
 )
 
-DEVICES = (
+STEADY_DEVICES = (
     Device(
         "relaxing",
         _noise(layer={"relaxation": 0.02}, cz={"relaxation": 0.17}),
@@ -99,3 +101,53 @@ DEVICES = (
         _design("spins", 10, 4000, 3000),
     ),
 )
+
+
+def _slow(layer: _Angles, gate: _Angles, drawn: str = "shot") -> list[dict[str, Any]]:
+    """One Gaussian number each for ZI, IZ and ZZ, with these standard deviations of the angles."""
+    rotations = []
+    for axis, on_layer, on_gate in zip(("ZI", "IZ", "ZZ"), layer, gate, strict=True):
+        if on_layer or on_gate:
+            rotations.append({"axis": axis, "layer": on_layer, "gate": on_gate, "drawn": drawn})
+    return rotations
+
+
+def _depolarizing(layer: float, cz: float) -> dict[str, Any]:
+    return {"layer": {"depolarizing": layer}, "cz": {"depolarizing": cz}}
+
+
+_FREQUENCIES = {"layer": (0.06, 0.08, 0), "gate": (0.06, 0.08, 0.1)}
+_EXCHANGE = {"layer": (0.02, 0.02, 0), "gate": (0.01, 0.01, 0.15)}
+_SOME = {"layer": (0.05, 0.05, 0), "gate": (0.05, 0.05, 0.08)}
+_LITTLE = {"layer": (0.03, 0.03, 0), "gate": (0.03, 0.03, 0.05)}
+_USUAL = _design("spins", 30, 256, 128, shots=20)
+
+SLOW_DEVICES = (
+    Device("all slow", _noise(slow=_slow(**_FREQUENCIES)), _USUAL),
+    Device(
+        "mostly slow exchange",
+        _noise(slow=_slow(**_EXCHANGE), **_depolarizing(0.002, 0.001)),
+        _design("parity", 20, 256, 128, shots=10),
+    ),
+    Device("half slow", _noise(slow=_slow(**_SOME), **_depolarizing(0.002, 0.004)), _USUAL),
+    Device(
+        "a quarter slow, with repeats",
+        _noise(slow=_slow(**_LITTLE), **_depolarizing(0.002, 0.006)),
+        _design("parity", 15, 256, 96, shots=10, repeats=[2, 6]),
+    ),
+    Device(
+        "mostly slow, standard",
+        _noise(slow=_slow((0.1, 0.1, 0.1), (0.03, 0.03, 0.1)), **_depolarizing(0.001, 0.001)),
+        _design("spins", 30, 400, 250, protocol="standard", gate="CZ"),
+    ),
+    Device(
+        "half slow, as 1/f", _noise(slow=_slow(**_SOME, drawn="1/f"), **_depolarizing(0.002, 0.004)), _USUAL
+    ),
+    Device(
+        "half slow, for each pass",
+        _noise(slow=_slow(**_SOME, drawn="pass"), **_depolarizing(0.002, 0.004)),
+        _design("spins", 15, 256, 128, shots=48),
+    ),
+)
+
+DEVICES = STEADY_DEVICES + SLOW_DEVICES

@@ -12,7 +12,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from coverage_devices import DEVICES, Device
+from coverage_devices import STEADY_DEVICES as DEVICES
+from coverage_devices import Device
 from scipy.optimize import curve_fit
 
 from spinrb.analysis import Counts, Estimate, Prediction, analyze, predict, simulate

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analysis import CodedWarning, WarningCode
+from ...analysis.counts import count_periods
 from ...analysis.report import Histogram
 from ...sequencer.device import PARITY
 from ..dataset import Header, RunReader, Shots
@@ -17,8 +18,6 @@ from ._bits import is_prepared, to_bits, to_outcomes
 from ._readout_fit import ReadoutFit
 
 _FEW_KEPT = 0.2
-_PERIODS = 4
-_MANY_CIRCUITS = 2**16
 
 
 @dataclass(frozen=True)
@@ -119,8 +118,7 @@ def _readout_kind(header: Header) -> str:
 
 def _shape_of_outcomes(header: Header) -> tuple[int, int, int]:
     circuits = len(header.circuits)
-    # Many circuits take many uploads, and their order then shows a drift by itself.
-    periods = 1 if circuits > _MANY_CIRCUITS else _PERIODS
+    periods = count_periods(circuits)
     qubits = header.circuits.experiment.qubits
     bits = 1 if _readout_kind(header) == PARITY else len(qubits)
     return periods, circuits, 2**bits

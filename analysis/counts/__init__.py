@@ -10,6 +10,7 @@ Users hold a ``Counts``, which wraps the rows.
 """
 
 from ._counts import Counts, from_periods, read_counts, rows_of
+from ._periods import count_periods
 from ._protocol import change_protocol
 from ._rows import Rows, distinct_keys
 from ._write import write_blank_counts
@@ -18,6 +19,7 @@ __all__ = [
     "Counts",
     "Rows",
     "change_protocol",
+    "count_periods",
     "distinct_keys",
     "from_periods",
     "read_counts",

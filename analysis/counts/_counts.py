@@ -151,7 +151,7 @@ def rows_of(counts: Counts) -> Rows:
     return counts._rows
 
 
-def from_periods(circuits: Circuits, periods: Ints, batch: Ints) -> Counts:
+def from_periods(circuits: Circuits, periods: Ints, batch: Ints, leaked: Ints | None = None) -> Counts:
     """Pair circuits with what they gave in a run, which also knows when they gave it.
 
     Args:
@@ -159,8 +159,9 @@ def from_periods(circuits: Circuits, periods: Ints, batch: Ints) -> Counts:
         periods: The outcomes of ``Counts.from_circuits``, split into parts of each circuit's time.
             Shape (periods, circuits, outcomes).
         batch: The order in time of the circuits, shape (circuits,).
+        leaked: Further shots, that were seen to have leaked at any time, shape (circuits,).
     """
-    totals = Counts.from_circuits(circuits, periods.sum(axis=0), batch)
+    totals = Counts.from_circuits(circuits, periods.sum(axis=0), batch, leaked)
     rows = replace(rows_of(totals), periods=_as_stored(periods, circuits.protocol))
     return Counts(rows)
 

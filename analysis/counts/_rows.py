@@ -89,6 +89,7 @@ class Rows:
             sequence=self.sequence.tiled(times),
             keys=tuple(labels.tiled(times) for labels in self.keys),
             outcomes=np.concatenate(self.periods),
+            leaked=None,
             batch=batch.ravel(),
             periods=None,
         )

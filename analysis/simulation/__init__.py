@@ -5,7 +5,18 @@ matrix of any block under that noise, from which the theory finds what the count
 """
 
 from ._gates import NoisyGates, noisy_gates
-from ._noise import ErrorChannel, Noise, ReadoutErrors, Rotation
+from ._noise import ErrorChannel, Noise, ReadoutErrors, Rotation, SlowRotation
 from ._simulate import simulate
+from ._slow import slow_matrices
 
-__all__ = ["ErrorChannel", "Noise", "NoisyGates", "ReadoutErrors", "Rotation", "noisy_gates", "simulate"]
+__all__ = [
+    "ErrorChannel",
+    "Noise",
+    "NoisyGates",
+    "ReadoutErrors",
+    "Rotation",
+    "SlowRotation",
+    "noisy_gates",
+    "simulate",
+    "slow_matrices",
+]

@@ -44,6 +44,7 @@ class NoisyGates:
         for place in PLACES:
             for error in getattr(noise, place):
                 self._check_names(error.qubits or (), place)
+        self._check_slow_axes()
 
     @property
     def is_gate_independent(self) -> bool:
@@ -160,6 +161,21 @@ class NoisyGates:
             return qubits
         named = [self._names.index(name) for name in names]
         return tuple(qubit for qubit in named if qubit in qubits)
+
+    def _check_slow_axes(self) -> None:
+        qubits = self.protocol.qubits
+        for number, rotation in enumerate(self.noise.slow):
+            field = f"{origin_of(self.noise)}: slow.{number}"
+            if qubits > MAX_TABULATED_QUBITS:
+                raise InputError(
+                    f"{field}: slow noise is simulated on at most {MAX_TABULATED_QUBITS} qubits, not "
+                    f"{qubits}. Use fewer, or a fixed rotation under layer."
+                )
+            if len(rotation.axis) != qubits:
+                raise InputError(
+                    f"{field}: the axis {rotation.axis} does not have one letter for each qubit of the "
+                    f"experiment. Write one such as {'Z'.ljust(qubits, 'I')}."
+                )
 
     def _check_names(self, names: Iterable[str], field: str) -> None:
         for name in names:

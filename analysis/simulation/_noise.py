@@ -39,6 +39,37 @@ class Rotation(Settings):
     angle: float
 
 
+class SlowRotation(Settings):
+    """A rotation about a Z axis, whose angle is a Gaussian number that holds still for at least a shot.
+
+    One number scales both angles, so the error of the layer and that of the gate add or cancel.
+
+    Attributes:
+        axis: A Pauli with an I or a Z for each qubit. ZI is a shift of the first qubit's frequency.
+        layer: The standard deviation of the angle after each layer and the recovery gate, in radians.
+        gate: That after the interleaved gate. With the opposite sign, it turns against the layer's.
+        drawn: Anew for each ``shot``, for each ``pass`` through all circuits, or as ``1/f`` noise in time.
+    """
+
+    axis: Annotated[str, StringConstraints(to_upper=True)]
+    layer: float = Field(0.0, ge=-1, le=1)
+    gate: float = Field(0.0, ge=-1, le=1)
+    drawn: Literal["shot", "pass", "1/f"] = "shot"
+
+    @field_validator("axis")
+    @classmethod
+    def _diagonal(cls, axis: str) -> str:
+        if "Z" not in axis or set(axis) - set("IZ"):
+            raise ValueError(f"slow noise turns about Z, and not {axis}. Write an axis such as ZI, IZ or ZZ.")
+        return axis
+
+    @model_validator(mode="after")
+    def _has_an_angle(self) -> Self:
+        if not {"layer", "gate"} & self.model_fields_set:
+            raise ValueError("give the standard deviation of the angle under layer, gate or both.")
+        return self
+
+
 class ErrorChannel(Settings):
     """One error, on the qubits of the gate that it follows, or on those of them that ``qubits`` names.
 
@@ -127,6 +158,17 @@ def _as_list(written: Any) -> Any:
 Errors = Annotated[tuple[ErrorChannel, ...], BeforeValidator(_as_list), Field(max_length=100)]
 
 
+def _as_rotations(written: Any) -> Any:
+    if isinstance(written, int | float | str):
+        raise ValueError(f"{written!r} names no axis. Write a rotation such as {{axis: ZI, layer: 0.05}}.")
+    if isinstance(written, Mapping | SlowRotation):
+        return [written]
+    return written or ()
+
+
+SlowRotations = Annotated[tuple[SlowRotation, ...], BeforeValidator(_as_rotations), Field(max_length=6)]
+
+
 class Noise(Versioned):
     """The errors of a simulated device. Each list is applied in order, after what it is named for.
 
@@ -138,6 +180,7 @@ class Noise(Versioned):
         sx: After each π/2 pulse.
         rz: After each change of frame.
         cz: After each CZ or other entangling native gate, also in the recovery gate.
+        slow: Rotations that differ from shot to shot, after all other errors of a layer or the gate.
         preparation: The probability that a qubit starts in 1.
         readout: One probability of a wrong bit, or ``zero_as_one`` and ``one_as_zero``.
         leaked: Whether a leaked shot is ``detected``, or read as all ``ones`` (odd, for a parity).
@@ -153,6 +196,7 @@ class Noise(Versioned):
     sx: Errors = ()
     rz: Errors = ()
     cz: Errors = ()
+    slow: SlowRotations = ()
     preparation: PerQubit = Field(default={})
     readout: ReadoutErrors = ReadoutErrors()
     leaked: Literal["detected", "ones"] = "detected"

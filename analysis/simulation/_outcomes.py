@@ -15,7 +15,7 @@ from ._gates import MAX_TABULATED_QUBITS, NoisyGates, noisy_gates
 from ._noise import Noise
 
 _NUMBERS_AT_ONCE = 2**21
-_SMALLEST_LEAK = 1e-9
+SMALLEST_LEAK = 1e-9
 # The columns are the effects of reading 0 and 1 on one qubit, (I ± Z) / 2.
 _BIT_EFFECTS = np.array([[1, 1], [0, 0], [0, 0], [1, -1]]) / 2
 
@@ -32,8 +32,8 @@ def outcome_probabilities(circuits: Circuits, noise: Noise) -> np.ndarray:
     """
     gates = noisy_gates(circuits.experiment, noise)
     player = _PartPlayer(circuits, gates)
-    start = _start_state(gates)
-    effects = _effects(gates)
+    start = start_state(gates)
+    effects = readout_effects(gates)
 
     probabilities = np.zeros((len(circuits), effects.shape[1] + 1))
     circuits_at_once = max(_NUMBERS_AT_ONCE // effects.size, 1)
@@ -155,14 +155,14 @@ def _with_leaks(probabilities: np.ndarray, noise: Noise) -> np.ndarray:
     # Rounding leaves probabilities of ±1e-16, and Kraus matrices typed with few digits a little more.
     probabilities = probabilities.clip(0)
     lost = 1 - probabilities.sum(axis=1)
-    if lost.max() > _SMALLEST_LEAK:
+    if lost.max() > SMALLEST_LEAK:
         # The last column is a detected leak, and the one before it is all ones, or odd.
         column = -1 if noise.leaked == "detected" else -2
         probabilities[:, column] += lost.clip(0)
     return probabilities / probabilities.sum(axis=1, keepdims=True)
 
 
-def _start_state(gates: NoisyGates) -> np.ndarray:
+def start_state(gates: NoisyGates) -> np.ndarray:
     """The state that preparation leaves, shape (4^q,)."""
     qubit_states = []
     for wrong in gates.per_qubit(gates.noise.preparation, "preparation"):
@@ -171,7 +171,7 @@ def _start_state(gates: NoisyGates) -> np.ndarray:
     return reduce(np.kron, qubit_states)
 
 
-def _effects(gates: NoisyGates) -> np.ndarray:
+def readout_effects(gates: NoisyGates) -> np.ndarray:
     """The effect of each outcome, with the readout's errors. Shape (4^q, outcomes).
 
     When the spins are read, each qubit's bit can be wrong. A parity is one bit, which is wrong as a whole.

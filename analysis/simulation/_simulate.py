@@ -4,9 +4,10 @@ import numpy as np
 
 from ...core import require
 from ...sequencer.protocols import Circuits
-from ..counts import Counts
+from ..counts import Counts, count_periods, from_periods
 from ._noise import Noise
 from ._outcomes import outcome_probabilities
+from ._shots import draw_shots
 
 
 def simulate(circuits: Circuits, noise: Noise) -> Counts:
@@ -23,10 +24,32 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
         The counts table, with a row for each circuit. It counts leaked shots if any can be detected.
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
-    probabilities = outcome_probabilities(circuits, noise)
     # A stream of its own, so that the shots do not repeat the draws of the sequences.
     stream = np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1])
-    drawn = np.random.default_rng(stream).multinomial(circuits.shots, probabilities)
+    rng = np.random.default_rng(stream)
+    if noise.slow:
+        return _count_shots(circuits, noise, draw_shots(circuits, noise, rng))
+
+    probabilities = outcome_probabilities(circuits, noise)
+    drawn = rng.multinomial(circuits.shots, probabilities)
     can_leak = probabilities[:, -1].any()
     leaked = drawn[:, -1] if can_leak else None
     return Counts.from_circuits(circuits, drawn[:, :-1], leaked=leaked)
+
+
+def _count_shots(circuits: Circuits, noise: Noise, outcomes: np.ndarray) -> Counts:
+    """Count outcomes of the shape (circuits, shots). If shots share their noise, keep their order in time."""
+    size, shots = outcomes.shape
+    periods = count_periods(size)
+    period = np.arange(shots) * periods // shots
+    # The last column is for the shots that leaked.
+    shape = (periods, size, len(circuits.protocol.outcomes) + 1)
+    cells = np.ravel_multi_index((period, np.arange(size)[:, None], outcomes), shape)
+    counted = np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
+
+    totals = counted.sum(axis=0)
+    leaked = totals[:, -1] if totals[:, -1].any() else None
+    if all(rotation.drawn == "shot" for rotation in noise.slow):
+        return Counts.from_circuits(circuits, totals[:, :-1], leaked=leaked)
+    one_batch = np.zeros(size, np.int64)
+    return from_periods(circuits, counted[:, :, :-1], one_batch, leaked)

@@ -10,9 +10,10 @@ import numpy as np
 
 from ...sequencer.gates import transfer_matrix
 from ...sequencer.protocols import INTERLEAVED, REFERENCE, Experiment, Protocol, Role, mixing_matrix
-from ..simulation import Noise, noisy_gates
+from ..simulation import Noise, NoisyGates, noisy_gates
 from ._between import NoiseBetween, noise_between
 from ._prediction import PredictedCurve, Prediction
+from ._slow import SlowSteps
 
 
 def predict(experiment: Experiment, noise: Noise) -> Prediction:
@@ -30,6 +31,8 @@ def predict(experiment: Experiment, noise: Noise) -> Prediction:
     gates = noisy_gates(experiment, noise)
     protocol = gates.protocol
     between = noise_between(gates)
+    if noise.slow:
+        return _predict_under_slow_noise(experiment, gates, between)
     layer_error = between.left @ between.right
 
     reference = {}
@@ -63,6 +66,43 @@ def predict(experiment: Experiment, noise: Noise) -> Prediction:
         interleaved=interleaved,
         exact=between.exact,
         repeated=with_gate,
+    )
+
+
+def _predict_under_slow_noise(experiment: Experiment, gates: NoisyGates, between: NoiseBetween) -> Prediction:
+    """Each fidelity is that of the mean channel, and each curve the mean of the shots' own."""
+    protocol = gates.protocol
+    steps = SlowSteps(gates.noise, between, protocol.qubits)
+    ideal = noisy = np.eye(4**protocol.qubits)
+    interleaved_fidelity = None
+    gate_fidelity = None
+    if protocol.gate is not None:
+        ideal = transfer_matrix(protocol.gate.unitary)
+        noisy = gates.matrix(Role.GATE, protocol.gate.block)
+        gate_fidelity = _average_fidelity(ideal.T @ steps.mean_gate(noisy))
+        interleaved_fidelity = _average_fidelity(ideal.T @ steps.mean_step(noisy, repeats=1))
+
+    by_stage = {}
+    for stage in experiment.stage_kinds:
+        curves = {}
+        for positions in protocol.mixing_in(stage).shared:
+            sectors = [protocol.sectors[position] for position in positions]
+            found = steps.curves(sectors, ideal, noisy, stage.repeats, experiment.stages[stage.name])
+            curves.update(zip(positions, found, strict=True))
+        by_stage[stage.name] = {sector.label: curves[place] for place, sector in enumerate(protocol.sectors)}
+
+    layer_error = steps.mean_step(noisy, repeats=0)
+    # A slow rotation changes R and L a little, unless all layers have the same error.
+    turns_layers = any(rotation.layer for rotation in gates.noise.slow)
+    return Prediction(
+        reference_fidelity=_average_fidelity(layer_error),
+        interleaved_fidelity=interleaved_fidelity,
+        gate_fidelity=gate_fidelity,
+        f_0=_mean_in_sector(layer_error, between.bases[0]),
+        reference=by_stage.pop(REFERENCE.name),
+        interleaved=by_stage.pop(INTERLEAVED.name, {}),
+        exact=gates.is_gate_independent or not turns_layers,
+        repeated=by_stage,
     )
 
 

@@ -13,7 +13,7 @@ class PredictedCurve:
     """A sector's mean signal, for perfect preparation, recovery and readout.
 
     Attributes:
-        decay: The leading decay f.
+        decay: The leading decay f. Under slow noise, its mean over the shots.
         values: The signal at each of the stage's lengths.
         stray: At each length, its distance from the one exponential A f^m that it tends to.
     """
@@ -35,7 +35,8 @@ class Prediction:
         reference: Each sector's curve, by its label.
         interleaved: The same, from the noisy mixing matrix.
         exact: False if the group is too large to list and the noise depends on the gate. The values
-            then hold to first order in the infidelity, and come from random elements.
+            then hold to first order in the infidelity, and come from random elements. Also
+            False, and of first order, for slow noise on layers whose other noise depends on the gate.
         repeated: The curves of each stage that plays the gate more than once, by the stage's name.
     """
 
