@@ -6,6 +6,11 @@ from scipy.linalg import expm
 
 from spinrb.drivers.sim.cables import Output, Playback, Tone
 from spinrb.drivers.sim.sample import SampleModel
+from spinrb.drivers.sim.sample._blocks import solve_blocks
+from spinrb.drivers.sim.sample._cutting import distinct_blocks
+from spinrb.drivers.sim.sample._duos import duo_of
+from spinrb.drivers.sim.sample._steps import PlayedSteps
+from spinrb.drivers.sim.sample._wiring import SampleWiring
 
 RATE = 1.2e9
 CARRIER = 11.93e9
@@ -53,6 +58,14 @@ def playback(steps):
         for c in range(4)
     }
     return Playback(RATE, outputs, np.array([s[2] for s in steps]))
+
+
+def solve_pass(sample, played):
+    """The distinct blocks as the simulator solves them, and their order of play."""
+    steps = PlayedSteps(played)
+    wiring = SampleWiring(sample, steps, TONES)
+    spans, order = distinct_blocks(sample, steps, wiring)
+    return solve_blocks(sample, duo_of(sample, ["q1", "q2"]), TONES, wiring, spans, RATE), order
 
 
 def flatten(played, channel, what="volts"):

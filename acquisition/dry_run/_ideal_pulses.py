@@ -63,7 +63,7 @@ def drive_area(calibration: Calibration, qubit: str) -> float:
 
 
 def cz_phases(model: SampleModel, calibration: Calibration) -> list[float]:
-    """Give the Z rotation that each spin picks up in one exchange pulse, beside the CZ itself.
+    """Give the Z rotation that each spin picks up in one exchange pulse, with the other spin in 0.
 
     Args:
         model: The spins.
@@ -79,8 +79,8 @@ def cz_phases(model: SampleModel, calibration: Calibration) -> list[float]:
     unitary = _propagator(model, calibration, potentials, drives={})
     # What is left beside the CZ, with one axis for the state of each spin.
     phases = (unitary.diagonal() * _CZ_DIAGONAL).reshape(2, 2)
-    on_first = _relative_phase(*phases)
-    on_second = _relative_phase(*phases.T)
+    on_first = _relative_phase(*phases[:, 0])
+    on_second = _relative_phase(*phases[0])
     return [on_first, on_second]
 
 
@@ -174,7 +174,7 @@ def _propagator(
         turns = _sideband(calibration, name) * samples / rate
         angles.append(math.tau * turns)
     silence = dict.fromkeys(model.sources, np.zeros(samples, complex))
-    in_carrier_frames = propagate(model, tones, potentials, silence | drives, 1 / rate)
+    in_carrier_frames = propagate(model, list(model.spins), tones, potentials, silence | drives, 1 / rate)
     return z_rotations(angles)[:, None] * in_carrier_frames
 
 

@@ -72,9 +72,9 @@ def _set_gates(values: _Values, model: SampleModel) -> dict[str, float]:
 def _set_points(values: _Values, model: SampleModel, volts_per_potential: dict[str, float]) -> None:
     """Prepare and read at the centre of each zone."""
     preparation = values["preparation"]
-    preparation["state"] = model.preparation.state
+    preparation["state"] = model.preparation.state or "00"
     reads = values["reads"].values()
-    for settings, zone in zip([preparation, *reads], model.zones, strict=True):
+    for settings, zone in zip([preparation, *reads], model.destinations, strict=True):
         settings["point"] = {}
         for gate, potential in zone.point.items():
             settings["point"][gate] = potential * volts_per_potential[gate]

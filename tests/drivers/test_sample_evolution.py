@@ -21,14 +21,13 @@ from cables import (
     playback,
     pulse,
     rz,
+    solve_pass,
     step,
     tukey,
 )
 from scipy.linalg import expm
 
 from spinrb.drivers.sim.sample import SimulatedSample
-from spinrb.drivers.sim.sample._blocks import solve_pass
-from spinrb.drivers.sim.sample._steps import PlayedSteps
 
 EXCHANGE = np.log(1 + (9.9412e6 / 58.8e3 - 1) * tukey(120, 1)) / (2 * 12.1)
 
@@ -156,7 +155,7 @@ def test_shared_blocks_agree_with_imperfect_lines_solved_sample_by_sample(seed, 
         h = hamiltonian((63e6 + 2e8 * d, -40e6), [20e6 * z] * 2, 58.8e3 * np.exp(24.2 * b))
         expected = expm(-1j * h / RATE) @ expected
 
-    blocks, order = solve_pass(model(changes), PlayedSteps(played), TONES)
+    blocks, order = solve_pass(model(changes), played)
     unitary = reduce(lambda product, block: block @ product, blocks.unitaries[order])
     assert infidelity(np.kron(unitary, unitary.conj()), expected) < 1e-7
     assert bias_tee or len(blocks.seconds) < len(order)

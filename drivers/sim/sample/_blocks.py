@@ -1,17 +1,17 @@
 """What each block of a pass does to the spins, and where it takes the potentials."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from ..cables import Tone
 from ._arrays import Complexes, Flags, Floats, Indices
-from ._cutting import SampleSpans, consecutive_blocks, distinct_blocks
+from ._cutting import SampleSpans
+from ._duos import Duo
 from ._hamiltonian import find_hamiltonian
 from ._model import SampleModel
 from ._propagators import integrate, matrix_powers
-from ._steps import PlayedSteps
 from ._wiring import SampleWiring, gate_vector
 
 # A speed is taken over several samples, so that a slow ramp is not mistaken for its DAC's steps.
@@ -28,6 +28,8 @@ class SolvedBlocks:
         seconds: The duration.
         unitaries: The propagator without noise, shape (blocks, 4, 4).
         exchange_periods: The integral of J over time.
+        energies: The integral of I² + Q² over time, for all sources together, if it heats.
+        at_rest: Whether the mean potentials are about those of the operating point.
         in_zones: Whether the mean potentials lie in each of the model's zones, shape (blocks, zones).
         speeds: The fastest change of the potentials, in volts a second.
     """
@@ -35,42 +37,34 @@ class SolvedBlocks:
     seconds: Floats
     unitaries: Complexes
     exchange_periods: Floats
+    energies: Floats
+    at_rest: Flags
     in_zones: Flags
     speeds: Floats
 
-
-def solve_pass(
-    model: SampleModel, steps: PlayedSteps, tones: Mapping[str, Tone]
-) -> tuple[SolvedBlocks, Indices]:
-    """Give the distinct blocks of a pass, and the order of play as indices of those blocks."""
-    wiring = SampleWiring(model, steps, tones)
-    spans, order = distinct_blocks(model, steps, wiring)
-    return _solve(model, tones, wiring, spans, steps.playback.sample_rate), order
+    def take(self, indices: Indices) -> "SolvedBlocks":
+        """Give the blocks that have these indices."""
+        arrays = [getattr(self, field.name) for field in fields(self)]
+        return SolvedBlocks(*(array[indices] for array in arrays))
 
 
-def solve_span(
-    model: SampleModel, steps: PlayedSteps, tones: Mapping[str, Tone], start: int, stop: int
-) -> SolvedBlocks:
-    """Give, in order, the blocks that arrive from sample ``start`` to sample ``stop``."""
-    wiring = SampleWiring(model, steps, tones)
-    spans = consecutive_blocks(steps, start, stop)
-    return _solve(model, tones, wiring, spans, steps.playback.sample_rate)
-
-
-def _solve(
+def solve_blocks(
     model: SampleModel,
+    duo: Duo,
     tones: Mapping[str, Tone],
     wiring: SampleWiring,
     spans: SampleSpans,
     sample_rate: float,
 ) -> SolvedBlocks:
-    """Follow each block from the AWG through the wiring to the spins, a group of blocks at a time."""
+    """Follow each block from the AWG through the wiring to two spins, a group of blocks at a time."""
     count = len(spans.starts)
     period = 1 / sample_rate
     blocks = SolvedBlocks(
         seconds=spans.lengths * period,
         unitaries=np.empty((count, 4, 4), complex),
         exchange_periods=np.empty(count),
+        energies=np.zeros(count),
+        at_rest=np.empty(count, bool),
         in_zones=np.empty((count, len(model.zones)), bool),
         speeds=np.empty(count),
     )
@@ -88,9 +82,10 @@ def _solve(
         mean_potentials = (potentials[:, 1:] * played).sum(axis=1) / lengths[group]
         in_zones = zones.contain(mean_potentials)
         blocks.in_zones[group] = in_zones
+        blocks.at_rest[group] = zones.are_at_rest(mean_potentials)
         blocks.speeds[group] = _fastest_change(potentials, period)
 
-        hamiltonian = find_hamiltonian(model, tones, potentials, drives, period)
+        hamiltonian = find_hamiltonian(model, duo, tones, potentials, drives, period)
         # Far from the operating point, a state is named after the one that it turns into on the way
         # back. Exchange must not mix those names while the spins are prepared or read.
         far_away = (in_zones & zones.distant).any(axis=1)
@@ -101,6 +96,8 @@ def _solve(
         exchange_periods = (hamiltonian.exchange * durations).sum(axis=0)
         blocks.unitaries[group] = matrix_powers(unitaries, repeats[group])
         blocks.exchange_periods[group] = exchange_periods * repeats[group]
+        if model.heating:
+            blocks.energies[group] = _energies(drives, durations) * repeats[group]
     return blocks
 
 
@@ -120,6 +117,16 @@ class _Zones:
         """Say which zones hold the potentials of shape (gates, blocks). The result is (blocks, zones)."""
         offsets = potentials.T[:, None] - self._centres
         return np.linalg.norm(offsets, axis=2) <= self._radii
+
+    def are_at_rest(self, potentials: Floats) -> Flags:
+        """Say whether potentials of shape (gates, blocks) are within any zone's radius of zero."""
+        return np.linalg.norm(potentials, axis=0) <= self._radii.min()
+
+
+def _energies(drives: Mapping[str, Complexes], durations: Floats) -> Floats:
+    """Give each block's square volts times seconds. The drives begin one sample before it."""
+    power = sum(np.abs(drive[1:]) ** 2 for drive in drives.values())
+    return (power * durations).sum(axis=0)
 
 
 def _groups_of_like_length(lengths: Indices) -> list[Indices]:

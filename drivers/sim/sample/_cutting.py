@@ -3,7 +3,7 @@
 Equal steps of the AWG need not arrive equal, as delays and markers let a step's neighbours reach into it.
 So each step is split into three *pieces*: a front, which the steps before it bear on, a core, and a back,
 which the steps after it bear on. Two pieces are equal if their steps, those neighbours and the charges of
-the bias tees are. Each distinct piece is then divided into *blocks*.
+the lines' filters are. Each distinct piece is then divided into *blocks*.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from ._wiring import SampleWiring
 
 # Noise acts between blocks, so they are shorter than a gate.
 _BLOCK_SECONDS = 40e-9
-# A hold is one block. Behind a bias tee, it is cut so that the level droops by this fraction in each.
+# A hold is one block. On a line that droops, it is cut so that the level moves by this fraction in each.
 _DROOP_IN_BLOCK = 0.02
 _MOST_BLOCKS_IN_HOLD = 100
 # Two charges of a bias tee count as equal if their difference changes J by less than this fraction,
@@ -121,9 +121,9 @@ def _label_neighbours(kinds: Indices, lengths: Indices, reach: int) -> Indices:
 def _charge_resolution(model: SampleModel) -> float:
     """Give the volts, at a gate, below which the spins cannot tell two charges of a bias tee apart."""
     smallest_radius = min(zone.radius for zone in model.zones)
-    exchange_per_volt = 2 * abs(model.exchange.alpha)
+    exchanges_per_volt = [2 * abs(pair.alpha) for pair in model.couplings.values()]
     zones_per_volt = _EXCHANGE_TO_ZONE_RESOLUTION / smallest_radius
-    return _EXCHANGE_RESOLUTION / max(exchange_per_volt, zones_per_volt)
+    return _EXCHANGE_RESOLUTION / max([zones_per_volt, *exchanges_per_volt])
 
 
 def _block_samples(steps: PlayedSteps) -> int:
@@ -133,7 +133,12 @@ def _block_samples(steps: PlayedSteps) -> int:
 
 def _hold_block_samples(model: SampleModel, steps: PlayedSteps, hold_lengths: Indices) -> Indices:
     """Give the length of the blocks in each hold."""
-    time_constants = [gate.bias_tee for gate in model.gates.values() if gate.bias_tee]
+    time_constants = []
+    for gate in model.gates.values():
+        if gate.bias_tee:
+            time_constants.append(gate.bias_tee)
+        # A tail moves the level as fast as a bias tee of this time constant would.
+        time_constants += [tail.time / abs(tail.amplitude) for tail in gate.tails if tail.amplitude]
     if not time_constants:
         return hold_lengths
 

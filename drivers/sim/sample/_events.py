@@ -10,7 +10,6 @@ import numpy as np
 from numpy.random import Generator
 
 from ._arrays import Complexes, Indices
-from ._model import PreparationModel
 
 Z_FIRST = np.array([1, 1, -1, -1])
 """The diagonal of the first spin's Z, on the states 00, 01, 10 and 11."""
@@ -90,15 +89,14 @@ def split_keys(keys: Indices) -> tuple[Indices, Indices]:
     return np.divmod(keys, len(SpinEvent))
 
 
-def apply_events(
-    events: Indices, states: Complexes, preparation: PreparationModel, rng: Generator
-) -> Indices:
+def apply_events(events: Indices, states: Complexes, prepared: int, error: float, rng: Generator) -> Indices:
     """Apply one event to each of several states.
 
     Args:
         events: The kind of each event.
         states: State vectors, shape (events, 4), which are changed in place.
-        preparation: What a preparation leaves.
+        prepared: The index of the state that a preparation is meant to leave.
+        error: The probability that it leaves each spin flipped.
         rng: Draws the errors of preparations, and the outcomes.
 
     Returns:
@@ -106,7 +104,7 @@ def apply_events(
     """
     replaced = np.flatnonzero(events <= SpinEvent.SCRAMBLE)
     if len(replaced):
-        states[replaced] = _fresh_states(events[replaced], preparation, rng)
+        states[replaced] = _fresh_states(events[replaced], prepared, error, rng)
 
     outcomes = np.zeros(len(events), np.int64)
     has_operators = (events > SpinEvent.SCRAMBLE) & (events < SpinEvent.NOTHING)
@@ -116,18 +114,17 @@ def apply_events(
     return outcomes
 
 
-def _fresh_states(events: Indices, preparation: PreparationModel, rng: Generator) -> Complexes:
+def _fresh_states(events: Indices, prepared: int, error: float, rng: Generator) -> Complexes:
     """Give the state that each event leaves, shape (events, 4).
 
     A random state is the prepared one with each spin flipped half of the time.
     """
-    flip_chances = np.where(events == SpinEvent.PREPARE, preparation.error, 0.5)
+    flip_chances = np.where(events == SpinEvent.PREPARE, error, 0.5)
     draws = rng.random((len(events), len(_SPIN_BITS)))
     flipped = draws < flip_chances[:, None]
 
-    intended = int(preparation.state, base=2)
     flipped_bits = flipped @ _SPIN_BITS
-    return _BASIS_STATES[intended ^ flipped_bits]
+    return _BASIS_STATES[prepared ^ flipped_bits]
 
 
 def _collapse(events: Indices, states: Complexes, rng: Generator) -> tuple[Indices, Complexes]:

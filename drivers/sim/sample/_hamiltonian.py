@@ -4,6 +4,7 @@ In the frame of each spin's carrier, with Δ its frequency less the carrier's,
 
     H/h = Σ [−Δ Z + Ω (I X − Q Y)] / 2 + J (XX + YY + ZZ − 1) / 4.
 
+A spin outside the duo takes the place of its Z by the number that it was prepared with.
 States are in the order 00, 01, 10, 11, and the first spin is the first bit.
 """
 
@@ -14,7 +15,9 @@ import numpy as np
 
 from ..cables import Tone
 from ._arrays import Complexes, Floats
-from ._model import SampleModel, SpinModel
+from ._duos import Duo
+from ._model import SampleModel
+from ._spin_models import ExchangeModel, SpinModel
 from ._wiring import gate_vector
 
 
@@ -37,6 +40,7 @@ class Hamiltonian:
 
 def find_hamiltonian(
     model: SampleModel,
+    duo: Duo,
     tones: Mapping[str, Tone],
     potentials: Floats,
     drives: Mapping[str, Complexes],
@@ -47,29 +51,35 @@ def find_hamiltonian(
     The crosstalk looks back one sample, so ``potentials`` and ``drives`` begin one sample before a block.
 
     Args:
-        model: The spins.
+        model: The whole sample.
+        duo: The two spins.
         tones: What each source puts out, by its name.
         potentials: Volts, shape (gates, 1 + samples, blocks).
         drives: I + iQ of each source, in volts, shape (1 + samples, blocks).
         period: Seconds for each sample.
     """
-    first, second = model.spins.values()
+    first, second = duo.spins
     potentials = potentials[:, 1:]
 
     detunings, spin_drives = [], []
-    for spin, other in ((first, second), (second, first)):
+    for own, partner in ((0, 1), (1, 0)):
+        spin, other = duo.spins[own], duo.spins[partner]
         stark_shift = np.tensordot(gate_vector(model, spin.stark), potentials, 1)
-        detuning = _sideband(spin, tones) + stark_shift
-        if spin.crosstalk:
+        detuning = sideband(spin, tones) + stark_shift
+        for pair, neighbours_z in duo.outside[own]:
+            detuning -= neighbours_z / 2 * exchange_at(model, pair, potentials)
+        crosstalk = spin.crosstalk_from(duo.names[partner])
+        if crosstalk and other.rabi:
             foreign = _pulses_on_other(spin, other, tones, drives[other.source], period)
-            detuning += spin.crosstalk * np.abs(foreign) ** 2
+            detuning += crosstalk * np.abs(foreign) ** 2
         detunings.append(detuning)
         spin_drives.append(spin.rabi * drives[spin.source][1:])
 
     carrier_gap = None
     if first.source != second.source:
         carrier_gap = _carrier(first, tones) - _carrier(second, tones)
-    return Hamiltonian(detunings, spin_drives, _exchange(model, potentials), carrier_gap)
+    exchange = exchange_at(model, duo.exchange, potentials)
+    return Hamiltonian(detunings, spin_drives, exchange, carrier_gap)
 
 
 def _carrier(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
@@ -78,9 +88,9 @@ def _carrier(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
     return 0.0 if tone is None else tone.frequency
 
 
-def _sideband(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
-    """Give Δ at the operating point."""
-    return spin.frequency - _carrier(spin, tones)
+def sideband(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
+    """Give Δ at the operating point, in a sample that is fully warm."""
+    return spin.warm_frequency - _carrier(spin, tones)
 
 
 def _pulses_on_other(
@@ -93,14 +103,15 @@ def _pulses_on_other(
 
     # A pulse's I + iQ turns by a fixed angle from one sample to the next. This notch filter cancels
     # what turns at this spin's sideband, and has a gain of one at the other's.
-    sidebands = np.array([_sideband(spin, tones), _sideband(other, tones)])
+    sidebands = np.array([sideband(spin, tones), sideband(other, tones)])
     own_turn, other_turn = np.exp(2j * np.pi * period * sidebands)
     return (now - own_turn * before) / (other_turn - own_turn)
 
 
-def _exchange(model: SampleModel, potentials: Floats) -> Floats:
+def exchange_at(model: SampleModel, law: ExchangeModel | None, potentials: Floats) -> Floats:
     """Give J, which grows exponentially with the barrier's potential until it saturates."""
-    law = model.exchange
+    if law is None:
+        return np.zeros(potentials.shape[1:])
     barrier = list(model.gates).index(law.gate)
     exponent = 2 * law.alpha * potentials[barrier]
     largest_exponent = np.log(law.maximum / law.residual)

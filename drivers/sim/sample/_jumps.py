@@ -10,8 +10,8 @@ from numpy.random import Generator
 
 from ._arrays import Indices
 from ._blocks import SolvedBlocks
+from ._duos import Duo
 from ._events import JUMPS, event_keys
-from ._model import SampleModel
 from ._noise import jump_chances
 
 # A jump that is all but certain is drawn with this hazard, which misses it once in 20,000 times.
@@ -22,16 +22,16 @@ class FastNoiseJumps:
     """The hazards of the jumps during a pass.
 
     Args:
-        model: The spins.
+        duo: The spins.
         blocks: The distinct blocks of the pass.
         order: The index of the block that is played at each position.
         in_shot: For each position 1, or else 0 if no read depends on it and so no jump is needed.
     """
 
-    def __init__(self, model: SampleModel, blocks: SolvedBlocks, order: Indices, in_shot: Indices) -> None:
+    def __init__(self, duo: Duo, blocks: SolvedBlocks, order: Indices, in_shot: Indices) -> None:
         self._order = order
 
-        chances = jump_chances(model, blocks)
+        chances = jump_chances(duo, blocks)
         with np.errstate(divide="ignore"):
             hazards = -np.log1p(-chances)
         hazards = np.minimum(hazards, _LARGEST_HAZARD)

@@ -6,54 +6,53 @@
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from numpy.random import Generator
 
 from ._arrays import Complexes, Floats
 from ._blocks import SolvedBlocks
+from ._duos import Duo
 from ._events import JUMPS, KRAUS, Z_BOTH, Z_FIRST, Z_SECOND
-from ._model import SampleModel
+from ._wander import deviation_of
 
 # The points, for each of its three variables, of the quadrature that averages over slow noise.
 _QUADRATURE_POINTS = 7
 
 
-def draw_slow_noise(model: SampleModel, rng: Generator) -> Floats:
-    """Draw one pass's shifts: those of the two frequencies, in Hz, and the relative one of J."""
-    deviations = _slow_deviations(model)
-    return rng.standard_normal(len(deviations)) * deviations
-
-
-def with_slow_noise(blocks: SolvedBlocks, shifts: Floats) -> Complexes:
-    """Give the blocks' propagators, shape (blocks, 4, 4), under the shifts of ``draw_slow_noise``.
+def with_shifts(blocks: SolvedBlocks, shifts: Floats) -> Complexes:
+    """Give the blocks' propagators, shape (blocks, 4, 4), with the frequencies and J shifted.
 
     Half of a block's extra phase is put on each side of it. Only the ZZ part of the extra exchange
     is kept, as the spins' difference in frequency averages the rest away.
+
+    Args:
+        blocks: Solved without the shifts.
+        shifts: Those of the two frequencies, in Hz, and the relative one of J. The shape is (3,), or
+            (blocks, 3) where each block has its own.
     """
-    first_shift, second_shift, exchange_shift = shifts
+    first_shift, second_shift, exchange_shift = shifts.T[..., None]
     turns_per_second = (first_shift * Z_FIRST + second_shift * Z_SECOND) / 2
     turns_per_exchange_period = exchange_shift * (1 - Z_BOTH) / 4
 
     # The extra phase of each of the four states, in each block.
-    turns = np.outer(blocks.seconds, turns_per_second)
-    turns += np.outer(blocks.exchange_periods, turns_per_exchange_period)
+    turns = blocks.seconds[:, None] * turns_per_second
+    turns += blocks.exchange_periods[:, None] * turns_per_exchange_period
 
     half_phases = np.exp(1j * np.pi * turns)
     after, before = half_phases[:, :, None], half_phases[:, None, :]
     return blocks.unitaries * (after * before)
 
 
-def jump_chances(model: SampleModel, blocks: SolvedBlocks) -> Floats:
+def jump_chances(duo: Duo, blocks: SolvedBlocks) -> Floats:
     """Give the probability of each of ``JUMPS`` after each block, shape (blocks, jumps)."""
-    spins = model.spins.values()
-    relaxation_rates = np.array([_rate(spin.t1) for spin in spins])
-    decoherence_rates = np.array([_rate(spin.t2) for spin in spins])
+    relaxation_rates = np.array([_rate(spin.t1) for spin in duo.spins])
+    decoherence_rates = np.array([_rate(spin.t2) for spin in duo.spins])
     # A reset destroys all of a spin's coherence, so dephasing has only the rest of 1 / t2 to supply.
     dephasing_rates = decoherence_rates - relaxation_rates
 
     # Each of these is the exponent x of a decay by exp(−x) during a block.
     relaxation = np.outer(blocks.seconds, relaxation_rates)
     spin_dephasing = np.outer(blocks.seconds, dephasing_rates)
-    exchange_dephasing = blocks.exchange_periods / (model.exchange.quality or np.inf)
+    quality = duo.exchange.quality if duo.exchange else None
+    exchange_dephasing = blocks.exchange_periods / (quality or np.inf)
     dephasing = np.column_stack([spin_dephasing, exchange_dephasing])
 
     # A phase flip with probability p leaves 1 − 2p of the coherence.
@@ -62,17 +61,17 @@ def jump_chances(model: SampleModel, blocks: SolvedBlocks) -> Floats:
     return np.hstack([flip_chances, reset_chances])
 
 
-def mean_channel(model: SampleModel, blocks: SolvedBlocks) -> Complexes:
+def mean_channel(duo: Duo, blocks: SolvedBlocks) -> Complexes:
     """Give the channel of consecutive blocks, averaged over all noise.
 
     It has shape (16, 16), and acts on a density matrix that is flattened by rows.
     """
-    shifts, weights = _slow_noise_quadrature(model)
+    shifts, weights = _slow_noise_quadrature(duo)
     # The axes are the block, the point of the quadrature, and the matrix's two.
-    propagators = np.stack([with_slow_noise(blocks, shift) for shift in shifts], axis=1)
+    propagators = np.stack([with_shifts(blocks, shift) for shift in shifts], axis=1)
 
     channels = np.eye(16, dtype=complex)
-    for unitaries, chances in zip(propagators, jump_chances(model, blocks), strict=True):
+    for unitaries, chances in zip(propagators, jump_chances(duo, blocks), strict=True):
         fast_noise = _fast_noise_channel(chances)
         channels = fast_noise @ _conjugations(unitaries) @ channels
     return np.average(channels, axis=0, weights=weights)
@@ -82,15 +81,9 @@ def _rate(lifetime: float | None) -> float:
     return 0.0 if lifetime is None else 1 / lifetime
 
 
-def _slow_deviations(model: SampleModel) -> Floats:
-    """Give the standard deviations of the shifts."""
-    of_spins = [spin.slow_noise for spin in model.spins.values()]
-    return np.array([*of_spins, model.exchange.slow_noise])
-
-
-def _slow_noise_quadrature(model: SampleModel) -> tuple[Floats, Floats]:
+def _slow_noise_quadrature(duo: Duo) -> tuple[Floats, Floats]:
     """Give Gauss and Hermite's grid of shifts, shape (points, variables), and the weight of each point."""
-    deviations = _slow_deviations(model)
+    deviations = np.array([deviation_of(part) for part in (*duo.spins, duo.exchange)])
     variables = len(deviations)
     nodes, weights = hermegauss(_QUADRATURE_POINTS)
     grid = np.indices([_QUADRATURE_POINTS] * variables).reshape(variables, -1).T

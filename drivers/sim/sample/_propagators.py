@@ -5,13 +5,14 @@ Every factor is then a 2 × 2 matrix with a closed form. The split is exact wher
 the exchange is zero.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cables import Tone
 from ._arrays import Complexes, Floats, Indices
+from ._duos import duo_of
 from ._hamiltonian import Hamiltonian, find_hamiltonian
 from ._model import SampleModel
 
@@ -38,6 +39,7 @@ class _TwoByTwo(NamedTuple):
 
 def propagate(
     model: SampleModel,
+    spins: Sequence[str],
     tones: Mapping[str, Tone],
     potentials: Floats,
     drives: Mapping[str, Complexes],
@@ -46,7 +48,8 @@ def propagate(
     """Give the propagator of one pulse as it arrives, which begins and ends at the operating point.
 
     Args:
-        model: The spins. Their noise and their lines play no part.
+        model: The sample, which is fully warm. Its noise and its lines play no part.
+        spins: The names of two of its spins.
         tones: What each source puts out, by its name. Only the frequencies matter.
         potentials: Volts, shape (gates, samples).
         drives: I + iQ of each source, in volts at the power that the model states, shape (samples,).
@@ -58,7 +61,8 @@ def propagate(
     # The pulse becomes a single block, with one silent sample before it.
     block_potentials = np.insert(potentials, 0, 0, axis=1)[..., None]
     block_drives = {name: np.append(0j, drive)[:, None] for name, drive in drives.items()}
-    hamiltonian = find_hamiltonian(model, tones, block_potentials, block_drives, period)
+    duo = duo_of(model, spins)
+    hamiltonian = find_hamiltonian(model, duo, tones, block_potentials, block_drives, period)
 
     durations = np.full(hamiltonian.exchange.shape, period)
     (unitary,) = integrate(hamiltonian, durations)

@@ -4,19 +4,23 @@ A *position* is the number of blocks that have been played. A *visit* is a stay 
 enough to act. A *shot* runs from a preparation to the last read before the next one.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from ._arrays import Flags, Floats, Indices
 from ._blocks import SolvedBlocks
-from ._events import SpinEvent
-from ._model import PARITY, SampleModel, ZoneModel
+from ._events import SpinEvent, event_keys
+from ._model import SampleModel
+from ._spin_models import DestinationModel, ZoneModel
 from ._wiring import gate_vector
 
 # Spins that miss their preparation are soon in a random state. Taking it as such after this many
-# reads keeps shots independent, and so quick.
+# reads keeps shots independent, and so quick. A sample with many reads is allowed some for each.
 _MOST_READS_IN_SHOT = 8
+_MOST_VISITS_TO_READ = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +28,13 @@ class ReadVisits:
     """The visits to one read's zone.
 
     Attributes:
-        event: What the read measures.
+        spins: The names of those whose parity the read measures.
         positions: The position at which each visit projects the spins.
         starts: The seconds from which the sensor responds.
         stops: The seconds at which it ceases to.
     """
 
-    event: SpinEvent
+    spins: tuple[str, ...]
     positions: Indices
     starts: Floats
     stops: Floats
@@ -54,6 +58,17 @@ class SpinTimeline:
     passages: Indices
     scramble_chances: Floats
 
+    @property
+    def spins_read(self) -> set[str]:
+        """The names of the spins that are read at least once."""
+        visited = [read for read in self.reads if len(read.positions)]
+        return {name for read in visited for name in read.spins}
+
+    def draw_scrambles(self, rng: Generator) -> Indices:
+        """Give the keys of the passages that scramble the spins in one pass."""
+        scrambled = rng.random(len(self.passages)) < self.scramble_chances
+        return event_keys(self.passages[scrambled], SpinEvent.SCRAMBLE)
+
 
 def find_timeline(model: SampleModel, blocks: SolvedBlocks, order: Indices) -> SpinTimeline:
     """Follow the potentials through a pass, in and out of the model's zones.
@@ -73,7 +88,15 @@ def find_timeline(model: SampleModel, blocks: SolvedBlocks, order: Indices) -> S
         visits.append(zone_visits)
         passages.append(zone_passages)
         scramble_chances.append(_scramble_chances(model, zone, speeds))
-    preparation_visits, *read_visits = visits
+
+    destinations = model.destinations
+    preparation_visits, *read_visits = visits[: len(destinations)]
+    on_the_way = iter(visits[len(destinations) :])
+    rests = np.flatnonzero(blocks.at_rest[order])
+    for destination, own_visits in zip(destinations, visits, strict=False):
+        strayed = _strayed(destination, own_visits, on_the_way, rests)
+        passages.append(strayed)
+        scramble_chances.append(np.ones(len(strayed)))
 
     entries, exits = preparation_visits.T
     prepared_at = seconds_at[entries] + model.preparation.dwell
@@ -89,7 +112,7 @@ def find_timeline(model: SampleModel, blocks: SolvedBlocks, order: Indices) -> S
         during_read = np.searchsorted(starts, prepared_at) > np.searchsorted(stops, prepared_at)
         reads.append(
             ReadVisits(
-                event=_read_event(model, name),
+                spins=model.spins_read_by(name),
                 positions=np.sort(np.append(entries, preparations[during_read])),
                 starts=np.sort(np.append(starts, prepared_at[during_read])),
                 stops=np.sort(np.append(stops, prepared_at[during_read])),
@@ -129,15 +152,37 @@ def _scramble_chances(model: SampleModel, zone: ZoneModel, speeds: Floats) -> Fl
         return np.exp(-distance / (speeds * zone.ramp))
 
 
-def _read_event(model: SampleModel, name: str) -> SpinEvent:
-    """Give what a read measures. It is named after one of the spins, or else is of their parity."""
-    first, second = model.spins
-    events = {
-        first: SpinEvent.READ_FIRST,
-        second: SpinEvent.READ_SECOND,
-        PARITY: SpinEvent.READ_PARITY,
-    }
-    return events[name]
+def _strayed(
+    destination: DestinationModel, visits: Indices, on_the_way: Iterator[Indices], rests: Indices
+) -> Indices:
+    """Give the positions at which a destination is entered or left by another way than its own.
+
+    Args:
+        destination: Has the zones on its two ways.
+        visits: The visits to it.
+        on_the_way: Gives the visits to each of those zones, first on the way there and then back.
+        rests: The positions of the blocks that are played at the operating point.
+    """
+    there = [next(on_the_way) for _ in destination.via]
+    back = [next(on_the_way) for _ in destination.back]
+    entries, exits = visits.T
+
+    # A way that is followed backwards in time is one on which all positions change their sign.
+    reversed_there = [-stays[::-1, ::-1] for stays in reversed(there)]
+    came_right = _follows(reversed_there, -entries, -rests[::-1] - 1)
+    left_right = _follows(back, exits, rests)
+    return np.append(entries[~came_right], exits[~left_right])
+
+
+def _follows(way: list[Indices], starts: Indices, rests: Indices) -> Flags:
+    """Say whether, from each start on, the zones of a way are visited in turn before the next rest."""
+    never = np.iinfo(np.int64).max
+    next_rests = np.append(rests, never)[np.searchsorted(rests, starts)]
+    reached = starts
+    for visits in way:
+        entries = np.append(visits[:, 0], never)
+        reached = entries[np.searchsorted(entries, reached)]
+    return (reached <= next_rests) & (reached < never)
 
 
 def _find_restarts(preparations: Indices, reads: list[ReadVisits]) -> Indices:
@@ -147,5 +192,6 @@ def _find_restarts(preparations: Indices, reads: list[ReadVisits]) -> Indices:
     first_read_of_shot = np.searchsorted(shot_of_read, shot_of_read)
     reads_before = np.arange(len(positions)) - first_read_of_shot
 
-    too_many = (reads_before > 0) & (reads_before % _MOST_READS_IN_SHOT == 0)
+    most_reads = max(_MOST_READS_IN_SHOT, _MOST_VISITS_TO_READ * len(reads))
+    too_many = (reads_before > 0) & (reads_before % most_reads == 0)
     return np.append(0, positions[too_many])

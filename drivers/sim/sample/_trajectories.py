@@ -11,33 +11,38 @@ from numpy.random import Generator
 
 from ._arrays import Complexes, Indices
 from ._blocks import SolvedBlocks
+from ._duos import Duo
 from ._events import SpinEvent, apply_events, event_keys, split_keys
 from ._jumps import FastNoiseJumps
-from ._model import SampleModel
-from ._noise import draw_slow_noise, with_slow_noise
+from ._noise import with_shifts
 from ._timeline import SpinTimeline
+from ._wander import SlowShifts
 
 
 class Trajectories:
-    """The shots of one pass, ready to be played with new noise each time.
+    """One duo's shots in one pass, ready to be played with new noise each time.
 
     Args:
-        model: The spins.
+        duo: The spins.
+        preparation_error: The probability that a preparation leaves each of them flipped.
         blocks: The distinct blocks of the pass.
         order: The index of the block that is played at each position.
         timeline: When the spins are prepared and read.
     """
 
     def __init__(
-        self, model: SampleModel, blocks: SolvedBlocks, order: Indices, timeline: SpinTimeline
+        self, duo: Duo, preparation_error: float, blocks: SolvedBlocks, order: Indices, timeline: SpinTimeline
     ) -> None:
-        self._model = model
+        self._duo = duo
+        self._preparation_error = preparation_error
         self._blocks = blocks
-        self._timeline = timeline
         # An event at the very end of the pass needs a block to follow it, and any will do.
         self._order = np.append(order, 0)
 
-        self._read_keys = [event_keys(read.positions, read.event) for read in timeline.reads]
+        self._read_keys = []
+        for read in timeline.reads:
+            event = _read_event(duo, read.spins)
+            self._read_keys.append(event_keys(read.positions, event))
         reads = np.concatenate(self._read_keys)
         restarts = event_keys(timeline.restarts, SpinEvent.FORGET)
         preparations = event_keys(timeline.preparations, SpinEvent.PREPARE)
@@ -50,24 +55,22 @@ class Trajectories:
         run_starts = event_keys(after_runs, SpinEvent.NOTHING)
 
         self._keys_of_every_pass = np.concatenate([shot_starts, reads, run_starts])
-        self._jumps = FastNoiseJumps(model, blocks, order, in_shot)
+        self._jumps = FastNoiseJumps(duo, blocks, order, in_shot)
 
-    def play(self, rng: Generator) -> list[Indices]:
-        """Play one pass. Give, for each of the timeline's reads, the outcome of each visit: 0 or 1."""
-        shifts = draw_slow_noise(self._model, rng)
-        propagators = with_slow_noise(self._blocks, shifts)
-        scrambles = self._draw_scrambles(rng)
+    def play(self, shifts: SlowShifts, scrambles: Indices, rng: Generator) -> list[Indices]:
+        """Play one pass. Give, for each of the timeline's reads, the outcome of each visit: 0 or 1.
+
+        Args:
+            shifts: This pass's slow noise.
+            scrambles: The keys of the passages that scramble the spins in it.
+            rng: Draws the jumps and the outcomes.
+        """
+        propagators = with_shifts(self._blocks, shifts.of_duo(self._duo))
         jumps = self._jumps.draw(rng)
 
         keys = np.sort(np.concatenate([self._keys_of_every_pass, scrambles, jumps]))
         outcomes = self._evolve(propagators, keys, rng)
         return [outcomes[np.searchsorted(keys, of_read)] for of_read in self._read_keys]
-
-    def _draw_scrambles(self, rng: Generator) -> Indices:
-        """Give the keys of the passages that scramble the spins in this pass."""
-        passages = self._timeline.passages
-        scrambled = rng.random(len(passages)) < self._timeline.scramble_chances
-        return event_keys(passages[scrambled], SpinEvent.SCRAMBLE)
 
     def _evolve(self, propagators: Complexes, keys: Indices, rng: Generator) -> Indices:
         """Take every shot through its events, and give the outcome of each event.
@@ -99,9 +102,19 @@ class Trajectories:
         for now in _indices_by_value(number_in_shot):
             shots = shot_of_event[now]
             states = _times(products[thaw_with[now]], frozen[shots])
-            outcomes[now] = apply_events(events[now], states, self._model.preparation, rng)
+            outcomes[now] = apply_events(
+                events[now], states, self._duo.prepared, self._preparation_error, rng
+            )
             frozen[shots] = _inverse_times(products[freeze_with[now]], states)
         return outcomes
+
+
+def _read_event(duo: Duo, spins_read: tuple[str, ...]) -> SpinEvent:
+    """Give what a read of these spins does to a duo."""
+    first_is_read, second_is_read = (name in spins_read for name in duo.names)
+    if first_is_read:
+        return SpinEvent.READ_PARITY if second_is_read else SpinEvent.READ_FIRST
+    return SpinEvent.READ_SECOND if second_is_read else SpinEvent.NOTHING
 
 
 def _in_shot(shot_starts: Indices, reads: Indices, block_count: int) -> Indices:

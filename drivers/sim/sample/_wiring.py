@@ -7,8 +7,9 @@ import numpy as np
 
 from ..cables import Tone
 from ._arrays import Complexes, Floats, Indices
+from ._cable_models import GateModel, SourceModel
 from ._channel_volts import ChannelVolts
-from ._model import SampleModel, SourceModel
+from ._model import SampleModel
 from ._steps import PlayedSteps
 
 # A source whose IQ modulation is off gives its full power, as it would for this many volts on I.
@@ -47,8 +48,8 @@ class SampleWiring:
     Attributes:
         memory: How many earlier samples of the AWG bear on what arrives now, through a delay or a marker.
         foresight: How many later ones do, as the microwaves stop some time before their marker falls.
-        charges: The volts, at the gate, by which each bias tee is charged at the start of each step.
-            The shape is (gates, steps).
+        charges: The volts, at the gate, by which each filter of each line is charged at the start of each
+            step. The shape is (filters, steps).
     """
 
     def __init__(self, model: SampleModel, steps: PlayedSteps, tones: Mapping[str, Tone]) -> None:
@@ -57,10 +58,12 @@ class SampleWiring:
         gates = model.gates.values()
         gains = np.array([_voltage_ratio(-gate.attenuation) for gate in gates])
         self._potentials_per_volt = capacitance_matrix(model) * gains
-        self._gate_volts = [ChannelVolts(steps, gate.channel, gate.bias_tee) for gate in gates]
+        self._lines = [_GateLine(gate, steps) for gate in gates]
         self._gate_delays = [steps.samples(gate.delay) for gate in gates]
-        charges_at_awg = np.array([volts.charge for volts in self._gate_volts])
-        self.charges = charges_at_awg * gains[:, None]
+        charges = []
+        for line, gain in zip(self._lines, gains, strict=True):
+            charges += [gain * charge for charge in line.charges]
+        self.charges = np.array(charges)
 
         self._modulators: dict[str, _Modulator] = {}
         self.memory = max(self._gate_delays)
@@ -88,14 +91,52 @@ class SampleWiring:
             return sent, self._steps.locate(sent)
 
         gate_volts = []
-        for volts, delay in zip(self._gate_volts, self._gate_delays, strict=True):
-            gate_volts.append(volts.at(*when_sent(delay)))
+        for line, delay in zip(self._lines, self._gate_delays, strict=True):
+            gate_volts.append(line.at(*when_sent(delay)))
         potentials = np.tensordot(self._potentials_per_volt, np.array(gate_volts), 1)
 
         drives = {}
         for name, modulator in self._modulators.items():
             drives[name] = modulator.at(*when_sent(modulator.delay))
         return potentials, drives
+
+
+class _GateLine:
+    """A gate's line, as a sum of high-pass filters: each answers a step with one decaying exponential.
+
+    Attributes:
+        charges: For each filter, its share of the volts across its capacitor at the start of each step.
+    """
+
+    def __init__(self, gate: GateModel, steps: PlayedSteps) -> None:
+        droop = _loss_per_sample(gate.bias_tee, steps)
+        weights, time_constants = [1.0], [gate.bias_tee]
+        for tail in gate.tails:
+            # A tail that follows a bias tee splits, by partial fractions, into one filter of each kind.
+            loss = _loss_per_sample(tail.time, steps)
+            own_weight = tail.amplitude * loss / (loss - droop)
+            weights[0] += tail.amplitude - own_weight
+            weights.append(own_weight)
+            time_constants.append(tail.time)
+
+        filters = [ChannelVolts(steps, gate.channel, seconds) for seconds in time_constants]
+        self._terms = list(zip(weights, filters, strict=True))
+        self.charges = [weight * passed.charge for weight, passed in self._terms]
+
+    def at(self, times: Indices, places: Indices) -> Floats:
+        """Give the volts that pass, before attenuation, for the arguments of ``ChannelVolts.at``."""
+        volts = np.zeros(times.shape)
+        for weight, passed in self._terms:
+            volts += weight * passed.at(times, places)
+        return volts
+
+
+def _loss_per_sample(time_constant: float | None, steps: PlayedSteps) -> float:
+    """Give the fraction of a step that a high-pass filter loses in one sample, which is 0 without one."""
+    if time_constant is None:
+        return 0.0
+    samples = time_constant * steps.playback.sample_rate
+    return -np.expm1(-1 / samples)
 
 
 class _Modulator:
@@ -110,7 +151,9 @@ class _Modulator:
         self._i = ChannelVolts(steps, source.i_channel)
         self._q = ChannelVolts(steps, source.q_channel)
 
-        rises, falls = steps.marker_edges(source.marker_channel, source.marker)
+        rises = falls = np.zeros(0, np.int64)
+        if source.marker_channel and source.marker:
+            rises, falls = steps.marker_edges(source.marker_channel, source.marker)
         windows = np.column_stack([rises + self.marker_setup, falls - self.marker_hold])
         opens, closes = windows.T
         # A marker pulse that is shorter than the set-up and the hold together lets nothing pass.
