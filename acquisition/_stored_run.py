@@ -17,6 +17,11 @@ from ..sequencer.protocols import Circuits
 from .dataset import Location, calibration_changes, find_run, open_database, open_run
 from .readout import count_outcomes
 
+_DERIVED_MODEL = (
+    "The simulated spins were made to fit the calibration, with nominal noise. These figures test the "
+    "sequences and the settings, and say nothing of your sample or of how well it is calibrated."
+)
+
 
 class Run:
     """What ``run``, ``resume`` and ``load_run`` return. All of it is worked out from the stored data.
@@ -89,6 +94,9 @@ class Run:
         last_start = self._header.starts[-1]
         if last_start.simulated:
             sections["simulation"] = {"gate_fidelity": last_start.gate_fidelity}
+        if last_start.derived_model:
+            sections["simulation"]["derived_model"] = True
+            result = replace(result, notes=(*result.notes, _DERIVED_MODEL))
         return result.extended(warnings=tuple(self._warnings()), **sections)
 
     def summary(self) -> str:

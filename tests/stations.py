@@ -7,6 +7,8 @@ from qcodes.dataset import initialised_database_at, load_or_create_experiment
 from ruamel.yaml import YAML
 
 from spinrb.acquisition import run
+from spinrb.acquisition.setup import resolve_station
+from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.station_configs import station_copy
 
 
@@ -33,6 +35,16 @@ def run_dry(folder, experiment, name="default", **changes):
     station = write_station(folder, name, **changes)
     with initialised_database_at(folder / "lab.db"), closing(load_or_create_experiment("dry", "sample").conn):
         return run(experiment, station, dry_run=True, progress=False)
+
+
+def true_fidelity(station, **experiment):
+    """The fidelity of an experiment's gate on a station's simulated spins, with no shot played."""
+    resolved = resolve_station(station)
+    circuits = sample_circuits(resolved.complete(Experiment(lengths=[1], sequences=1, seed=0, **experiment)))
+    compiled = resolved.compile_circuits(circuits)
+    with resolved.open(dry_run=True) as opened:
+        opened.controller.configure(compiled.calibration)
+        return opened.true_fidelity(circuits, compiled)
 
 
 def quiet(sample):

@@ -59,6 +59,7 @@ class Start(BaseModel):
         versions: Those of Python and of the packages that matter.
         simulated: Whether the instruments were twins in this process, by a dry run or by the Station.
         gate_fidelity: The true value, on simulated spins.
+        derived_model: Whether those spins were made to fit the calibration.
         snapshot: The Station at a resume. That of the first start is the dataset's own.
     """
 
@@ -73,6 +74,7 @@ class Start(BaseModel):
     versions: dict[str, str]
     simulated: bool
     gate_fidelity: float | None
+    derived_model: bool = False
     snapshot: dict[str, Any] | None = None
 
 

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ...drivers.controllers import CompiledPulses
 from ...drivers.roles import Adapter
 from ...drivers.sim import Rack, rack_of
-from ...drivers.sim.sample import SimulatedSample
+from ...drivers.sim.sample import SampleModel, SimulatedSample
 from ...drivers.sim.twins import AwgTwin
+from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits
 from ._ideal_pulses import z_rotations
 from ._twins import open_twin
@@ -21,7 +22,8 @@ def true_fidelity(circuits: Circuits, compiled: CompiledPulses, pulse_generator:
 
     The gate is played once, by itself, with the sources as they are configured. Its channel is
     averaged over the model's noise, so the value has no statistical error. A qubit that the
-    experiment does not use starts in 0 and is traced out.
+    experiment does not use starts in 0 and is traced out. Spins are solved two at a time, so a gate
+    on more has no value either.
 
     Args:
         circuits: They name the gate.
@@ -31,6 +33,8 @@ def true_fidelity(circuits: Circuits, compiled: CompiledPulses, pulse_generator:
     rack = rack_of(pulse_generator.instrument)
     if rack is None or circuits.gate_block is None or circuits.gate_unitary is None:
         return None
+    if len(compiled.calibration.qubits) > 2:
+        return None
     # The gate is uploaded to a second rack, so that the run's own keeps its state, clock and faults.
     with Rack(rack.model) as second_rack:
         twin_name = next(name for name, twin in second_rack.twins.items() if isinstance(twin, AwgTwin))
@@ -38,14 +42,38 @@ def true_fidelity(circuits: Circuits, compiled: CompiledPulses, pulse_generator:
         window = compiled.load_gate(circuits.gate_block, probe)
         playback = second_rack.playback()
     tones = {name: replace(tone, on=True) for name, tone in rack.tones().items()}
-    start = round(window.start * playback.sample_rate)
-    stop = round(window.stop * playback.sample_rate)
-    channel = SimulatedSample(rack.model.sample).channel(playback, tones, start, stop)
+    sample = rack.model.sample
+    spins = _spin_names(sample, compiled.calibration)
+    lateness = _lateness(sample, spins[0], compiled.calibration)
+    start = round((window.start + lateness) * playback.sample_rate)
+    stop = start + round((window.stop - window.start) * playback.sample_rate)
+    channel = SimulatedSample(sample).channel(playback, tones, start, stop, spins)
 
-    to_circuit_frame = z_rotations(window.angles)
+    # A qubit that is alone is simulated beside a blank, whose frame does not matter.
+    angles = (*window.angles, 0.0)[:2]
+    to_circuit_frame = z_rotations(angles)
     channel = np.kron(to_circuit_frame, to_circuit_frame.conj())[:, None] * channel
     channel = _on_qubits(channel, compiled.pulses.qubits)
     return _average_fidelity(channel, circuits.gate_unitary)
+
+
+def _spin_names(sample: SampleModel, calibration: Calibration) -> list[str]:
+    """Give the spin behind each qubit. A model that has other names for them has them in order."""
+    if calibration.qubits.keys() <= sample.spins.keys():
+        return list(calibration.qubits)
+    return list(sample.spins)
+
+
+def _lateness(sample: SampleModel, first_spin: str, calibration: Calibration) -> float:
+    """Give the seconds by which the first qubit's microwaves arrive later than the calibration expects.
+
+    The spins have no clock but their pulses, so the gate begins when those arrive. A delay that all
+    lines share then does no harm, and a line that is out of step with the microwaves does.
+    """
+    first_qubit, *_ = calibration.qubits.values()
+    expected = calibration.sources[first_qubit.source].delay
+    source = sample.spins[first_spin].source
+    return sample.sources[source].delay - expected
 
 
 def _on_qubits(channel: NDArray, qubits: Sequence[int]) -> NDArray:

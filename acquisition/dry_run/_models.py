@@ -57,6 +57,11 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
     return validate(RackModel, values, lab.origin), twin_names
 
 
+def uses_derived_model(lab: ImitatedLab) -> bool:
+    """Whether a dry run's spins are made to fit the calibration, for want of a model."""
+    return _given_model(lab) is None
+
+
 def read_model_file(reference: str) -> RackModel:
     """Read a model as every file of a user's is read, with readers that the simulator may not import.
 

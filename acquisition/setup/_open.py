@@ -28,11 +28,13 @@ class OpenStation:
         controller: Drives the instruments.
         identities: What each instrument says it is, by its name.
         station: What a snapshot records: the lab's Station, or in a dry run the device and the twins.
+        derived_model: Whether the spins are simulated, and were made to fit the calibration.
     """
 
     controller: OpenController
     identities: dict[str, str]
     station: Station
+    derived_model: bool
 
     @property
     def simulated(self) -> bool:

@@ -48,6 +48,7 @@ def describe_start(
         versions=versions,
         simulated=opened.simulated,
         gate_fidelity=gate_fidelity,
+        derived_model=opened.derived_model,
         snapshot=opened.snapshot(),
     )
 

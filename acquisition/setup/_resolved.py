@@ -86,16 +86,19 @@ class ResolvedStation:
         with ExitStack() as stack:
             device = stack.enter_context(loaded_instrument(self.station, self.device_name))
             if dry_run:
-                from ..dry_run import open_twins  # A run on real instruments never imports the simulator.
+                # A run on real instruments never imports the simulator.
+                from ..dry_run import open_twins, uses_derived_model
 
+                derived_model = uses_derived_model(self)
                 instruments = stack.enter_context(open_twins(self))
                 station = Station(device, *instruments.values(), default=False, update_snapshot=False)
             else:
                 names = [instrument.name for instrument in self.controller.instruments]
                 instruments = stack.enter_context(open_instruments(self.station, names))
                 station = self.station
+                derived_model = False
             controller = self.controller.connect(instruments)
-            yield OpenStation(controller, controller.identify(), station)
+            yield OpenStation(controller, controller.identify(), station, derived_model)
 
     @contextmanager
     def open_output(self, name: str) -> Generator[Adapter]:

@@ -101,9 +101,7 @@ class GateModel(Frozen):
     def _tails_end_before_the_droop(self) -> Self:
         for tail in self.tails:
             if self.bias_tee and tail.time >= self.bias_tee:
-                raise ValueError(
-                    f"a tail of {tail.time:g} s must be shorter than bias_tee, {self.bias_tee:g} s."
-                )
+                raise ValueError(f"a tail of {tail.time:g} s outlasts bias_tee. Give a shorter one.")
         return self
 
 

@@ -73,7 +73,7 @@ def find_hamiltonian(
             foreign = _pulses_on_other(spin, other, tones, drives[other.source], period)
             detuning += crosstalk * np.abs(foreign) ** 2
         detunings.append(detuning)
-        spin_drives.append(spin.rabi * drives[spin.source][1:])
+        spin_drives.append(_rabi(spin, tones) * drives[spin.source][1:])
 
     carrier_gap = None
     if first.source != second.source:
@@ -91,6 +91,13 @@ def _carrier(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
 def sideband(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
     """Give Δ at the operating point, in a sample that is fully warm."""
     return spin.warm_frequency - _carrier(spin, tones)
+
+
+def _rabi(spin: SpinModel, tones: Mapping[str, Tone]) -> float:
+    """Give Ω, which is zero for a spin beyond the band of its source's I and Q inputs."""
+    tone = tones.get(spin.source)
+    in_band = tone is not None and abs(sideband(spin, tones)) <= tone.max_sideband
+    return spin.rabi if in_band else 0.0
 
 
 def _pulses_on_other(

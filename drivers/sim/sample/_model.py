@@ -45,11 +45,11 @@ class SampleModel(Frozen):
     gates: dict[str, GateModel] = Field(min_length=1)
     spins: dict[str, SpinModel] = Field(min_length=1)
     exchange: ExchangeModel | None = None
-    pairs: dict[str, PairModel] = {}
+    pairs: dict[str, PairModel] = Field(default_factory=dict)
     heating: HeatingModel | None = None
     preparation: PreparationModel
     reads: dict[str, ReadModel] = Field(min_length=1)
-    sensors: dict[str, SensorModel] = {}
+    sensors: dict[str, SensorModel] = Field(default_factory=dict)
     sensor_noise: float = Field(0.0, ge=0)
 
     @property
@@ -102,9 +102,7 @@ class SampleModel(Frozen):
             raise ValueError("exchange: is for two spins and no pairs. List each coupled pair under pairs.")
         state = self.preparation.state
         if state and len(state) != count:
-            raise ValueError(
-                f"preparation.state: is {state!r}. Give one digit for each of the {count} spins."
-            )
+            raise ValueError(f"preparation.state: is {state!r}. Give {count} digits, one for each spin.")
         return self
 
     @model_validator(mode="after")
@@ -135,9 +133,7 @@ class SampleModel(Frozen):
                 raise ValueError(f"spins.{name}.heating: needs the section heating, with energy and cooling.")
         for first, second in combinations(self.spins.values(), 2):
             if (first.source, first.warm_frequency) == (second.source, second.warm_frequency):
-                raise ValueError(
-                    f"spins: two are at {first.frequency:g} Hz on one source. Give each its own."
-                )
+                raise ValueError(f"spins: two are at {first.frequency:g} Hz on one source. Move one.")
         return self
 
     @model_validator(mode="after")

@@ -29,7 +29,7 @@ class SpinModel(Wandering):
     source: str
     frequency: float = Field(gt=0)
     rabi: float = Field(ge=0)
-    stark: dict[str, float] = {}
+    stark: dict[str, float] = Field(default_factory=dict)
     crosstalk: float | dict[str, float] = 0.0
     heating: float = 0.0
     t2: float | None = Field(None, gt=0)

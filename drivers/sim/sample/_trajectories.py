@@ -34,7 +34,7 @@ class Trajectories:
         self, duo: Duo, preparation_error: float, blocks: SolvedBlocks, order: Indices, timeline: SpinTimeline
     ) -> None:
         self._duo = duo
-        self._preparation_error = preparation_error
+        self._error = preparation_error
         self._blocks = blocks
         # An event at the very end of the pass needs a block to follow it, and any will do.
         self._order = np.append(order, 0)
@@ -102,9 +102,7 @@ class Trajectories:
         for now in _indices_by_value(number_in_shot):
             shots = shot_of_event[now]
             states = _times(products[thaw_with[now]], frozen[shots])
-            outcomes[now] = apply_events(
-                events[now], states, self._duo.prepared, self._preparation_error, rng
-            )
+            outcomes[now] = apply_events(events[now], states, self._duo.prepared, self._error, rng)
             frozen[shots] = _inverse_times(products[freeze_with[now]], states)
         return outcomes
 
