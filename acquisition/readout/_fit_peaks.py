@@ -1,12 +1,15 @@
-"""Fitting two Gaussians to a sensor's readings."""
+"""Fitting two peaks to a sensor's readings."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._bins import Bins
+from ...core import InputError
+from ._axis import fit_clouds
+from ._bins import Bins, finite
 from ._peaks import Peaks
+from ._relaxation import Side, with_relaxation
 from ._two_peaks import has_two_peaks
 
 # The fit is started from several splits of the readings, with these fractions in the lower peak.
@@ -18,12 +21,15 @@ _VANISHED = 1e-9  # the weight of one peak, beside the other's, at which the fit
 _Floats = NDArray[np.float64]
 
 
-def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None) -> Peaks | None:
+def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None, *, relaxes: Side = "high") -> Peaks | None:
     """Fit the two peaks of a sensor's readings.
 
     Args:
-        signal: The readings, or with ``counts`` the centres of a histogram's equal bins.
-        counts: The number of readings in each bin.
+        signal: The readings, or with ``counts`` the centres of a histogram's equal bins. Complex
+            readings are projected on the line between their two clouds, pointing away from the origin.
+        counts: The height of each bin: a number of readings, a fraction or a density.
+        relaxes: Which state may relax during the record, ``"high"`` or ``"low"``. The readings show how
+            often that happens, but only very many show which way. If they do, they decide.
 
     Returns:
         The peaks, with their ``threshold`` and ``visibility()``. None unless the readings show two
@@ -36,12 +42,20 @@ def fit_peaks(signal: ArrayLike, counts: ArrayLike | None = None) -> Peaks | Non
     >>> fit_peaks(rng.normal(size=20_000)) is None
     True
     """
-    if counts is None:
-        return fit_bins(Bins.from_readings(signal))
-    return fit_bins(Bins.from_counts(signal, counts))
+    if relaxes not in ("high", "low"):
+        raise InputError(f"relaxes is {relaxes!r}. Give 'high' or 'low'.")
+    if counts is not None:
+        return fit_bins(Bins.from_counts(signal, counts), relaxes)
+
+    def fit_real(readings: ArrayLike) -> Peaks | None:
+        return fit_bins(Bins.from_readings(readings), relaxes)
+
+    if np.iscomplexobj(signal):
+        return fit_clouds(finite(signal, complex), fit_real)
+    return fit_real(signal)
 
 
-def fit_bins(bins: Bins) -> Peaks | None:
+def fit_bins(bins: Bins, relaxes: Side = "high") -> Peaks | None:
     """Fit two peaks to a histogram. None if it does not show two."""
     occupied = np.unique(bins.centres[bins.counts > 0])
     if len(occupied) < 2:
@@ -57,7 +71,7 @@ def fit_bins(bins: Bins) -> Peaks | None:
 
     if best is None or not has_two_peaks(best, bins):
         return None
-    return best
+    return with_relaxation(best, bins, relaxes)
 
 
 def _splits(bins: Bins) -> list[float]:
@@ -110,4 +124,5 @@ def _peaks_of_shares(centres: _Floats, shares: _Floats, narrowest: float) -> Pea
     weights = totals / totals.sum()
 
     order = np.argsort(means)
-    return Peaks(*(tuple(pair[order].tolist()) for pair in (means, widths, weights)))
+    pairs = [tuple(pair[order].tolist()) for pair in (means, widths, weights)]
+    return Peaks(pairs[0], pairs[1], pairs[2])

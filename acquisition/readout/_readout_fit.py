@@ -37,7 +37,7 @@ class _ReadFit:
         visibility = curves = None
         if self.peaks and self.threshold is not None:
             visibility = self.peaks.visibility(self.threshold)
-            curves = self.peaks.density(bins.centres) * bins.total * bins.width
+            curves = bins.expected(self.peaks)
         counts = bins.counts.astype(np.intp)
         return Histogram(self.read, bins.centres, counts, self.threshold, visibility, curves)
 

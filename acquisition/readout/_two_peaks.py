@@ -5,7 +5,6 @@ the sensor's noise into counts, so a fit is believed only with one of two kinds 
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from ._bins import Bins
@@ -19,8 +18,6 @@ _MOST_UNEQUAL_WIDTHS = 1.5
 _LEAST_SEPARATION = 1.75  # in sums of the two widths
 _FEWEST_IN_A_PEAK = 100
 _LEAST_P_VALUE = 1e-3
-
-_Floats = NDArray[np.float64]
 
 
 def has_two_peaks(peaks: Peaks, bins: Bins) -> bool:
@@ -65,21 +62,22 @@ def _fits_closely(peaks: Peaks, bins: Bins) -> bool:
         return False
     if min(peaks.weights) * bins.total < _FEWEST_IN_A_PEAK:
         return False
-
-    expected = peaks.density(bins.centres).sum(axis=0) * bins.total * bins.width
-    return _p_value(bins.counts, expected) > _LEAST_P_VALUE
+    return p_value(peaks, bins) > _LEAST_P_VALUE
 
 
-def _p_value(found: _Floats, expected: _Floats) -> float:
+def p_value(peaks: Peaks, bins: Bins) -> float:
     """The chance of counts that are at least this far from those of the fitted peaks."""
+    expected = bins.expected(peaks).sum(axis=0)
     # Bins are joined until each group expects about 20 readings, as a test by χ² needs.
     _, group = np.unique(expected.cumsum() // 20, return_inverse=True)
     # The last group has only what is left over, so it joins the one before.
-    group = group.clip(max=group[-1] - 1)
-    found = np.bincount(group, found).astype(float)
+    group = group.clip(max=max(group[-1] - 1, 0))
+    found = np.bincount(group, bins.counts).astype(float)
     expected = np.bincount(group, expected).astype(float)
     chi_squared = np.sum((found - expected) ** 2 / expected)
     # Each peak has three fitted numbers: its mean, its width and its count.
     degrees_of_freedom = len(found) - 6
+    if degrees_of_freedom < 1:
+        return 1.0
     # scipy.stats.chi2.sf is the same, but takes long to import.
     return float(special.chdtrc(degrees_of_freedom, chi_squared))

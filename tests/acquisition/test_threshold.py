@@ -22,10 +22,8 @@ def test_measured_histogram(samples):
 
 @pytest.mark.parametrize("fraction", [0.02, 0.5, 0.97])
 def test_threshold_treats_both_states_alike_however_often_each_occurs(fraction):
-    # So many readings keep the scatter far inside the tolerances. What remains for a rare, wide peak is
-    # a shift of 0.03 in the threshold, as the histogram's range leaves out the end of its tail.
     peaks = fit_peaks(mixture(4_000_000, fraction, high=(7.5, 2.0)))
-    assert peaks.threshold == pytest.approx(2.5, abs=0.1)
+    assert peaks.threshold == pytest.approx(2.5, abs=0.02)
     assert peaks.visibility() == pytest.approx(1 - 2 * norm.sf(2.5), abs=0.003)
     assert peaks.visibility(5.0) == pytest.approx(norm.cdf(5) - norm.cdf(-1.25), abs=0.01)
 
