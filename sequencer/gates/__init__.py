@@ -31,7 +31,7 @@ from ._gate_set import (
     WaitStep,
     fixed_gate,
 )
-from ._named import NAMED, NamedGate, identify_gate, read_matrix
+from ._named import ENTANGLER_NAMES, NAMED, NamedGate, identify_gate, read_matrix
 from ._native import Block, NativeGate
 from ._paulis import (
     count_qubits,
@@ -47,6 +47,7 @@ from ._paulis import (
 )
 from ._phase_circuit import cnot, phase_circuit
 from ._qasm import qasm_definition, qasm_statements
+from ._shannon import decompose
 from ._unitaries import TOLERANCE, apply_on, same_gate, split_off
 
 __all__ = [
@@ -55,6 +56,7 @@ __all__ = [
     "CZ_GATE_SET",
     "DECOUPLED_CZ",
     "ENTANGLERS",
+    "ENTANGLER_NAMES",
     "IDLE",
     "NAMED",
     "NATIVE_GATES",
@@ -76,6 +78,7 @@ __all__ = [
     "compile_rotation",
     "count_gates",
     "count_qubits",
+    "decompose",
     "fixed_gate",
     "identify_gate",
     "letters_commute",

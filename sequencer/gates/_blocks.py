@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ._gate_set import CZ_GATE_SET, RZ, SX, GateSet
+from ._gate_set import NATIVE_GATES, RZ, SX
 from ._native import Block, NativeGate
 from ._unitaries import TOLERANCE, apply_on
 
@@ -20,41 +20,32 @@ _QUARTER_TURN = math.pi / 2
 _EIGHTH_TURN = math.pi / 4
 
 
-def native_unitary(
-    gate: NativeGate, uncalibrated: Uncalibrated = _NONE, gate_set: GateSet = CZ_GATE_SET
-) -> np.ndarray:
+def native_unitary(gate: NativeGate, uncalibrated: Uncalibrated = _NONE) -> np.ndarray:
     """The ideal matrix of a native gate, on its own qubits.
 
     Args:
-        gate: One of the gate set, or of the uncalibrated gates.
-        uncalibrated: The matrix of each gate that the gate set lacks, by name.
-        gate_set: The gates that the device plays.
+        gate: One of ``NATIVE_GATES``, or of the uncalibrated gates.
+        uncalibrated: The matrix of each gate that no device plays, by name.
     """
-    if gate.name in gate_set:
-        return gate_set[gate.name].unitary(gate.angle)
+    if gate.name in NATIVE_GATES:
+        return NATIVE_GATES[gate.name].unitary(gate.angle)
     return uncalibrated[gate.name]
 
 
-def block_unitary(
-    block: Iterable[NativeGate],
-    qubits: int,
-    uncalibrated: Uncalibrated = _NONE,
-    gate_set: GateSet = CZ_GATE_SET,
-) -> np.ndarray:
+def block_unitary(block: Iterable[NativeGate], qubits: int, uncalibrated: Uncalibrated = _NONE) -> np.ndarray:
     """The ideal matrix of a block.
 
     Args:
         block: Native gates in order of time.
         qubits: How many there are, q, with those that the block leaves alone.
-        uncalibrated: The matrix of each gate that the gate set lacks, by name.
-        gate_set: The gates that the device plays.
+        uncalibrated: The matrix of each gate that no device plays, by name.
 
     Returns:
         Shape (2^q, 2^q), with the first qubit as the highest bit.
     """
     unitary = np.eye(2**qubits, dtype=complex)
     for gate in block:
-        matrix = native_unitary(gate, uncalibrated, gate_set)
+        matrix = native_unitary(gate, uncalibrated)
         unitary = apply_on(matrix, gate.qubits, unitary)
     return unitary
 
@@ -99,14 +90,14 @@ def compile_rotation(unitary: np.ndarray, qubit: int = 0) -> Block:
 
 
 def merge_rotations(gates: Iterable[NativeGate]) -> Block:
-    """Replace each qubit's run of single-qubit gates, between entangling ones, by its shortest form."""
+    """Replace each qubit's run of rotations, between entangling gates and waits, by its shortest form."""
     runs: dict[int, list[NativeGate]] = {}
     merged: list[NativeGate] = []
     for gate in gates:
-        if len(gate.qubits) == 1:
+        if gate.name in (RZ.name, SX.name):
             runs.setdefault(gate.qubits[0], []).append(gate)
             continue
-        # An entangling gate ends the runs of its own qubits.
+        # Any other gate ends the runs of its own qubits.
         for qubit in gate.qubits:
             if qubit in runs:
                 merged += _shorten(tuple(runs.pop(qubit)))

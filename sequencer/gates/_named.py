@@ -8,11 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core import InputError, suggest
+from ...core import InputError, suggest, to_si
+from ._gate_set import CROT, CZ, DECOUPLED_CZ
 from ._paulis import LETTERS, pauli_matrix
 
 _MATRIX_SHAPES = [(2, 2), (4, 4), (8, 8)]
 _LARGEST_ENTRY = 1e100
+_LONGEST_IDLE = 1.0
+_IDLE = re.compile(
+    r"\s*(?:idle|wait|delay)(?![a-z])[\s(:=]*(?P<time>[-+\d.]+(?:e[-+]?\d+)?(?:\s*[^\W\d]?s\b)?)?(?P<rest>.*)",
+    re.IGNORECASE,
+)
+_WORD = re.compile(r"[^\s,()]+")
 _ROOT_X = np.array([[1 + 1j, 1 - 1j], [1 - 1j, 1 + 1j]]) / 2
 
 
@@ -35,6 +42,8 @@ NAMED: dict[str, np.ndarray] = {
     "SY": np.array([[1, -1], [1, 1]]) / 2**0.5,
     "SYdg": np.array([[1, 1], [-1, 1]]) / 2**0.5,
     "CZ": np.diag([1, 1, 1, -1]),
+    "decoupled-CZ": DECOUPLED_CZ.unitary(),
+    "CROT": CROT.unitary(),
     "CS": np.diag([1, 1, 1, 1j]),
     "CNOT": np.eye(4)[[0, 1, 3, 2]],
     "SWAP": _exchange([[0, 1], [1, 0]]),
@@ -45,7 +54,11 @@ NAMED: dict[str, np.ndarray] = {
 }
 """The matrix of each gate that has a name, with the first qubit as the highest bit."""
 
+ENTANGLER_NAMES = {CZ.name: "CZ", DECOUPLED_CZ.name: "decoupled-CZ", CROT.name: "CROT"}
+"""What experiments call each two-qubit gate that a pair can have, by its name in circuits."""
+
 _ALIASES = {
+    "DCZ": "decoupled-CZ",
     "CPHASE": "CZ",
     "CX": "CNOT",
     "sqrt-X": "SX",
@@ -65,18 +78,20 @@ class NamedGate(NamedTuple):
         name: Our own spelling of it. A matrix is named after a digest of its entries.
         matrix: Its unitary, on its own qubits.
         qubits: The names of the qubits that were written after it, if any.
+        seconds: For an idle gate, its duration.
     """
 
     name: str
     matrix: np.ndarray
     qubits: list[str]
+    seconds: float | None = None
 
 
 def identify_gate(written: Any) -> NamedGate:
     """Read a matrix, or a name with or without its qubits.
 
     Args:
-        written: A list of rows, or text such as ``h``, ``XZ`` or ``CNOT q2 q1``.
+        written: A list of rows, or text such as ``h``, ``XZ``, ``CNOT q2 q1`` or ``idle 200 ns``.
 
     Raises:
         InputError: The name is unknown, or the matrix is no multiple of a unitary.
@@ -88,7 +103,11 @@ def identify_gate(written: Any) -> NamedGate:
     if not isinstance(written, str):
         return _identify_matrix(written)
 
-    word, *qubits = re.findall(r"[^\s,()]+", written) or [""]
+    idle = _IDLE.fullmatch(written)
+    if idle:
+        return _identify_idle(written, idle["time"] or "", _WORD.findall(idle["rest"]))
+
+    word, *qubits = _WORD.findall(written) or [""]
     name = _find_name(word)
     if name is not None:
         return NamedGate(name, NAMED[name].astype(complex), qubits)
@@ -100,7 +119,7 @@ def identify_gate(written: Any) -> NamedGate:
     if re.search("[-\N{MINUS SIGN}]", _plain(word)):
         remedy = "For an inverse, write -X90, -Y90, Sdg, Tdg or a matrix."
     else:
-        remedy = suggest(word, [*NAMED, "CPHASE"])
+        remedy = suggest(word, [*NAMED, "CPHASE", "idle"])
     raise InputError(f"unknown gate {written!r}. {remedy}")
 
 
@@ -135,6 +154,21 @@ def _read_entry(entry: Any) -> complex:
         without_spaces = re.sub(r"\s", "", entry)
         entry = without_spaces.lower().replace("i", "j")
     return complex(entry)
+
+
+def _identify_idle(written: str, time: str, qubits: list[str]) -> NamedGate:
+    try:
+        seconds = float(to_si(time, "s"))
+    except ValueError:
+        seconds = 0.0
+    # A bare 1 is more likely a count of some unit than a second.
+    if not 0 < seconds < _LONGEST_IDLE:
+        raise InputError(
+            f"the gate {written!r} needs a duration above 0 and below {_LONGEST_IDLE:g} s. "
+            "Write it like idle 200 ns."
+        )
+    name = f"idle {seconds * 1e9:.12g} ns"
+    return NamedGate(name, np.eye(2, dtype=complex), qubits, seconds)
 
 
 def _identify_matrix(written: Any) -> NamedGate:

@@ -3,12 +3,8 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
-from ._gate_set import RZ
+from ._gate_set import IDLE, RZ
 from ._native import Block
-from ._paulis import count_qubits
-from ._shannon import decompose
 
 
 def qasm_statements(block: Block, wire: str = "q[{}]", indent: str = "") -> str:
@@ -24,20 +20,23 @@ def qasm_statements(block: Block, wire: str = "q[{}]", indent: str = "") -> str:
         operation = gate.name
         if gate.name == RZ.name:
             operation += f"({_angle_text(gate.angle)})"
+        elif gate.name == IDLE.name:
+            operation = f"delay[{gate.angle * 1e9:.12g}ns]"
         operands = ", ".join(wire.format(qubit) for qubit in gate.qubits)
         lines.append(f"{indent}{operation} {operands};\n")
     return "".join(lines)
 
 
-def qasm_definition(name: str, unitary: np.ndarray) -> str:
+def qasm_definition(name: str, block: Block) -> str:
     """Define a gate that the standard library of OpenQASM lacks, through gates that it has.
 
     Args:
         name: What statements call the gate.
-        unitary: Its matrix, with the first qubit as the highest bit.
+        block: The gates that make it, on the qubits 0, 1, ….
     """
-    wires = ", ".join(f"w{qubit}" for qubit in range(count_qubits(unitary)))
-    body = qasm_statements(decompose(unitary), wire="w{}", indent="  ")
+    last_qubit = max(max(gate.qubits) for gate in block)
+    wires = ", ".join(f"w{qubit}" for qubit in range(last_qubit + 1))
+    body = qasm_statements(block, wire="w{}", indent="  ")
     return f"gate {name} {wires} {{\n{body}}}"
 
 

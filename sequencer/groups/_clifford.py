@@ -16,12 +16,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..gates import (
-    CZ_GATE_SET,
+    CZ,
     RZ,
     SX,
     TOLERANCE,
     Block,
-    GateSet,
     NativeGate,
     block_unitary,
     merge_rotations,
@@ -29,6 +28,8 @@ from ..gates import (
 )
 from ._group import Group
 from ._words import block_cost, cheapest_words
+
+PLAIN_CZ = CZ.on(0, 1)
 
 
 class _Generation(NamedTuple):
@@ -48,7 +49,7 @@ class Cliffords(Group):
 
     Args:
         qubits: 1 or 2.
-        gate_set: The gates to compile to. Its two-qubit gate must be an entangling Clifford.
+        entangler: The two-qubit gate to compile to, on the qubits 0 and 1 in either order.
 
     >>> group = Cliffords(1)
     >>> hadamard = group.find(np.array([[1, 1], [1, -1]]) / 2**0.5)
@@ -56,7 +57,7 @@ class Cliffords(Group):
     (24, 0)
     """
 
-    def __init__(self, qubits: int, gate_set: GateSet = CZ_GATE_SET) -> None:
+    def __init__(self, qubits: int, entangler: NativeGate = PLAIN_CZ) -> None:
         self.qubits = qubits
         self._sign_bits = 2 * qubits
         self._sign_patterns = 4**qubits
@@ -67,8 +68,8 @@ class Cliffords(Group):
         # X and Y of each qubit are the Paulis 1, 2, 4, 8, so a Pauli's bits say which it is a product of.
         self._identity_images = 2 * self._place_values
 
-        self._generators = _native_generators(qubits, gate_set)
-        unitaries = [block_unitary([gate], qubits, gate_set=gate_set) for gate in self._generators]
+        self._generators = _native_generators(qubits, entangler)
+        unitaries = [block_unitary([gate], qubits) for gate in self._generators]
         moves = np.array([_move_of(transfer_matrix(unitary)) for unitary in unitaries])
         shapes, generations = self._list_shapes(moves)
         self.order = len(shapes) * self._sign_patterns
@@ -222,18 +223,21 @@ class Cliffords(Group):
         return unsigned ^ signs_left
 
 
-@cache
-def cliffords(qubits: int) -> Cliffords:
-    """The Clifford group of one or two qubits, built once."""
-    return Cliffords(qubits)
+def cliffords(qubits: int, entangler: NativeGate = PLAIN_CZ) -> Cliffords:
+    """The Clifford group of one or two qubits, built once for each two-qubit gate."""
+    return _cached_cliffords(qubits, entangler)
 
 
-def _native_generators(qubits: int, gate_set: GateSet) -> list[NativeGate]:
+# A cache of `cliffords` itself would tell a default that is left out from one that is passed.
+_cached_cliffords = cache(Cliffords)
+
+
+def _native_generators(qubits: int, entangler: NativeGate) -> list[NativeGate]:
     """The native gates from which all Cliffords are made. Their order breaks ties between words."""
     gates = [RZ.on(qubit, angle=math.pi / 2) for qubit in range(qubits)]
     gates += [SX.on(qubit) for qubit in range(qubits)]
     if qubits == 2:
-        gates.append(gate_set.entangler.on(0, 1))
+        gates.append(entangler)
     return gates
 
 

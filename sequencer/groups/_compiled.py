@@ -8,6 +8,10 @@ import numpy as np
 
 from ...core import InputError, suggest
 from ..gates import (
+    CROT,
+    CZ,
+    ENTANGLER_NAMES,
+    IDLE,
     Block,
     NamedGate,
     NativeGate,
@@ -18,9 +22,13 @@ from ..gates import (
     place,
     split_off,
 )
-from ._clifford import cliffords
+from ._clifford import PLAIN_CZ, cliffords
 from ._dihedral import CnotDihedral
 from ._group import Group
+from ._own_gates import OwnGates, entangler_of, find_own_gate, with_own_gates
+
+# These two names stand for a way of playing a gate, and so are never compiled from other gates.
+_PLAYED_AS_NAMED = {name: native for native, name in ENTANGLER_NAMES.items() if native != CZ.name}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,44 +57,58 @@ class CompiledGate:
         )
 
 
-def read_gates(written: Any, qubits: Sequence[str]) -> list[CompiledGate]:
+def read_gates(written: Any, qubits: Sequence[str], own_gates: OwnGates = ()) -> list[CompiledGate]:
     """Read one gate, and compile it in every place that it stands for.
 
     Args:
         written: A matrix, or a name with or without its qubits, such as ``CNOT q2 q1``.
         qubits: The names of the experiment's qubits.
+        own_gates: The two-qubit gates to compile to.
 
     Returns:
         The gate on the qubits that it names. If it names none, the gate on each run of neighbours.
+        An idle gate that names none is on all qubits at once.
 
     >>> [gate.name for gate in read_gates("h", ["left", "right"])]
     ['H left', 'H right']
     """
     gate = identify_gate(written)
     _check_qubits(written, gate, qubits)
-    block, uncalibrated = _compile(gate.name, gate.matrix)
+    if gate.seconds is not None:
+        return [_idle(gate, gate.seconds, qubits)]
 
+    identity = np.eye(2 ** len(qubits), dtype=complex)
     compiled = []
     for names in _placements(gate, qubits):
         targets = [qubits.index(name) for name in names]
-        identity = np.eye(2 ** len(qubits), dtype=complex)
+        if gate.name in _PLAYED_AS_NAMED:
+            own = _own_gate(gate, targets, qubits, own_gates)
+            if own.name == CROT.name:
+                targets = list(own.qubits)
+            block, uncalibrated = (own,), {}
+        else:
+            unplaced, uncalibrated = _compile(gate.name, gate.matrix, entangler_of(own_gates, targets))
+            block = with_own_gates(place(unplaced, targets), own_gates)
+
+        name = _full_name(gate, [qubits[target] for target in targets], qubits)
         unitary = apply_on(gate.matrix, targets, identity)
-        is_on_all_in_order = names == list(qubits)
-        full_name = gate.name if is_on_all_in_order else " ".join([gate.name, *names])
-        compiled.append(CompiledGate(full_name, unitary, place(block, targets), uncalibrated))
+        compiled.append(CompiledGate(name, unitary, block, uncalibrated))
     return compiled
 
 
-def read_generators(written: Iterable[Any], qubits: Sequence[str]) -> list[CompiledGate]:
+def read_generators(
+    written: Iterable[Any], qubits: Sequence[str], own_gates: OwnGates = ()
+) -> list[CompiledGate]:
     """Read the generators of a group, each in every place that it stands for.
 
     Args:
         written: Gates as ``read_gates`` takes them, or the word ``Paulis``.
         qubits: The names of the experiment's qubits.
+        own_gates: The two-qubit gates to compile to.
     """
     generators = []
     for item in list_generators(written):
-        generators += read_gates(item, qubits)
+        generators += read_gates(item, qubits, own_gates)
     return generators
 
 
@@ -112,6 +134,8 @@ def _check_qubits(written: Any, gate: NamedGate, qubits: Sequence[str]) -> None:
             raise InputError(f"the gate {written!r} names an unknown qubit. {suggest(name, qubits)}")
 
     size = count_qubits(gate.matrix)
+    if gate.seconds is not None:
+        size = len(set(gate.qubits))
     names_each_once = len(gate.qubits) == len(set(gate.qubits)) == size
     if size > len(qubits) or (gate.qubits and not names_each_once):
         given = ", ".join(gate.qubits or qubits)
@@ -130,10 +154,49 @@ def _placements(gate: NamedGate, qubits: Sequence[str]) -> list[list[str]]:
     return [list(qubits[first : first + size]) for first in firsts]
 
 
-def _compile(name: str, matrix: np.ndarray) -> tuple[Block, dict[str, np.ndarray]]:
+def _idle(gate: NamedGate, seconds: float, qubits: Sequence[str]) -> CompiledGate:
+    """A wait on the qubits that are named, or else on all."""
+    waiting = gate.qubits or qubits
+    block = tuple(IDLE.on(qubits.index(name), angle=seconds) for name in waiting)
+    identity = np.eye(2 ** len(qubits), dtype=complex)
+    return CompiledGate(" ".join([gate.name, *gate.qubits]), identity, block)
+
+
+def _own_gate(gate: NamedGate, targets: list[int], qubits: Sequence[str], own_gates: OwnGates) -> NativeGate:
+    """A decoupled CZ or a CROT on two qubits. If it names none, it runs the way round that the pair's does.
+
+    Raises:
+        InputError: The pair has another gate.
+    """
+    asked = NativeGate(_PLAYED_AS_NAMED[gate.name], tuple(targets))
+    own = find_own_gate(own_gates, targets) or asked
+    may_turn_round = asked.name != CROT.name or not gate.qubits
+    if own == asked or (own.name == asked.name and may_turn_round):
+        return own
+
+    own_name = " ".join([ENTANGLER_NAMES[own.name], *(qubits[qubit] for qubit in own.qubits)])
+    raise InputError(
+        f"the gate {' '.join([gate.name, *gate.qubits])} is not the pair's own, which is {own_name}. "
+        "Name that, or leave the gate out to get the device's own."
+    )
+
+
+def _full_name(gate: NamedGate, names: list[str], qubits: Sequence[str]) -> str:
+    """A gate's name, with its qubits unless they go without saying."""
+    # A CROT without qubits runs whichever way the device's does, so one that names them keeps them.
+    fixes_direction = gate.qubits and gate.name == ENTANGLER_NAMES[CROT.name]
+    if names == list(qubits) and not fixes_direction:
+        return gate.name
+    return " ".join([gate.name, *names])
+
+
+def _compile(
+    name: str, matrix: np.ndarray, entangler: NativeGate = PLAIN_CZ
+) -> tuple[Block, dict[str, np.ndarray]]:
     """Native gates for a matrix, and the matrices of those among them that have no pulse.
 
     Calibrated gates are used where one of our groups has the gate. Any other gate is left whole.
+    A Clifford of two qubits is made of ``entangler``, and all else of plain CZs.
     """
     size = count_qubits(matrix)
     if size == 1:
@@ -150,7 +213,7 @@ def _compile(name: str, matrix: np.ndarray) -> tuple[Block, dict[str, np.ndarray
     groups: list[Group] = [CnotDihedral(size)]
     if size == 2:
         # The Cliffords come first, as they are compiled with the fewest gates.
-        groups.insert(0, cliffords(2))
+        groups.insert(0, cliffords(2, entangler))
     for group in groups:
         element = group.find(matrix)
         if element is not None:

@@ -11,7 +11,7 @@ from ._fields import is_matrix, matrix_text, qubit_names
 from ._mixing import Mixing, mixing_matrix
 from ._probes import Probe, SectorSignal
 from ._protocol import Protocol, Score
-from ._qasm import qasm_programs
+from ._qasm import qasm_programs, qasm_sizes
 from ._sampler import MAX_CIRCUITS, MAX_LAYERS, check_experiment, sample_circuits
 from ._stages import INTERLEAVED, MAX_REPEATS, REFERENCE, STAGE_NAMES, StageKind, find_stage
 from ._variants import count_variants
@@ -42,6 +42,7 @@ __all__ = [
     "matrix_text",
     "mixing_matrix",
     "qasm_programs",
+    "qasm_sizes",
     "qubit_names",
     "read_protocol",
     "sample_circuits",

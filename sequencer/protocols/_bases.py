@@ -1,5 +1,6 @@
 """The gates that take |0…0⟩ to a probe's start state, and its observable to the readout."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +28,7 @@ def preparation(basis: str, flips: int) -> Block:
     return tuple(gates)
 
 
-def measurement(probe: Probe, readout: str) -> Block:
+def measurement(probe: Probe, readout: str, qubits_read: Sequence[int]) -> Block:
     """The gates that bring a probe's observables to where the readout sees them.
 
     They are the same whatever the sequence. Cheaper ones for each sequence would not leave a true
@@ -36,24 +37,32 @@ def measurement(probe: Probe, readout: str) -> Block:
     Args:
         probe: Its basis is turned to Z.
         readout: For ``"parity"``, the probe's one observable is then mapped onto Z…Z.
+        qubits_read: The positions of the qubits in that Z…Z.
     """
     gates: list[NativeGate] = []
     for qubit, letter in enumerate(probe.basis):
         to_z = _FROM_Z[letter].conj().T
         gates += compile_rotation(to_z, qubit)
     if readout == "parity":
-        gates += _onto_parity(probe.signals[0].observable)
+        gates += _onto_parity(probe.signals[0].observable, set(qubits_read))
     return merge_rotations(gates)
 
 
-def _onto_parity(observable: str) -> list[NativeGate]:
-    """CNOTs after which the parity of all qubits is that of the observable's qubits before them.
+def _onto_parity(observable: str, read: set[int]) -> list[NativeGate]:
+    """CNOTs after which the parity of the qubits that are read is that of the observable's before them.
 
-    Each qubit that the observable leaves out is added to one that it has, so it counts twice and cancels.
+    One qubit, the target, is both in the observable and read. A qubit that is only in the observable is
+    added to it, and so counts once. So is one that is only read, which then counts twice and cancels.
     """
-    target = next(qubit for qubit, letter in enumerate(observable) if letter != "I")
+    wanted = {qubit for qubit, letter in enumerate(observable) if letter != "I"}
+    last: Block = ()
+    if wanted.isdisjoint(read):
+        # A last CNOT onto a qubit that is read brings one of the observable's into the parity.
+        last = cnot(min(wanted), min(read))
+        read = read | {min(wanted)}
+
+    target = min(wanted & read)
     gates: list[NativeGate] = []
-    for qubit, letter in enumerate(observable):
-        if letter == "I":
-            gates += cnot(qubit, target)
-    return gates
+    for qubit in sorted(wanted ^ read):
+        gates += cnot(qubit, target)
+    return [*gates, *last]

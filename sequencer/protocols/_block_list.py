@@ -5,8 +5,8 @@ from bisect import bisect_right
 import numpy as np
 
 from ..gates import Block
-from ..groups import Group
 from ._circuits import Role
+from ._protocol import Protocol
 
 ABSENT = -1
 """Stands in place of a block's number where nothing is played."""
@@ -16,11 +16,11 @@ class BlockList:
     """Gives each block a number. An element of the group is compiled only when its gates are asked for.
 
     Args:
-        group: The group of the layers and the recovery gates.
+        protocol: Has the group of the layers and the recovery gates.
     """
 
-    def __init__(self, group: Group) -> None:
-        self._group = group
+    def __init__(self, protocol: Protocol) -> None:
+        self._protocol = protocol
         self._count = 0
         self._roles: list[np.ndarray] = []
         self._gates: dict[int, Block] = {}
@@ -38,7 +38,7 @@ class BlockList:
         if number not in self._gates:
             batch = bisect_right(self._batch_starts, number) - 1
             element = self._batches[batch][number - self._batch_starts[batch]]
-            self._gates[number] = self._group.compile(element)
+            self._gates[number] = self._protocol.compile(element)
         return self._gates[number]
 
     def add(self, role: Role, block: Block) -> int:
@@ -51,7 +51,7 @@ class BlockList:
 
     def add_elements(self, role: Role, elements: np.ndarray) -> np.ndarray:
         """Number an array of the group's elements. Equal elements get the same number."""
-        distinct, positions = self._group.distinct(elements)
+        distinct, positions = self._protocol.group.distinct(elements)
         first = self._reserve(role, len(distinct))
         self._batches.append(distinct)
         self._batch_starts.append(first)

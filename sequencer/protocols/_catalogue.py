@@ -4,15 +4,26 @@ import json
 from functools import lru_cache
 
 from ...core import InputError, naming, origin_of, validate
-from ..gates import count_gates
+from ..gates import IDLE, count_gates
 from ..groups import CompiledGate, Group, ListedGroup
-from ._experiment import Experiment, read_interleaved
+from ._experiment import Experiment
 from ._families import PROTOCOLS, Family
+from ._gates import implied_own_gates, read_interleaved, read_own_gates
 from ._probes import pauli_probes, subgroup_probes
 from ._protocol import Protocol
 from ._stages import INTERLEAVED
 
-_DEFINING_KEYS = {"protocol", "qubits", "gate", "repeats", "readout", "generators", "subgroup"}
+_DEFINING_KEYS = {
+    "protocol",
+    "qubits",
+    "gate",
+    "repeats",
+    "readout",
+    "generators",
+    "subgroup",
+    "native_gates",
+    "parity_of",
+}
 
 
 def find_protocol(experiment: Experiment) -> Protocol:
@@ -41,12 +52,16 @@ def read_protocol(description: str) -> Protocol:
     experiment = _read_description(description)
     entry = PROTOCOLS[experiment.protocol]
     group_values = {key: getattr(experiment, key) for key in entry.group_keys}
-    family = entry.family(experiment.qubits, **group_values)
+    if experiment.native_gates:
+        own_gates = read_own_gates(experiment.native_gates, experiment.qubits)
+    else:
+        own_gates = implied_own_gates(experiment.gate, experiment.qubits)
+    family = entry.family(experiment.qubits, own_gates, **group_values)
 
     gate = None
     notes = family.notes
     if experiment.gate is not None:
-        gate = read_interleaved(experiment.gate, experiment.qubits)
+        gate = read_interleaved(experiment.gate, experiment.qubits, own_gates)
         notes += _gate_notes(gate)
     group = _working_group(family, gate)
 
@@ -55,6 +70,11 @@ def read_protocol(description: str) -> Protocol:
         probes = subgroup_probes(family.sectors, family.subgroup)
     else:
         probes = pauli_probes(family.observables, readout)
+
+    unread = []
+    for position, name in enumerate(experiment.qubits):
+        if experiment.parity_of and name not in experiment.parity_of:
+            unread.append(position)
 
     protocol = Protocol(
         name=experiment.protocol,
@@ -71,6 +91,8 @@ def read_protocol(description: str) -> Protocol:
         repeats=experiment.repeats or (),
         correlations=family.correlations,
         notes=notes,
+        own_gates=own_gates,
+        unread=tuple(unread),
     )
     _refuse_cycles(protocol)
     return protocol
@@ -121,6 +143,7 @@ def _gate_notes(gate: CompiledGate) -> tuple[str, ...]:
             f"The gate {gate.name} is a composite of {entangling} entangling gate(s) and {pulses} π/2 "
             "pulse(s), played whole. Its fidelity is that of them all.",
         )
-    if gate.block and entangling + pulses == 0:
+    waits = any(native.name == IDLE.name for native in gate.block)
+    if gate.block and entangling + pulses == 0 and not waits:
         return (f"The gate {gate.name}, played as a change of frame, has no error of its own.",)
     return ()

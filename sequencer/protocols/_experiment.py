@@ -1,16 +1,17 @@
 """The experiment file."""
 
 import json
-from collections.abc import Mapping
-from functools import lru_cache, reduce
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from ...core import InputError, StrPath, Versioned, match, read_yaml
-from ..groups import CompiledGate, read_gates, read_generators
+from ...core import InputError, StrPath, Versioned, match, origin_of, read_yaml, validate
+from ..groups import read_generators
 from . import _fields
 from ._families import PROTOCOLS
+from ._gates import read_interleaved, read_own_gates
 from ._stages import INTERLEAVED, STAGE_NAMES, StageKind, list_stages, repeated_lengths
 
 MAX_SEQUENCES = 100_000
@@ -18,6 +19,7 @@ MAX_SHOTS = 1_000_000
 
 _GROUP_KEYS = ("generators", "subgroup")
 _CHARACTER_KEYS = ("paulis", "start")
+_OPEN_KEYS = ("qubits", "gate")
 
 _Count = Annotated[int, BeforeValidator(_fields.whole_number)]
 # Type checkers cannot follow a Literal that is built from a table.
@@ -27,15 +29,24 @@ else:
     _ProtocolName = Literal[tuple(PROTOCOLS)]
 
 
+@dataclass(frozen=True)
+class _Written:
+    """The values of ``_OPEN_KEYS`` as they were given. They are not compared."""
+
+    values: dict[str, Any] = field(default_factory=dict, compare=False)
+
+
 class Experiment(Versioned):
     """What to measure. Every key has a default, and the defaults are 2-for-1 benchmarking of a CZ.
 
     Attributes:
         format: The version of the file.
         protocol: The benchmarking group and how it is read.
-        qubits: Names on the device, or how many of q1, q2, …. Labels list them in this order.
-        gate: The interleaved gate: a name, a list of names in order of time, or a matrix. It is CZ
-            for ``two-for-one``. Without one, the other protocols have only a reference stage.
+        qubits: Names on the device, in the order in which labels list them. A number, or nothing, means
+            q1, q2, …, and on a device its first qubits.
+        gate: The interleaved gate: a name, a list of names in order of time, or a matrix. For
+            ``two-for-one`` it is CZ, and on a device the pair's own. Without one, the other protocols
+            have only a reference stage.
         repeats: For each further stage, how often the gate is played after each layer.
         lengths: Numbers of random layers, or such a list for each stage. A further stage without a
             list of its own gets shorter ones than the interleaved stage, as it decays faster.
@@ -48,6 +59,9 @@ class Experiment(Versioned):
         start: A mixed start state, as the probability of each string of bits.
         generators: For ``custom``, the gates that generate the benchmarking group.
         subgroup: For ``custom``, gates that generate the character group.
+        native_gates: The two-qubit gate of each pair that plays no plain CZ, such as ``CROT q1 q2``. A
+            station gives its own.
+        parity_of: The qubits that a parity readout sees, if not all. A station gives its own.
 
     >>> Experiment(protocol="standard", qubits=1, lengths=[1, 10, 100]).stages
     {'reference': (1, 10, 100)}
@@ -66,6 +80,9 @@ class Experiment(Versioned):
     start: Any = None
     generators: Any = None
     subgroup: Any = None
+    native_gates: Any = None
+    parity_of: Any = None
+    _written: _Written = _Written()
 
     # Tells type checkers that a value may come in any of the forms that a file allows.
     def __init__(self, /, **values: Any) -> None:
@@ -113,6 +130,9 @@ class Experiment(Versioned):
         """
         values = self.model_dump() | changes
         changed = type(self)(**values)
+        kept = {key: value for key, value in self._written.values.items() if key not in changes}
+        given = {key: changes[key] for key in _OPEN_KEYS if key in changes}
+        changed._written = _Written(kept | given)
         # A run fills in these two. After any other change, a mistake need not be the file's.
         if changes.keys() <= {"seed", "readout"}:
             changed._origin = self._origin
@@ -126,6 +146,15 @@ class Experiment(Versioned):
             text = json.dumps(value, ensure_ascii=False)
             lines.append(f"{key}: {text}\n")
         return "".join(lines)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _remember_written(cls, values: Any, check: Callable[[Any], Self]) -> Self:
+        experiment = check(values)
+        if isinstance(values, Mapping):
+            by_key = {match(key, _OPEN_KEYS): value for key, value in values.items()}
+            experiment._written = _Written({key: by_key.get(key) for key in _OPEN_KEYS})
+        return experiment
 
     # In the validators below, a key that was refused is missing from info.data. Its own error is enough.
 
@@ -162,6 +191,24 @@ class Experiment(Versioned):
         if "qubits" in info.data:
             read_generators(gates, info.data["qubits"])
         return gates
+
+    @field_validator("native_gates")
+    @classmethod
+    def _known_native_gates(cls, written: Any, info: ValidationInfo) -> Any:
+        if written is None or "qubits" not in info.data:
+            return None
+        gates = _fields.gate_list(written)
+        read_own_gates(gates, info.data["qubits"])
+        return gates
+
+    @field_validator("parity_of")
+    @classmethod
+    def _known_qubits(cls, written: Any, info: ValidationInfo) -> Any:
+        if written is None or "qubits" not in info.data:
+            return None
+        if info.data.get("readout") == "spins":
+            raise ValueError("it has no meaning with readout: spins. Remove one of them.")
+        return _fields.some_qubits(written, info.data["qubits"])
 
     @field_validator("start")
     @classmethod
@@ -230,17 +277,14 @@ class Experiment(Versioned):
                 raise ValueError(f"paulis: {label} should have one letter for each of {list(self.qubits)}.")
 
 
-@lru_cache(maxsize=32)
-def read_interleaved(gate: Any, qubits: tuple[str, ...]) -> CompiledGate:
-    """Compile the gate of an experiment. One whose qubits are not named acts on the first that it fits.
+def as_written(experiment: Experiment, key: str) -> Any:
+    """What the user gave as ``qubits`` or as ``gate``, or None. A device decides what was left open."""
+    return experiment._written.values.get(key)
 
-    Args:
-        gate: A name, a matrix, or a tuple of those in order of time.
-        qubits: The names of the experiment's qubits.
-    """
-    parts = [gate] if _fields.is_one_gate(gate) else gate
-    compiled = [read_gates(part, qubits)[0] for part in parts]
-    return reduce(CompiledGate.then, compiled)
+
+def fill_in(experiment: Experiment, **choices: Any) -> Experiment:
+    """A copy of an experiment with a device's choices. Any mistake is still that of its file."""
+    return validate(type(experiment), experiment.model_dump() | choices, origin_of(experiment))
 
 
 def _is_word(written: Any, word: str) -> bool:

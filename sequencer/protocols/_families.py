@@ -18,9 +18,11 @@ from ..groups import (
     CompiledGate,
     Group,
     ListedGroup,
+    OwnGates,
     PairAndSingle,
     Sector,
     cliffords,
+    entangler_of,
     read_generators,
 )
 from ._probes import easiest_pauli
@@ -59,7 +61,8 @@ class ProtocolEntry:
     """What an experiment needs to know of a protocol.
 
     Attributes:
-        family: Gives the benchmarking group, from the qubits' names and the values of ``group_keys``.
+        family: Gives the benchmarking group, from the qubits' names, the pairs' own gates, and the values
+            of ``group_keys``.
         fewest_qubits: The smallest number of qubits on which it works.
         most_qubits: The largest.
         group_keys: The keys of the experiment that describe its group.
@@ -75,7 +78,7 @@ class ProtocolEntry:
     default_gate: str | None = None
 
 
-def _simultaneous(qubits: tuple[str, ...]) -> Family:
+def _simultaneous(qubits: tuple[str, ...], own_gates: OwnGates) -> Family:
     """Single-qubit Cliffords. Each set of qubits has a sector, labelled by a 1 for each qubit in it."""
     count = len(qubits)
     labels = ["".join(bits) for bits in product("10", repeat=count) if "1" in bits]
@@ -91,7 +94,7 @@ def _simultaneous(qubits: tuple[str, ...]) -> Family:
     if count == 3:
         hosts: list[Group] = [PairAndSingle(single) for single in (2, 1, 0)]
     else:
-        hosts = [cliffords(count)]
+        hosts = [cliffords(count, entangler_of(own_gates, (0, 1)))]
     return Family(
         generators=read_generators(["S", "SX"], qubits),
         hosts=hosts,
@@ -102,28 +105,28 @@ def _simultaneous(qubits: tuple[str, ...]) -> Family:
     )
 
 
-def _standard(qubits: tuple[str, ...]) -> Family:
+def _standard(qubits: tuple[str, ...], own_gates: OwnGates) -> Family:
     """All Cliffords, which have one sector."""
     count = len(qubits)
     generators = ["S", "SX"] if count == 1 else ["S", "SX", "CZ"]
     is_not_identity = np.arange(4**count) > 0
     return Family(
-        generators=read_generators(generators, qubits),
-        hosts=[cliffords(count)],
+        generators=read_generators(generators, qubits, own_gates),
+        hosts=[cliffords(count, entangler_of(own_gates, (0, 1)))],
         is_whole=True,
         sectors=(Sector("all", is_not_identity),),
         observables=["Z" * count],
     )
 
 
-def _cnot_dihedral(qubits: tuple[str, ...]) -> Family:
+def _cnot_dihedral(qubits: tuple[str, ...], own_gates: OwnGates) -> Family:
     """⟨CNOT, T, X⟩. The Paulis made of I and Z are one sector, and the rest another."""
     count = len(qubits)
     is_diagonal = np.array([set(pauli) <= {"I", "Z"} for pauli in pauli_labels(count)])
     is_not_identity = np.arange(4**count) > 0
     cnots = [f"CNOT {control} {target}" for control, target in permutations(qubits, 2)]
     return Family(
-        generators=read_generators(["T", "X", *cnots], qubits),
+        generators=read_generators(["T", "X", *cnots], qubits, own_gates),
         hosts=[CnotDihedral(count)],
         is_whole=True,
         sectors=(Sector("2", is_diagonal & is_not_identity), Sector("3", ~is_diagonal)),
@@ -135,14 +138,14 @@ def _cnot_dihedral(qubits: tuple[str, ...]) -> Family:
     )
 
 
-def _custom(qubits: tuple[str, ...], generators: Any, subgroup: Any) -> Family:
+def _custom(qubits: tuple[str, ...], own_gates: OwnGates, generators: Any, subgroup: Any) -> Family:
     """Any listed group. The character group is the named subgroup, else the Paulis, else the group itself."""
-    gates = read_generators(generators, qubits)
+    gates = read_generators(generators, qubits, own_gates)
     group = ListedGroup(gates)
     family = Family(gates, hosts=[group], is_whole=True, sectors=group.sectors[1:])
 
     if subgroup is not None:
-        subgroup_gates = read_generators(subgroup, qubits)
+        subgroup_gates = read_generators(subgroup, qubits, own_gates)
         strangers = _names_outside(group, subgroup_gates)
         if strangers:
             raise InputError(

@@ -20,6 +20,8 @@ _MAX_QUBITS = 6
 _MAX_GATES = 64
 _MAX_REPEATED_STAGES = 16
 
+_ROUNDING_ERROR = 1e-9
+
 _PAULI_WORDS = ("all", "per-shot")
 _PLAIN_DIGITS = re.compile(r"\+?\d{1,40}(\.0)?")
 _QUBIT_NAME = re.compile(r"[^\W\d][\w.-]*")
@@ -31,16 +33,15 @@ MatrixText = tuple[tuple[str, ...], ...]
 
 
 def whole_number(written: Any) -> int:
-    """Read 1000, 1000.0, ``"1000"`` or 1e3."""
+    """Read 1000, 1000.0, ``"1000"`` or 1e3, and the 7.999999999999999 that arithmetic makes of 8."""
     if isinstance(written, str) and _PLAIN_DIGITS.fullmatch(written.strip()):
         return int(written.strip().removesuffix(".0"))
 
-    is_number = isinstance(written, int | float | np.integer | np.floating)
-    if not is_number or isinstance(written, bool) or written % 1:
+    if not _is_number(written) or _has_fraction(written):
         raise ValueError(
             f"{reprlib.repr(written)} is not a whole number. Write it in plain digits, like 1000."
         )
-    return int(written)
+    return round(written)
 
 
 def qubit_names(written: Any) -> tuple[str, ...]:
@@ -62,6 +63,17 @@ def qubit_names(written: Any) -> tuple[str, ...]:
         if not isinstance(name, str) or not _QUBIT_NAME.fullmatch(name):
             raise ValueError(f"{reprlib.repr(name)} is not a qubit's name. Use the device's, such as q1.")
     return _distinct(names)
+
+
+def some_qubits(written: Any, qubits: tuple[str, ...]) -> tuple[str, ...] | None:
+    """Read some of an experiment's qubits, and put them in its order. All of them give None."""
+    names = _distinct(_words(written, example=f"[{qubits[0]}]", limit=_MAX_QUBITS))
+    for name in names:
+        if name not in qubits:
+            raise ValueError(f"{name!r} is not a qubit of the experiment. {suggest(str(name), qubits)}")
+    if len(names) == len(qubits):
+        return None
+    return tuple(name for name in qubits if name in names)
 
 
 def lengths(written: Any) -> tuple[int, ...] | dict[str, tuple[int, ...]]:
@@ -190,12 +202,33 @@ def _one_gate(written: Any) -> str | MatrixText:
     return matrix_text(read_matrix(written))
 
 
+def _is_number(written: Any) -> bool:
+    if isinstance(written, float | np.floating):
+        return math.isfinite(written)
+    return isinstance(written, int | np.integer) and not isinstance(written, bool)
+
+
+def _has_fraction(number: Any) -> bool:
+    return abs(number - round(number)) > _ROUNDING_ERROR
+
+
 def _length_list(written: Any) -> tuple[int, ...]:
-    values = [whole_number(word) for word in _words(written, example="[1, 2, 4, 8]")]
+    words = _words(written, example="[1, 2, 4, 8]")
+    values = [round(word) if _is_number(word) else whole_number(word) for word in words]
     for length in values:
-        if not 1 <= length <= MAX_LENGTH:
-            raise ValueError(f"a length counts random layers, from 1 to {MAX_LENGTH:,}. Remove {length}.")
-    return tuple(sorted(_distinct(values)))
+        if not 0 <= length <= MAX_LENGTH:
+            raise ValueError(f"a length counts random layers, from 0 to {MAX_LENGTH:,}. Remove {length}.")
+
+    to_use = sorted(set(values))
+    for word in words:
+        if _is_number(word) and _has_fraction(word):
+            raise ValueError(f"{word:g} is not a whole number. Rounded, the lengths are {to_use}. Use those.")
+    for length, count in Counter(values).items():
+        if count > 1:
+            raise ValueError(f"{length} is listed {count} times. List each once: {to_use}.")
+    if to_use == [0]:
+        raise ValueError("length 0 is preparation and readout alone, and shows no decay. Add longer ones.")
+    return tuple(to_use)
 
 
 def _bit_string(state: Any, qubits: int) -> str:

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import InputError, suggest
-from ..gates import letters_commute, pauli_index, pauli_labels, pauli_matrix, transfer_matrix
-from ..groups import CompiledGate, Group, ListedGroup, Sector
+from ..gates import Block, letters_commute, pauli_index, pauli_labels, pauli_matrix, transfer_matrix
+from ..groups import CompiledGate, Group, ListedGroup, OwnGates, Sector, with_own_gates
 from ._mixing import Mixing, mixing_matrix
 from ._probes import Probe, SectorSignal
 from ._stages import INTERLEAVED, StageKind, list_stages
@@ -53,6 +53,8 @@ class Protocol:
         correlations: For a sector, those whose decays multiply to its own if nothing is correlated.
         notes: Sentences that belong with every result.
         repeats: For each stage after the interleaved one, how often the gate follows each layer.
+        own_gates: The two-qubit gate of each pair. A pair that is not listed plays a plain CZ.
+        unread: The positions of the qubits that a parity readout does not see.
     """
 
     name: str
@@ -69,6 +71,8 @@ class Protocol:
     correlations: dict[str, tuple[str, ...]]
     notes: tuple[str, ...]
     repeats: tuple[int, ...] = field(default=(), kw_only=True)
+    own_gates: OwnGates = field(default=(), kw_only=True)
+    unread: tuple[int, ...] = field(default=(), kw_only=True)
 
     # What is played.
 
@@ -81,6 +85,20 @@ class Protocol:
     def stages(self) -> tuple[StageKind, ...]:
         """The reference stage, and then those with the gate."""
         return list_stages(has_gate=self.gate is not None, repeats=self.repeats)
+
+    @property
+    def qubits_read(self) -> tuple[int, ...]:
+        """The positions of the qubits that the readout sees."""
+        return tuple(qubit for qubit in range(self.qubits) if qubit not in self.unread)
+
+    @property
+    def parity_mask(self) -> int:
+        """The qubits that the readout sees, as bits with the first qubit highest."""
+        return _as_bits(qubit not in self.unread for qubit in range(self.qubits))
+
+    def compile(self, element: Any) -> Block:
+        """One element of ``group`` as the device's native gates, in order of time."""
+        return with_own_gates(self.group.compile(element), self.own_gates)
 
     @cached_property
     def layers(self) -> np.ndarray | None:

@@ -13,7 +13,7 @@ class RoundLayout:
     Attributes:
         repeats: For each sequence, its stage: how often the gate follows each layer.
         lengths: For each sequence, its number of random layers.
-        first_rows: For each sequence, the row of its first layer.
+        first_rows: For each sequence that has layers, the row of its first layer.
         repeats_by_row: For each row, how often the gate follows it.
     """
 
@@ -26,8 +26,14 @@ class RoundLayout:
         sequences.sort()
 
         self.lengths, self.repeats = np.array(sequences).T
-        self.first_rows = np.cumsum(self.lengths) - self.lengths
+        starts = np.cumsum(self.lengths) - self.lengths
+        self.first_rows = starts[self.has_layers]
         self.repeats_by_row = self.repeats.repeat(self.lengths)
+
+    @property
+    def has_layers(self) -> np.ndarray:
+        """For each sequence, whether it is more than preparation and readout."""
+        return self.lengths > 0
 
     @property
     def rows(self) -> int:
@@ -37,7 +43,7 @@ class RoundLayout:
     @property
     def body_sizes(self) -> np.ndarray:
         """For each sequence, the number of blocks after its first layer and before its recovery gate."""
-        return (1 + self.repeats) * self.lengths - 1
+        return (1 + self.repeats) * self.lengths - self.has_layers
 
     def sequence_keys(self, rounds: int) -> np.ndarray:
         """Shape (sequences of all rounds, 3): stage, length and round, in the order of play."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core import InputError, naming, origin_of, require
 from ..gates import Block, block_unitary
+from ..groups import with_own_gates
 from ._bases import measurement, preparation
 from ._block_list import ABSENT, BlockList
 from ._catalogue import find_protocol
@@ -71,7 +72,7 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     probes = np.broadcast_to(np.arange(len(protocol.probes))[:, None], variants.shape)
     circuits_per_sequence = variants[0].size
 
-    blocks = BlockList(protocol.group)
+    blocks = BlockList(protocol)
     first_layers, later_layers = _add_layers(protocol, layout, layers, variants, blocks)
     preparations = _add_preparations(protocol, probes, flips, blocks)
     gate = blocks.add(Role.GATE, protocol.gate.block) if protocol.gate else ABSENT
@@ -160,7 +161,9 @@ def _invert_sequences(protocol: Protocol, layout: RoundLayout, layers: np.ndarra
                 gates = group.multiply(protocol.gate_element, gates)
             is_in_stage = layout.repeats_by_row == repeats
             steps[is_in_stage] = group.multiply(gates, layers[is_in_stage])
-    products = group.compose(steps, layout.lengths)
+    identity = protocol.variant_elements[0]
+    products = np.full((len(layout.lengths), layers.shape[1]), identity, steps.dtype)
+    products[layout.has_layers] = group.compose(steps, layout.lengths[layout.has_layers])
     return group.inverse(products.T.ravel())
 
 
@@ -171,15 +174,23 @@ def _add_layers(
 
     Returns:
         The block of each circuit's first layer, with its variant merged in. Then the blocks of the later
-        layers, which the variants share, in the shape (rows that are not first, rounds).
+        layers, which the variants share, in the shape (rows that are not first, rounds). A sequence
+        of length 0 plays its variant alone, as a part of the preparation.
     """
+    has_layers = np.tile(layout.has_layers, layers.shape[1])
     firsts = layers[layout.first_rows].T.reshape(-1, 1, 1)
-    merged = protocol.group.multiply(firsts, protocol.variant_elements[variants])
+    merged = protocol.group.multiply(firsts, protocol.variant_elements[variants[has_layers]])
     later = np.delete(layers, layout.first_rows, axis=0)
 
     numbers = blocks.add_elements(Role.LAYER, np.concatenate([merged.ravel(), later.ravel()]))
-    first_blocks, later_blocks = np.split(numbers, [merged.size])
-    return first_blocks, later_blocks.reshape(later.shape)
+    merged_blocks, later_blocks = np.split(numbers, [merged.size])
+
+    first_blocks = np.empty(variants.shape, np.intp)
+    first_blocks[has_layers] = merged_blocks.reshape(merged.shape)
+    if not has_layers.all():
+        alone = protocol.variant_elements[variants[~has_layers]]
+        first_blocks[~has_layers] = blocks.add_elements(Role.PREPARATION, alone.ravel()).reshape(alone.shape)
+    return first_blocks.ravel(), later_blocks.reshape(later.shape)
 
 
 def _add_preparations(
@@ -217,11 +228,11 @@ def _split_measurements(protocol: Protocol) -> tuple[np.ndarray, list[Block]]:
     to_merge = []
     to_follow: list[Block] = []
     for probe in protocol.probes:
-        block = measurement(probe, protocol.readout)
+        block = measurement(probe, protocol.readout, protocol.qubits_read)
         element = protocol.group.find(block_unitary(block, protocol.qubits))
         if element is None:
             to_merge.append(identity)
-            to_follow.append(block)
+            to_follow.append(with_own_gates(block, protocol.own_gates))
         else:
             to_merge.append(element)
             to_follow.append(())
