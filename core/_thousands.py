@@ -12,6 +12,7 @@ from ruamel.yaml.nodes import MappingNode
 _DOTTED = re.compile(r"(?<![\d.])\d{1,3}\.000\b")  # 1.000
 _GROUPED = re.compile(r"(?<![\d.])\d{1,3}[, ]\d{3}\b")  # 1,000 or 1 000
 _COMMA_AND_SPACE = re.compile(r"\d, +\d")
+_LARGEST_STEP = 10
 
 
 def ambiguous_counts(text: str, counts: Collection[str]) -> Iterator[str]:
@@ -45,5 +46,16 @@ def _find_separator(line: str) -> re.Match[str] | None:
         return dotted
     # A list whose entries are all separated alike, as in [1,10,100], is plain. [1, 2,500] is not.
     if _COMMA_AND_SPACE.search(line):
-        return _GROUPED.search(line)
+        for grouped in _GROUPED.finditer(line):
+            if not _continues_the_list(grouped):
+                return grouped
     return None
+
+
+def _continues_the_list(grouped: re.Match[str]) -> bool:
+    """Whether both numbers go on rising at an ordinary pace, as in ``32, 64,128``, where a space was lost."""
+    earlier = re.findall(r"\d+", grouped.string[: grouped.start()])
+    first, second = re.split("[, ]", grouped[0])
+    if not earlier or second.startswith("0"):
+        return False
+    return int(earlier[-1]) < int(first) < int(second) <= _LARGEST_STEP * int(first)

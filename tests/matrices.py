@@ -43,7 +43,12 @@ def native(gate, qubits):
         return rotation(spelled(qubits, "Z", on), angle)
     if name == "sx":
         return rotation(spelled(qubits, "X", on), np.pi / 2)
-    if name == "cz":
+    if name == "idle":
+        return np.eye(2**qubits)
+    if name == "crot":
+        control_is_1 = (np.eye(2**qubits) - pauli(spelled(qubits, "Z", on[:1]))) / 2
+        return np.eye(2**qubits) - control_is_1 + control_is_1 @ rotation(spelled(qubits, "X", on[1:]), np.pi)
+    if name in ("cz", "decoupled_cz"):
         a, b = (pauli(spelled(qubits, "Z", [qubit])) for qubit in on)
         return (np.eye(2**qubits) + a + b - a @ b) / 2
     assert name == "sqrt_swap"

@@ -65,7 +65,7 @@ class StageVariance:
     def _interpolate(self, variances: Floats, lengths: Ints) -> Floats:
         """Carry the pilot's variances to other lengths, along straight lines in a log-log plot."""
         logarithms = np.log(variances + 1e-12)  # A variance may be exactly 0.
-        return np.exp(np.interp(np.log(lengths), np.log(self.lengths), logarithms))
+        return np.exp(np.interp(np.log(np.maximum(lengths, 1)), np.log(self.lengths), logarithms))
 
 
 def stage_variances(experiment: Experiment, noise: Noise) -> list[StageVariance]:

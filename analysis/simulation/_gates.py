@@ -134,7 +134,8 @@ class NoisyGates:
             unitary = native_unitary(gate, self._uncalibrated)
             ideal = TransferMap(transfer_matrix(unitary), gate.qubits)
             place = ENTANGLING_PLACE if len(gate.qubits) > 1 else gate.name
-            errors = self._errors_after(place, gate.qubits, (gate,))
+            # An idle gate has no key of its own. It is only ever interleaved, so `gate` gives its errors.
+            errors = self._errors_after(place, gate.qubits, (gate,)) if place in PLACES else ()
             self._native_maps[gate] = [ideal, *errors]
         return self._native_maps[gate]
 

@@ -193,7 +193,7 @@ def readout_effects(gates: NoisyGates) -> np.ndarray:
             f"{origin_of(gates.noise)}: readout differs between qubits, but a parity is one bit. Give one "
             "number for each direction, or set readout: spins in the experiment."
         )
-    parities = np.bitwise_count(np.arange(2**qubits)) % 2
+    parities = np.bitwise_count(np.arange(2**qubits) & gates.protocol.parity_mask) % 2
     bits_to_parity = np.eye(2)[parities]
     return ideal @ bits_to_parity @ confusions[0]
 

@@ -31,7 +31,7 @@ def transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate:
 
     Args:
         protocol: What was measured.
-        stage: In the reference stage nothing is off.
+        stage: In the reference stage only length 0 is off.
         lengths: Ascending. The recovery gate at each is compared with that at the longest.
         mixing_rate: The factor by which the sector nears a shared decay with each layer, or 0 if it
             shares none.
@@ -39,6 +39,8 @@ def transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate:
     from_mixing = np.zeros(len(lengths))
     if mixing_rate:
         from_mixing += _MIXING_AMPLITUDE * mixing_rate**lengths
+    # Without a layer the recovery gate is no random one, and may lack as much as a layer's error.
+    from_mixing[lengths == 0] = np.maximum(from_mixing[lengths == 0], 1)
     if stage.repeats == 0 or protocol.is_whole:
         return from_mixing
 
@@ -67,7 +69,7 @@ def _recovery_size(protocol: Protocol, stage: StageKind, length: int) -> tuple[f
     elements = _draw_recoveries(protocol, stage)[length].tolist()
     size_of = {}
     for element in set(elements):
-        entanglers, pulses = count_gates(protocol.group.compile(element))
+        entanglers, pulses = count_gates(protocol.compile(element))
         size_of[element] = (entanglers if gate_entanglers else pulses) / unit
     sizes = [size_of[element] for element in elements]
     return float(np.mean(sizes)), float(np.var(sizes) / _SEQUENCES)

@@ -88,7 +88,7 @@ def _means_over_group(gates: NoisyGates, bases: list[np.ndarray]) -> list[np.nda
         For each sector, a square matrix that acts on a flattened array of its basis's shape.
     """
     protocol = gates.protocol
-    layers = [protocol.group.compile(element) for element in protocol.list_layers()]
+    layers = [protocol.compile(element) for element in protocol.list_layers()]
     size = len(bases[0])
     dimensions = [basis.shape[1] for basis in bases]
 
@@ -165,7 +165,7 @@ def _sampled_mean_error(gates: NoisyGates, bases: list[np.ndarray]) -> np.ndarra
 
     overlaps = []
     for element in group.sample(rng, (draws,)):
-        block = group.compile(element)
+        block = gates.protocol.compile(element)
         vectors = np.column_stack([basis @ rng.normal(size=basis.shape[1]) for basis in bases])
         ideal = perfect.apply(Role.LAYER, block, vectors)
         noisy = gates.apply(Role.LAYER, block, vectors)

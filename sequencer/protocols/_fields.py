@@ -67,11 +67,11 @@ def qubit_names(written: Any) -> tuple[str, ...]:
 
 def some_qubits(written: Any, qubits: tuple[str, ...]) -> tuple[str, ...] | None:
     """Read some of an experiment's qubits, and put them in its order. All of them give None."""
-    names = _distinct(_words(written, example=f"[{qubits[0]}]", limit=_MAX_QUBITS))
+    names = _words(written, example=f"[{qubits[0]}]", limit=_MAX_QUBITS)
     for name in names:
         if name not in qubits:
             raise ValueError(f"{name!r} is not a qubit of the experiment. {suggest(str(name), qubits)}")
-    if len(names) == len(qubits):
+    if len(_distinct(names)) == len(qubits):
         return None
     return tuple(name for name in qubits if name in names)
 

@@ -9,9 +9,8 @@ from matrices import CZ, PAULI, H, S, T, key, kron, rotation, same, unitary
 from scipy.stats import chisquare, unitary_group
 
 from spinrb.sequencer import Experiment, sample_circuits
-from spinrb.sequencer.gates import ExchangeStep, GateSet, compile_rotation, count_gates, fixed_gate
+from spinrb.sequencer.gates import compile_rotation, count_gates
 from spinrb.sequencer.groups import PairAndSingle, cliffords
-from spinrb.sequencer.groups._clifford import Cliffords
 from spinrb.sequencer.protocols._circuits import Role
 
 EYE = np.eye(2)
@@ -44,18 +43,6 @@ def test_every_two_qubit_clifford_compiles_once_with_the_fewest_czs_then_pulses(
     assert len(cheapest) == 11_520
     assert costs == cheapest
     assert Counter(czs for czs, _ in costs.values()) == {0: 576, 1: 5184, 2: 5184, 3: 576}
-
-
-def test_cliffords_compile_to_the_fewest_of_another_two_qubit_gate():
-    crot = kron(np.diag([1, 0]), EYE) + kron(np.diag([0, 1]), rotation("X", np.pi))
-    group = Cliffords(2, GateSet(fixed_gate("crot", crot, (ExchangeStep(),))))
-    blocks = [group.compile(element) for element in range(group.order)]
-    assert Counter(count_gates(block)[0] for block in blocks) == {0: 576, 1: 5184, 2: 5184, 3: 576}
-    for element in range(0, group.order, 23):
-        matrix = np.eye(4)
-        for gate in blocks[element]:
-            matrix = (crot if gate.name == "crot" else unitary([gate], 2)) @ matrix
-        assert group.find(matrix) == element
 
 
 def test_products_inverses_and_look_ups_agree_with_matrices(compiled):
