@@ -22,6 +22,9 @@ _BIAS_AVERSION = 3.0
 # A fit starts at one of this many shortest lengths.
 _POSSIBLE_STARTS = 8
 
+# A, f and B take this many lengths.
+_FOR_FREE_ASYMPTOTE = 3
+
 
 def fit_signals(
     signals: Sequence[Signal],
@@ -45,7 +48,7 @@ def fit_signals(
 
     def points_of(data: list[WeightedSignal]) -> Points:
         means = [each.means for each in data]
-        weights = [each.weights for each in data]
+        weights = [each.weights * _is_fitted(each.signal, asymptote) for each in data]
         return lay_out(signals, means, weights, one_decay=one_decay, asymptote=asymptote)
 
     data = [weigh_by_shots(signal) for signal in signals]
@@ -65,6 +68,18 @@ def fit_signals(
 
     influence = _influence_of_sequences(data, points, solution)
     return assemble_fit(data, points, solution, influence, stray)
+
+
+def _is_fitted(signal: Signal, asymptote: float | None) -> np.ndarray:
+    """Which lengths a fit may use.
+
+    Length 0 lies off the curve, as its recovery gate is no random one. A fit with a free asymptote has no
+    ``transients`` to allow for that, so it leaves that length out if it can spare one.
+    """
+    can_spare_one = len(signal.lengths) > _FOR_FREE_ASYMPTOTE
+    if asymptote is None and can_spare_one:
+        return signal.lengths > 0
+    return np.ones(len(signal.lengths), bool)
 
 
 def _weigh_again(signals: Sequence[Signal], points: Points, solution: Solution) -> list[WeightedSignal]:

@@ -183,7 +183,7 @@ def test_every_sector_is_mapped_onto_the_qubits_that_are_read(keys, read):
 
 @pytest.mark.parametrize("keys", [{"gate": "CROT q2 q1"}, {"parity_of": "q2"}, {"protocol": "standard"}])
 def test_the_analysis_finds_the_truth_from_length_0(keys):
-    experiment = Experiment(lengths=[0, 1, 2, 4, 8, 16, 32], sequences=20, shots=400, seed=1, **keys)
+    experiment = Experiment(lengths=[0, 1, 2, 4, 8, 16, 64], sequences=20, shots=4000, seed=1, **keys)
     noise = Noise(sx={"depolarizing": 0.004}, cz={"depolarizing": 0.03}, readout=0.02)
     result = analyze(simulate(sample_circuits(experiment), noise))
     truth = predict(experiment, noise)
