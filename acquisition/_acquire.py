@@ -47,7 +47,7 @@ class MissingShots:
         """Refuse now what would fill the disk in the night."""
         shots = int((self.circuits.shots - self.played).sum())
         trace_points = self.compiled.capture.points if self.options.traces else 0
-        needed = shots * bytes_per_shot(self.station.calibration, trace_points)
+        needed = shots * bytes_per_shot(self.compiled.calibration, trace_points)
         folder = next(parent for parent in database.resolve().parents if parent.is_dir())
         free = shutil.disk_usage(folder).free
         if needed > free:

@@ -99,7 +99,7 @@ def _play_the_rest(
         lambda: _as_before(last, station), turn_off_after=BaseException, dry_run=options.dry_run
     )
     with safe_state:
-        resolved = _choose_station(last, station, choice)
+        resolved = _choose_station(header, station, choice)
         if station is not None:
             options = options.model_copy(update={"station_files": station_files(resolved)})
         missing = MissingShots(
@@ -119,8 +119,9 @@ def _play_the_rest(
             ready.play_into(location, header.with_start(ready.start), progress=progress)
 
 
-def _choose_station(last: Start, station: StationLike, choice: _Choice) -> ResolvedStation:
+def _choose_station(header: Header, station: StationLike, choice: _Choice) -> ResolvedStation:
     """Decide between the calibration that was last played and the present one."""
+    last = header.starts[-1]
     if choice == "stored":
         return _as_before(last, station)
     if station is None:
@@ -139,7 +140,7 @@ def _choose_station(last: Start, station: StationLike, choice: _Choice) -> Resol
         return _as_before(last, station)
 
     listing = "".join(f"\n  {change}" for change in changes)
-    if not same_records(last.calibration, present.calibration):
+    if not _has_same_records(header, present.calibration):
         raise InputError(
             f"{present.origin}: the reads or the prepared state have changed, "
             f"and one run cannot hold both:{listing}\n"
@@ -152,6 +153,14 @@ def _choose_station(last: Start, station: StationLike, choice: _Choice) -> Resol
             "Say which to play: --calibration new or --calibration stored (in Python, calibration=…)."
         )
     return present
+
+
+def _has_same_records(header: Header, calibration: Calibration) -> bool:
+    try:
+        part = calibration.part(header.circuits.experiment.qubits)
+    except InputError:
+        return False  # the run's qubits are gone, or are not read any more
+    return same_records(header.calibration, part)
 
 
 def _as_before(last: Start, station: StationLike) -> ResolvedStation:

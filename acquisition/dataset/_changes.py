@@ -41,9 +41,11 @@ def same_records(old: Calibration, new: Calibration) -> bool:
 
 
 def _meaning_of_records(calibration: Calibration) -> object:
-    sides = [read.one_reads for read in calibration.reads.values()]
+    reads = []
+    for read in calibration.full_reads.values():
+        reads.append((read.qubits, read.one_reads, read.is_complex, read.reference is None))
     qubits = list(calibration.qubits)
-    return calibration.records, qubits, calibration.preparation.state, sides
+    return calibration.records, qubits, calibration.preparation.state, reads
 
 
 def _values_by_path(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

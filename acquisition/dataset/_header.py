@@ -150,8 +150,8 @@ class Header:
 
     @property
     def calibration(self) -> Calibration:
-        """The latest calibration. The records of a shot are the same in all of them."""
-        return self.starts[-1].calibration
+        """What is played of the latest calibration. The records of a shot are the same in all of them."""
+        return self._part_of(self.starts[-1])
 
     @property
     def options(self) -> Options:
@@ -164,14 +164,14 @@ class Header:
         return len(self.circuits) * self.circuits.shots
 
     def calibration_of(self, batch: int) -> Calibration:
-        """The calibration that a batch was played with."""
+        """The part of the calibration that a batch was played with."""
         starts_so_far = [start for start in self.starts if start.first_batch <= batch]
-        return starts_so_far[-1].calibration
+        return self._part_of(starts_so_far[-1])
 
     def with_start(self, start: Start) -> Self:
         """Add a start. Under a new calibration the sensor may have moved, so its thresholds are its own."""
         thresholds = self.thresholds
-        if not self.starts or calibration_changes(self.calibration, start.calibration):
+        if not self.starts or calibration_changes(self.calibration, self._part_of(start)):
             with_shots = [entry for entry in thresholds if entry.first_batch < start.first_batch]
             unknown = Thresholds(first_batch=start.first_batch, volts=None)
             thresholds = (*with_shots, unknown)
@@ -182,6 +182,9 @@ class Header:
         entries = {entry.first_batch: entry for entry in self.thresholds}
         entries[known.first_batch] = known
         return replace(self, thresholds=tuple(entries.values()))
+
+    def _part_of(self, start: Start) -> Calibration:
+        return start.calibration.part(self.circuits.experiment.qubits)
 
 
 def _to_json(entries: tuple[BaseModel, ...]) -> str:

@@ -67,7 +67,7 @@ def _passes_in_batch(compiled: CompiledPulses, circuits: range) -> int:
     capture = compiled.capture
     points_per_record = len(capture.inputs) * capture.points
     max_records = min(capture.max_records, BATCH_RECORDS, BATCH_POINTS // points_per_record)
-    records_per_pass = len(circuits) * len(compiled.calibration.records)
+    records_per_pass = len(circuits) * len(compiled.calibration.shot_records)
     seconds_per_pass = compiled.durations[circuits.start : circuits.stop].sum()
     by_memory = max_records // records_per_pass
     by_time = int(BATCH_SECONDS / seconds_per_pass)

@@ -33,7 +33,7 @@ def to_readings(
     readings = np.empty((records, shots), np.float32)
     for index, read in enumerate(calibration.records):
         record = traces[:, index]
-        if read == PARITY or window == points:
+        if calibration.full_reads[read].signal == "level" or window == points:
             readings[index] = record.mean(axis=1, dtype=float)
         else:
             furthest = np.max if _one_is_high(read, calibration) else np.min
@@ -93,9 +93,10 @@ def is_prepared(bits: NDArray[np.uint8], calibration: Calibration) -> NDArray[np
     Returns:
         Shape (shots,). All are true if nothing is read before the gates.
     """
-    state = [int(digit) for digit in calibration.preparation.state]
-    expected = dict(zip(calibration.qubits, state, strict=True))
-    expected[PARITY] = sum(state) % 2
+    state = dict(zip(calibration.qubits, calibration.preparation.state, strict=True))
+    expected = {}
+    for name, read in calibration.full_reads.items():
+        expected[name] = sum(int(state[qubit]) for qubit in read.qubits) % 2
     prepared = np.ones(bits.shape[1], bool)
     for record, found in zip(records_of(calibration), bits, strict=True):
         if record.before:
@@ -119,12 +120,14 @@ def to_outcomes(
         bits make, the first qubit being the highest digit.
     """
     bits_by_read = after_gates(bits, calibration)
-    if PARITY in bits_by_read:
-        return bits_by_read[PARITY]
+    if calibration.readout_kind == PARITY:
+        (of_only_read,) = bits_by_read.values()
+        return of_only_read
+    bits_by_qubit = {read.qubits[0]: bits_by_read[name] for name, read in calibration.full_reads.items()}
     outcomes = np.zeros(bits.shape[1], np.uint8)
     for qubit in qubits:
         if readout == PARITY:
-            outcomes ^= bits_by_read[qubit]
+            outcomes ^= bits_by_qubit[qubit]
         else:
-            outcomes = 2 * outcomes + bits_by_read[qubit]
+            outcomes = 2 * outcomes + bits_by_qubit[qubit]
     return outcomes.astype(np.uint8, copy=False)

@@ -7,12 +7,13 @@ from os import PathLike
 
 from qcodes.station import Station
 
-from ...core import StrPath, noting, refuse
+from ...core import StrPath, naming, noting, refuse
 from ...drivers.controllers import CompiledPulses, Controller, find_controller
 from ...drivers.roles import Adapter
 from ...drivers.station import loaded_instrument, read_device, read_station
 from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits, Experiment
+from ...sequencer.render import neighbour_problems
 from ...sequencer.schedule import readout_problems, schedule_circuits, with_readout
 from ...station_configs import station_file
 from ._open import OpenStation, is_twin, open_instruments
@@ -59,16 +60,21 @@ class ResolvedStation:
     def compile_circuits(self, circuits: Circuits) -> CompiledPulses:
         """Turn circuits into pulses for the controller, and hold them against every limit.
 
+        The result's ``calibration`` is the part of the device that the circuits use.
+
         Raises:
             InputError: Lists all that is wrong.
         """
-        device = self.calibration.device
-        problems = self.controller.problems(self.calibration)
+        with naming(self.origin):
+            part = self.calibration.part(circuits.experiment.qubits)
+        device = part.device
+        problems = self.controller.problems(part)
+        problems += neighbour_problems(self.calibration, part)
         compiled = None
         with noting(problems):
             pulses = schedule_circuits(circuits, device)
             problems += readout_problems(circuits.experiment, device)
-            compiled = self.controller.compile(pulses, self.calibration)
+            compiled = self.controller.compile(pulses, part)
         refuse(f"{self.origin}: {problem}" for problem in problems)
         assert compiled is not None
         return compiled

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from os import PathLike, fspath
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
@@ -11,16 +11,17 @@ from qcodes.parameters import Parameter
 from qcodes.validators import Validator
 
 from ...core import InputError, StrPath, describe_errors, refuse, validate
-from ...sequencer.device import Calibration
+from ...sequencer.device import Calibration, PairSettings, QubitSettings
 from ._labs_parameters import limit_problems, parameters_of, scale_problems
 
 
 class DotDevice(Instrument):
-    """Two spins in quantum dots. Its parameters are the calibration, the wiring and the limits.
+    """Spins in quantum dots. Its parameters are the calibration, the wiring and the limits.
 
     It talks to no hardware. Each key of the calibration is a parameter, such as
-    ``device.exchange.amplitude`` or ``device.gates.barrier.limit``, and each qubit is a module of
-    the device itself: ``device.q1.frequency(11.993e9)``.
+    ``device.exchange.amplitude``, ``device.pairs.left.cz_phase.q1`` or ``device.gates.barrier.limit``,
+    and each qubit is a module of the device itself: ``device.q1.frequency(11.993e9)``. A section that
+    the calibration leaves out, such as ``burst``, has no parameters.
 
     Args:
         name: The instrument's name.
@@ -118,12 +119,28 @@ def _add_settings(module: InstrumentBase, settings: BaseModel, skip: str = "") -
         value = getattr(settings, name)
         if isinstance(value, BaseModel):
             _add_settings(_add_module(module, name), value)
+        elif _is_absent_section(field, value):
+            continue
+        elif isinstance(settings, PairSettings) and name == "cz_phase":
+            # Each phase is a parameter of its own, so that it can be swept.
+            phases = _add_module(module, name)
+            for qubit, phase in value.items():
+                _add_parameter(phases, qubit, QubitSettings.model_fields[name], phase)
         elif _holds_sections(value):
             group = _add_module(module, name)
             for member_name, member in value.items():
                 _add_settings(_add_module(group, member_name), member)
         else:
-            _add_parameter(module, name, field, value)
+            plain = settings.model_dump(include={name})
+            _add_parameter(module, name, field, plain[name])
+
+
+def _is_absent_section(field: FieldInfo, value: Any) -> bool:
+    """Whether a key that would be a module, or a group of them, was left out."""
+    if value not in (None, {}):
+        return False
+    kinds = [kind for kind in get_args(field.annotation) if isinstance(kind, type)]
+    return any(issubclass(kind, BaseModel) for kind in kinds)
 
 
 def _holds_sections(value: Any) -> bool:

@@ -4,29 +4,22 @@ Values are SI. Volts are volts at the gate, from the operating point, and for I 
 source's input. An imperfection is entered as it was measured, and the compiler undoes it.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import Literal, Self
+from collections.abc import Sequence
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from ...core import Versioned, suggest
-from ..gates import CZ_GATE_SET
-from ._device import Device, Line, Pair, Qubit, ReadoutKind, readout_kind_of, records_of
-from ._fields import Name
-from ._rack_settings import AwgSettings, DigitizerSettings, SourceSettings
-from ._sample_settings import (
-    PARITY,
-    ExchangeSettings,
-    GateSettings,
-    PreparationSettings,
-    QubitSettings,
-    ReadoutSettings,
-    ReadSettings,
-)
+from ..gates import ENTANGLERS
+from ._consistency import inconsistencies
+from ._device import Device, Line, Pair, Qubit
+from ._part import take_part
+from ._reads import ReadoutKind, ShotRecord, names_of_readings, readout_kind_of, shot_records_of
+from ._sample_settings import GateSettings, PairSettings, QubitSettings
+from ._sections import Sections
 
 
-class Calibration(Versioned):
-    """All that the compiler and a run need to know of a device with two qubits, and of its wiring.
+class Calibration(Sections):
+    """All that the compiler and a run need to know of a device, and of its wiring.
 
     Attributes:
         awg: The instrument that plays the pulses, and its clock.
@@ -35,93 +28,96 @@ class Calibration(Versioned):
         gates: The gate electrodes that are pulsed, by name.
         qubits: The qubits, by name. The first is the highest bit of a state.
         drive: Whether π/2 pulses on different qubits may overlap in time.
-        exchange: The pulse of the CZ.
+        gap: Seconds to wait after every microwave or exchange pulse.
+        exchange: For a device with two qubits, their exchange pulse. It is short for ``pairs``.
+        pairs: The qubits that are coupled, with their exchange pulses, by name.
         preparation: How a shot begins.
-        readout: The timing that all reads share.
-        reads: Either ``parity`` or each qubit's name, in the order in which they are read.
+        burst: Off-resonant microwaves before the gates.
+        readout: The timing that the reads share.
+        reads: By name, in the order in which they are read.
     """
-
-    awg: AwgSettings
-    digitizer: DigitizerSettings
-    sources: dict[Name, SourceSettings] = Field(min_length=1)
-    gates: dict[Name, GateSettings] = Field(min_length=1)
-    qubits: dict[Name, QubitSettings] = Field(min_length=2, max_length=2)
-    drive: Literal["in-turn", "together"] = "in-turn"
-    exchange: ExchangeSettings
-    preparation: PreparationSettings
-    readout: ReadoutSettings
-    reads: dict[Name, ReadSettings]
 
     @property
     def readout_kind(self) -> ReadoutKind:
-        """What the device reads."""
-        return readout_kind_of(self.reads)
+        """What the device reads: ``spins`` if each qubit has a read of its own."""
+        return readout_kind_of(self.full_reads, list(self.qubits))
 
     @property
     def records(self) -> tuple[str, ...]:
-        """The read behind each of a shot's records. With post-selection, the first half precede the gates."""
-        return records_of(self.reads, self.preparation)
+        """The read behind each reading of a shot. With post-selection, the first half precede the gates."""
+        return names_of_readings(self.shot_records)
+
+    @property
+    def shot_records(self) -> tuple[ShotRecord, ...]:
+        """What each of a shot's triggers records, references included, in order of time."""
+        return shot_records_of(self.full_reads, post_select=self.preparation.post_select)
+
+    @property
+    def record_duration(self) -> float:
+        """The seconds of the longest record. The digitizer takes all of them for so long."""
+        return max(read.duration for read in self.full_reads.values())
 
     @property
     def inputs(self) -> tuple[int, ...]:
-        """The digitizer's inputs that the reads use, in ascending order."""
-        return (self.digitizer.input,)
+        """The digitizer's inputs that the reads use, in rising order."""
+        inputs = set()
+        for read in self.full_reads.values():
+            inputs |= {read.input, read.q_input or read.input}
+        return tuple(sorted(inputs))
 
     @property
     def device(self) -> Device:
         """The sample that this describes, without the rack."""
-        first, second = self.qubits.values()
-        pair = Pair(qubits=(0, 1), exchange=self.exchange, phases=(first.cz_phase, second.cz_phase))
+        names = list(self.qubits)
         return Device(
-            qubits=tuple(_qubit(name, settings) for name, settings in self.qubits.items()),
-            pairs=(pair,),
-            gate_set=CZ_GATE_SET,
+            qubits=tuple(_qubit(name, settings, names) for name, settings in self.qubits.items()),
+            pairs=tuple(
+                _pair(self.path_of_pair(name), settings, names) for name, settings in self.couplings.items()
+            ),
             driven_together=self.drive == "together",
+            gap=self.gap,
             lines=tuple(_line(name, settings) for name, settings in self.gates.items()),
             preparation=self.preparation,
+            burst=self.burst,
             readout=self.readout,
-            reads=self.reads,
+            reads=self.full_reads,
             sample_rate=self.awg.sample_rate,
         )
 
+    def first_qubits(self, count: int) -> tuple[str, ...]:
+        """The qubits of an experiment that names none: the first pair for two, and else the first ones."""
+        pairs = list(self.couplings.values())
+        if count == 2 and pairs:
+            return pairs[0].qubits
+        return tuple(self.qubits)[:count]
+
+    def part(self, qubits: Sequence[str]) -> Self:
+        """The calibration of some qubits alone, with only the pairs, reads, gates and sources that they need.
+
+        It has a read for each of them if there are such, and else the one read that sees most of them.
+        Other qubits in a read stay as they are prepared, and the part's read no longer lists them: its
+        ``one_reads`` is the side on which the qubits that it does list are odd. A device that is written
+        with ``exchange``, and has a read of the parity or of each spin, is always used whole.
+
+        Args:
+            qubits: Their names, in any order. The part keeps the device's order.
+
+        Raises:
+            InputError: If the device lacks one of them, or no read sees any.
+        """
+        return take_part(self, qubits)
+
     @model_validator(mode="after")
-    def _names_exist(self) -> Self:
-        problems = [*self._unknown_sources(), *self._unknown_gates(), *self._unknown_reads()]
+    def _sections_agree(self) -> Self:
+        problems = list(inconsistencies(self))
         if problems:
             raise ValueError(" ".join(problems))
         return self
 
-    def _unknown_sources(self) -> Iterator[str]:
-        for name, qubit in self.qubits.items():
-            if qubit.source not in self.sources:
-                hint = suggest(qubit.source, self.sources)
-                yield f"{name}.source: unknown source {qubit.source!r}. {hint}"
 
-    def _unknown_gates(self) -> Iterator[str]:
-        for field, names in self._fields_that_name_gates():
-            for name in names:
-                if name not in self.gates:
-                    yield f"{field}: unknown gate {name!r}. {suggest(name, self.gates)}"
-        for name, gate in self.gates.items():
-            own_entry = gate.virtual.get(name, 1)
-            if own_entry != 1:
-                yield f"gates.{name}.virtual: a gate's own entry is 1, not {own_entry}. Remove it."
-
-    def _fields_that_name_gates(self) -> Iterator[tuple[str, Iterable[str]]]:
-        yield "exchange.gate", [self.exchange.gate]
-        yield "preparation.point", self.preparation.point
-        for name, read in self.reads.items():
-            yield f"reads.{name}.point", read.point
-        for name, gate in self.gates.items():
-            yield f"gates.{name}.virtual", gate.virtual
-
-    def _unknown_reads(self) -> Iterator[str]:
-        names = set(self.reads)
-        if names != {PARITY} and names != set(self.qubits):
-            yield f"reads: has {list(self.reads)}. Give either ['parity'] or {list(self.qubits)}."
-
-
-def _qubit(name: str, settings: QubitSettings) -> Qubit:
+def _qubit(name: str, settings: QubitSettings, names: list[str]) -> Qubit:
+    crosstalk = [settings.crosstalk_phases.get(other, settings.crosstalk_phase) for other in names]
+    crosstalk[names.index(name)] = 0.0
     return Qubit(
         name=name,
         source=settings.source,
@@ -129,7 +125,19 @@ def _qubit(name: str, settings: QubitSettings) -> Qubit:
         amplitude=settings.amplitude,
         duration=settings.duration,
         taper=settings.taper,
-        crosstalk_phase=settings.crosstalk_phase,
+        envelope=settings.envelope,
+        crosstalk_phases=tuple(crosstalk),
+    )
+
+
+def _pair(path: str, settings: PairSettings, names: list[str]) -> Pair:
+    first, second = settings.qubits
+    return Pair(
+        setting=path,
+        qubits=(names.index(first), names.index(second)),
+        entangler=ENTANGLERS[settings.recipe],
+        exchange=settings,
+        phases=(settings.cz_phase[first], settings.cz_phase[second]),
     )
 
 
@@ -140,5 +148,6 @@ def _line(name: str, settings: GateSettings) -> Line:
         gain=10 ** (settings.attenuation / 20),
         delay=settings.delay,
         bias_tee=settings.bias_tee,
+        tails=settings.tails,
         virtual=settings.virtual | {name: 1.0},
     )

@@ -6,17 +6,17 @@ gate, from the operating point.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
 
 from ...core import InputError
-from ..gates import GateSet
+from ..gates import GateDefinition
 from ._fields import Point
-from ._sample_settings import PARITY, ExchangeSettings, PreparationSettings, ReadoutSettings, ReadSettings
+from ._reads import Read, ReadoutKind, ShotRecord, names_of_readings, readout_kind_of, shot_records_of
+from ._sample_settings import CrotSettings, ExchangeSettings, TailSettings
+from ._shot_settings import BurstSettings, PreparationSettings, ReadoutSettings
 
 Levels = tuple[float, ...]
 """A number for each gate electrode, in the order of ``Device.lines``."""
-
-ReadoutKind = Literal["parity", "spins"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class Qubit:
         amplitude: The peak of the pulse, in volts of I and Q.
         duration: Of the pulse, in seconds.
         taper: The fraction of the pulse that its Tukey envelope spends in the two edges.
-        crosstalk_phase: The Z rotation that it picks up in a π/2 pulse on another qubit, in radians.
+        envelope: The heights of equal slices of the pulse, in place of the Tukey envelope, or None.
+        crosstalk_phases: The Z rotation that it picks up in a π/2 pulse on each qubit, in radians.
     """
 
     name: str
@@ -39,7 +40,28 @@ class Qubit:
     amplitude: float
     duration: float
     taper: float
-    crosstalk_phase: float
+    envelope: tuple[float, ...] | None
+    crosstalk_phases: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class MicrowavePulse:
+    """One kind of microwave pulse: a qubit's π/2 pulse, that of a CROT, or the burst before the gates.
+
+    Attributes:
+        setting: The path of its settings in the calibration, such as ``q1`` or ``burst``.
+        qubit: The position of the qubit that it turns, or None for the burst.
+        source, frequency, amplitude, duration, taper, envelope: As for a ``Qubit``.
+    """
+
+    setting: str
+    qubit: int | None
+    source: str
+    frequency: float
+    amplitude: float
+    duration: float
+    taper: float
+    envelope: tuple[float, ...] | None
 
 
 @dataclass(frozen=True)
@@ -47,12 +69,17 @@ class Pair:
     """Two qubits that an exchange pulse couples.
 
     Attributes:
-        qubits: Their positions on the device.
-        exchange: The pulse.
-        phases: The Z rotation that each of ``qubits`` picks up in one pulse, in radians.
+        setting: The path of its settings in the calibration: ``exchange``, or one such as ``pairs.left``.
+        qubits: Their positions on the device. The first is the control of a CROT.
+        entangler: Their two-qubit gate, with its recipe.
+        exchange: One exchange pulse, and the microwaves of a CROT.
+        phases: The Z rotation that each of ``qubits`` picks up in one exchange pulse with the other
+            in 0, in radians.
     """
 
+    setting: str
     qubits: tuple[int, int]
+    entangler: GateDefinition
     exchange: ExchangeSettings
     phases: tuple[float, float]
 
@@ -67,6 +94,7 @@ class Line:
         gain: The volts to send for each volt that is to arrive.
         delay: Seconds that a pulse takes to arrive.
         bias_tee: The time constant of the line's high-pass filter in seconds, if it has one.
+        tails: The slow terms of its step response.
         virtual: Volts on each electrode, this one included, for one volt on the virtual gate of this name.
     """
 
@@ -75,6 +103,7 @@ class Line:
     gain: float
     delay: float
     bias_tee: float | None
+    tails: tuple[TailSettings, ...]
     virtual: Mapping[str, float]
 
 
@@ -85,10 +114,11 @@ class Device:
     Attributes:
         qubits: The first is the highest bit of a state.
         pairs: The qubits that have a two-qubit gate between them.
-        gate_set: The native gates, and how each is played.
         driven_together: Whether π/2 pulses on different qubits may overlap in time.
+        gap: Seconds to wait after every pulse.
         lines: The gate electrodes that are pulsed.
         preparation: How a shot begins.
+        burst: Off-resonant microwaves between the preparation and the gates, or None.
         readout: The timing that all reads share.
         reads: By name, in the order in which they are read.
         sample_rate: The grid of time, in samples a second. Each pulse lasts a whole number of them.
@@ -96,12 +126,13 @@ class Device:
 
     qubits: tuple[Qubit, ...]
     pairs: tuple[Pair, ...]
-    gate_set: GateSet
     driven_together: bool
+    gap: float
     lines: tuple[Line, ...]
     preparation: PreparationSettings
+    burst: BurstSettings | None
     readout: ReadoutSettings
-    reads: Mapping[str, ReadSettings]
+    reads: Mapping[str, Read]
     sample_rate: float
 
     @property
@@ -111,13 +142,38 @@ class Device:
 
     @property
     def readout_kind(self) -> ReadoutKind:
-        """What the device reads."""
-        return readout_kind_of(self.reads)
+        """What the device reads: ``spins`` if each qubit has a read of its own."""
+        return readout_kind_of(self.reads, self.qubit_names)
 
     @property
     def records(self) -> tuple[str, ...]:
-        """The read behind each of a shot's records. With post-selection, the first half precede the gates."""
-        return records_of(self.reads, self.preparation)
+        """The read behind each reading of a shot. With post-selection, the first half precede the gates."""
+        return names_of_readings(self.shot_records)
+
+    @property
+    def shot_records(self) -> tuple[ShotRecord, ...]:
+        """What each of a shot's triggers records, references included, in order of time."""
+        return shot_records_of(self.reads, post_select=self.preparation.post_select)
+
+    @cached_property
+    def microwaves(self) -> tuple[MicrowavePulse, ...]:
+        """Every kind of microwave pulse: each qubit's at its own position, each CROT's, and the burst."""
+        pulses = []
+        for position, qubit in enumerate(self.qubits):
+            pulses.append(_microwave_pulse(qubit.name, position, qubit.source, qubit))
+        for pair in self.pairs:
+            if pair.exchange.crot:
+                target = pair.qubits[1]
+                source = self.qubits[target].source
+                pulses.append(_microwave_pulse(f"{pair.setting}.crot", target, source, pair.exchange.crot))
+        if self.burst:
+            pulses.append(_microwave_pulse("burst", None, self.burst.source, self.burst))
+        return tuple(pulses)
+
+    def find_microwaves(self, setting: str) -> int:
+        """The position in ``microwaves`` of the pulse with this ``setting``."""
+        settings = [pulse.setting for pulse in self.microwaves]
+        return settings.index(setting)
 
     def find_pair(self, first: int, second: int) -> int:
         """The position in ``pairs`` of two qubits, which may be given in either order.
@@ -128,10 +184,10 @@ class Device:
         for position, pair in enumerate(self.pairs):
             if pair.qubits in ((first, second), (second, first)):
                 return position
-        coupled = [self._name_pair(*pair.qubits) for pair in self.pairs]
+        names = self.qubit_names
         raise InputError(
-            f"The device has no exchange pulse for {self._name_pair(first, second)}, and so no two-qubit "
-            f"gate on them. Choose a pair that has one: {'; '.join(coupled) or 'there is none'}."
+            f"The device has no exchange pulse for {names[first]} and {names[second]}, and so no two-qubit "
+            "gate on them. Choose qubits that are listed under pairs, or add these there."
         )
 
     def levels(self, point: Point) -> Levels:
@@ -143,18 +199,17 @@ class Device:
             levels.append(float(sum(shares)))
         return tuple(levels)
 
-    def _name_pair(self, first: int, second: int) -> str:
-        names = self.qubit_names
-        return f"{names[first]} and {names[second]}"
 
-
-def readout_kind_of(reads: Mapping[str, ReadSettings]) -> ReadoutKind:
-    """Whether these reads give the parity or each spin."""
-    return "parity" if PARITY in reads else "spins"
-
-
-def records_of(reads: Mapping[str, ReadSettings], preparation: PreparationSettings) -> tuple[str, ...]:
-    """The name of the read behind each record of a shot."""
-    if preparation.post_select:
-        return (*reads, *reads)
-    return tuple(reads)
+def _microwave_pulse(
+    setting: str, qubit: int | None, source: str, shape: Qubit | CrotSettings | BurstSettings
+) -> MicrowavePulse:
+    return MicrowavePulse(
+        setting=setting,
+        qubit=qubit,
+        source=source,
+        frequency=shape.frequency,
+        amplitude=shape.amplitude,
+        duration=shape.duration,
+        taper=shape.taper,
+        envelope=None if isinstance(shape, BurstSettings) else shape.envelope,
+    )

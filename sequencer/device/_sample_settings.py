@@ -1,14 +1,26 @@
-"""What a calibration says of the sample: its gates, its qubits, and how they are prepared and read."""
+"""What a calibration says of the sample: its gates, its qubits, and the pairs that they form."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator
+from pydantic import Field, field_validator, model_validator
 
 from ...core import Settings
-from ._fields import Angle, Attenuation, Limit, Moderate, Name, Point, setting
+from ._fields import Angle, Attenuation, Limit, Moderate, Name, setting
 
-PARITY = "parity"
-"""The name of the read that gives the parity of the two spins. Any other read is named after its qubit."""
+_MAX_SLICES = 100_000
+_MAX_TAILS = 6
+# Below 1 a line can always be inverted. One that needs more than this has some other fault.
+_MAX_TAIL_SUM = 0.5
+
+_Height = Annotated[float, Field(ge=0, le=1)]
+_SignedHeight = Annotated[float, Field(ge=-1, le=1)]
+
+
+class TailSettings(Settings):
+    """One term of a line's step response as it was measured, 1 + Σ ``amplitude`` exp(−t / ``time``)."""
+
+    amplitude: float = setting()
+    time: float = setting(unit="s", ge=1e-9, le=1e-3)
 
 
 class GateSettings(Settings):
@@ -24,13 +36,27 @@ class GateSettings(Settings):
     delay: float = setting(0.0, unit="s", ge=0, le=1e-6)
     bias_tee: float | None = setting(None, unit="s", ge=1e-6)
     virtual: dict[Name, Moderate] = setting({})
+    tails: tuple[TailSettings, ...] = setting((), max_length=_MAX_TAILS)
+
+    @field_validator("tails")
+    @classmethod
+    def _can_be_undone(cls, tails: tuple[TailSettings, ...]) -> tuple[TailSettings, ...]:
+        total = sum(abs(tail.amplitude) for tail in tails)
+        if total > _MAX_TAIL_SUM:
+            raise ValueError(
+                f"the amplitudes add up to {total:g}, and at most {_MAX_TAIL_SUM:g} can be undone. "
+                "Give each as a fraction of the step, such as 0.03 for 3 %."
+            )
+        return tails
 
 
 class QubitSettings(Settings):
     """A qubit and its π/2 pulse, whose Tukey envelope spends the fraction ``taper`` in its two edges.
 
-    ``cz_phase`` is the angle of the Z rotation that this qubit picks up in one exchange pulse, and
-    ``crosstalk_phase`` the one that it picks up in one π/2 pulse on the other qubit.
+    An ``envelope`` takes the place of that one: it has the heights of equal slices of the pulse.
+    ``cz_phase`` is the angle of the Z rotation that this qubit picks up in one pulse of ``exchange``,
+    with the other spin in 0. ``crosstalk_phase`` is the one that it picks up in one π/2 pulse on any
+    other qubit that ``crosstalk_phases`` does not name.
     """
 
     source: Name
@@ -40,13 +66,31 @@ class QubitSettings(Settings):
     taper: float = setting(0.5, ge=0, le=1)
     cz_phase: Angle = setting(0.0, unit="rad")
     crosstalk_phase: Angle = setting(0.0, unit="rad")
+    crosstalk_phases: dict[Name, Angle] = setting({}, unit="rad")
+    envelope: tuple[_SignedHeight, ...] | None = setting(None, min_length=1, max_length=_MAX_SLICES)
+
+
+class CrotSettings(Settings):
+    """The microwave pulse of a CROT, which is centred in the exchange pulse.
+
+    ``frequency`` is the target's while the exchange is on and the control is in 1. At the pulse's
+    start, I + iQ leads that of a π/2 pulse on the target by ``phase``.
+    """
+
+    frequency: float = setting(unit="Hz", gt=0, le=1e12)
+    amplitude: float = setting(unit="V", gt=0, le=1e4)
+    duration: float = setting(unit="s", ge=1e-9, le=1e-4)
+    taper: float = setting(0.0, ge=0, le=1)
+    phase: Angle = setting(0.0, unit="rad")
+    envelope: tuple[_SignedHeight, ...] | None = setting(None, min_length=1, max_length=_MAX_SLICES)
 
 
 class ExchangeSettings(Settings):
-    """The CZ: a pulse on one virtual gate, barrier or detuning, that peaks at ``amplitude``.
+    """One exchange pulse: on one virtual gate, barrier or detuning, with its peak at ``amplitude``.
 
-    Given ``alpha`` of J ∝ exp(2 ``alpha`` v), the exchange J follows the Tukey window. Without it
-    the voltage does.
+    Given ``alpha`` of J ∝ exp(2 ``alpha`` v), the exchange J follows the Tukey window, or the
+    ``envelope`` if there is one. Without it the voltage does. The ``recipe`` says how the pulse makes
+    a gate: ``decoupled-cz`` plays it twice, and ``crot`` plays microwaves during it.
     """
 
     gate: Name
@@ -54,49 +98,49 @@ class ExchangeSettings(Settings):
     duration: float = setting(unit="s", ge=1e-9, le=1e-4)
     taper: float = setting(1.0, ge=0, le=1)
     alpha: Moderate | None = setting(None, unit="1/V")
+    envelope: tuple[_Height, ...] | None = setting(None, min_length=1, max_length=_MAX_SLICES)
+    recipe: Literal["cz", "decoupled-cz", "crot"] = "cz"
+    crot: CrotSettings | None = None
+
+    @model_validator(mode="after")
+    def _has_what_its_recipe_plays(self) -> Self:
+        if self.crot is None:
+            if self.recipe == "crot":
+                raise ValueError(
+                    "the recipe is crot, which plays microwaves. Add crot: {frequency, amplitude, duration}."
+                )
+        elif self.recipe != "crot":
+            raise ValueError(f"crot is given, but the recipe is {self.recipe}. Write recipe: crot.")
+        elif self.crot.duration > self.duration:
+            raise ValueError(
+                f"crot.duration is {self.crot.duration:g} s, but the exchange is on for only "
+                f"{self.duration:g} s. Give duration the time of the microwaves and of both edges."
+            )
+        return self
 
 
-class PreparationSettings(Settings):
-    """How a shot begins: ``duration`` at ``point`` leaves the spins in ``state``, first qubit first.
+class PairSettings(ExchangeSettings):
+    """Two coupled ``qubits`` and their exchange pulse. The first is the control of a CROT.
 
-    With ``post_select``, the spins are read before the gates, and a shot that finds them in another
-    state is not counted.
+    ``cz_phase`` has, for each of them, the angle of the Z rotation that it picks up in one exchange
+    pulse with the other spin in 0.
     """
 
-    point: Point = setting(unit="V")
-    duration: float = setting(unit="s", gt=0, le=1)
-    ramp: float = setting(0.0, unit="s", ge=0, le=1e-4)
-    state: Literal["00", "01", "10", "11"] = "00"
-    post_select: bool = False
+    qubits: tuple[Name, ...] = setting()
+    cz_phase: dict[Name, Angle] = setting({}, unit="rad", validate_default=True)
 
-    @field_validator("state", mode="before")
+    @field_validator("qubits")
     @classmethod
-    def _keep_leading_zero(cls, state: Any) -> Any:
-        # YAML reads an unquoted 01 as the number 1.
-        return f"{state:02d}" if isinstance(state, int) else state
+    def _are_two(cls, qubits: tuple[str, ...]) -> tuple[str, ...]:
+        if len(qubits) != 2 or qubits[0] == qubits[1]:
+            raise ValueError(f"{list(qubits)} is not a pair. Name two different qubits.")
+        return qubits
 
-
-class ReadoutSettings(Settings):
-    """The timing of each read: a ``ramp`` to its point, a wait to ``settle``, a record of ``duration``.
-
-    A blip is looked for after averaging the trace over ``blip_width``. After the last read,
-    ``compensation`` is the time spent cancelling the shot's area on lines with a bias tee.
-    """
-
-    duration: float = setting(unit="s", gt=0, le=1)
-    ramp: float = setting(0.0, unit="s", ge=0, le=1e-4)
-    settle: float = setting(0.0, unit="s", ge=0, le=1)
-    blip_width: float | None = setting(None, unit="s", gt=0)
-    compensation: float = setting(0.0, unit="s", ge=0, le=1)
-
-
-class ReadSettings(Settings):
-    """One read: of the parity, by spin blockade, or of one spin, by spin-selective tunnelling.
-
-    ``one_reads`` says on which side of the threshold odd parity, or a spin in state 1, falls.
-    Without a ``threshold``, one is fitted to the run's histogram.
-    """
-
-    point: Point = setting(unit="V")
-    threshold: float | None = setting(None, unit="V")
-    one_reads: Literal["high", "low"] = "high"
+    @field_validator("cz_phase")
+    @classmethod
+    def _one_for_each_qubit(cls, phases: dict[str, float], info: Any) -> dict[str, float]:
+        qubits = info.data.get("qubits", phases)
+        for name in phases:
+            if name not in qubits:
+                raise ValueError(f"{name!r} is not in this pair. Give the phases of {list(qubits)}.")
+        return {name: phases.get(name, 0.0) for name in qubits}

@@ -5,7 +5,7 @@ itself into uploads. Each upload is a ``Program``. ``compile_pulses`` does the s
 Padding, guards, repeated holds and the corrections of the lines are all added here.
 """
 
-from ._compile import CircuitTable, compile_pulses
+from ._compile import CircuitTable, compile_pulses, neighbour_problems
 from ._export import describe_table
 from ._gate import GateProgram, gate_program
 from ._limits import gate_peaks
@@ -31,5 +31,6 @@ __all__ = [
     "describe_table",
     "gate_peaks",
     "gate_program",
+    "neighbour_problems",
     "render_pulses",
 ]

@@ -6,9 +6,11 @@ from ...core import InputError, refuse, require
 from ..device import Calibration
 from ..protocols import Circuits
 from ..schedule import readout_problems, schedule_circuits
+from ._frequencies import neighbour_clashes
 from ._program import IDEAL_AWG, AwgLimits
 from ._render import render_pulses
 from ._table import PulseTable
+from ._wiring import shared_channel_problems
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +34,7 @@ def compile_pulses(
 
     Args:
         circuits: From ``sample_circuits``.
-        calibration: From ``DotDevice.calibration``.
+        calibration: From ``DotDevice.calibration``. Only the part that the circuits need is driven.
         limits: Those of the AWG. By default an ideal one.
         trigger_interval: The least time between two triggers of the digitizer, in seconds.
 
@@ -41,15 +43,17 @@ def compile_pulses(
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
     require(calibration, Calibration, "use the calibration of the dot device")
-    device = calibration.device
+    part = calibration.part(circuits.experiment.qubits)
+    device = part.device
     pulses = schedule_circuits(circuits, device)
 
-    unreadable = readout_problems(circuits.experiment, device)
+    problems = readout_problems(circuits.experiment, device)
+    problems += neighbour_problems(calibration, part)
     try:
-        table = render_pulses(pulses, calibration, limits, trigger_interval)
+        table = render_pulses(pulses, part, limits, trigger_interval)
     except InputError as error:
-        raise InputError(*unreadable, *error.args) from None
-    refuse(unreadable)
+        raise InputError(*problems, *error.args) from None
+    refuse(problems)
 
     return CircuitTable(
         pulses=pulses,
@@ -59,3 +63,13 @@ def compile_pulses(
         shot_starts=table.shot_starts,
         circuits=circuits,
     )
+
+
+def neighbour_problems(whole: Calibration, part: Calibration) -> list[str]:
+    """Say what the pulses of a part would do to the rest of the device, which rendering does not see.
+
+    Args:
+        whole: The device's calibration.
+        part: From its method ``part``.
+    """
+    return [*shared_channel_problems(whole, part), *neighbour_clashes(whole, part)]

@@ -81,9 +81,18 @@ def _drive_problem(drive: DriveLine, samples: Samples) -> str | None:
     if volts <= source.limit * _ROUNDING:
         return _range_problem(source.i_channel, samples) or _range_problem(source.q_channel, samples)
     return (
-        f"a pulse of {volts:.4g} V on I and Q is beyond its limit of {source.limit:g} V. Lower the qubits' "
-        "amplitude and lengthen their duration. Amplitudes add up where qubits are driven together."
+        f"a pulse of {volts:.4g} V on I and Q is beyond its limit of {source.limit:g} V. Lower "
+        f"{_strongest(drive, samples.lines)} and lengthen their duration. Amplitudes add up where qubits are "
+        "driven together."
     )
+
+
+def _strongest(drive: DriveLine, lines: Lines) -> str:
+    """Name the amplitude to lower: that of a CROT or the burst, if it is the largest on the source."""
+    kind = max(drive.pulses, key=lambda kind: np.abs(drive.pulses[kind]).max(), default=0)
+    if kind < len(lines.device.qubits):
+        return "the qubits' amplitude"
+    return f"the microwaves' {lines.device.microwaves[kind].setting}.amplitude"
 
 
 def _range_problem(channel: int, samples: Samples) -> str | None:
@@ -101,8 +110,9 @@ def _range_problem(channel: int, samples: Samples) -> str | None:
 
 def _remedy(segment: Segment, lines: Lines) -> str:
     """Name the setting that gives a segment its level."""
-    if segment.microwaves:
-        return "Lower exchange.amplitude"
+    if len(segment.pairs):
+        pairs = [lines.device.pairs[pair] for pair in np.unique(segment.pairs)]
+        return "Lower " + " or ".join(f"{pair.setting}.amplitude" for pair in pairs)
     path = shot_path(lines.device)
     for move in path.before + path.after:
         if any(move.levels) and move.levels in (segment.start, segment.end):

@@ -46,7 +46,8 @@ class DriveLine:
         name: The source's name.
         settings: Its calibration, with its channels and its modulator's errors.
         lead: Samples by which it is held back, to arrive together with the slowest line.
-        pulses: For each qubit on it, I + iQ of a π/2 pulse at phase 0, in volts for each sample.
+        pulses: I + iQ of each of its pulses at phase 0, in volts for each sample, by the pulse's position
+            in ``Device.microwaves``.
     """
 
     name: str
@@ -134,14 +135,15 @@ class Lines:
 
     def _drive_line(self, name: str, source: SourceSettings) -> DriveLine:
         pulses = {}
-        for position, qubit in enumerate(self.device.qubits):
-            if qubit.source != name:
+        for kind, pulse in enumerate(self.device.microwaves):
+            if pulse.source != name:
                 continue
-            envelope = microwave_envelope(qubit, self.sample_rate)
+            envelope = microwave_envelope(pulse, self.sample_rate)
+            sideband = (pulse.frequency - source.frequency) / self.sample_rate
             # The AWG holds each value for a whole sample, so the phase is that at the sample's middle.
             middles = np.arange(len(envelope)) + 0.5
-            turns = self.sidebands[position] * middles
-            pulses[position] = envelope * np.exp(2j * np.pi * turns)
+            turns = sideband * middles
+            pulses[kind] = envelope * np.exp(2j * np.pi * turns)
         return DriveLine(name, source, self._lead(source.delay), pulses)
 
     def _channels(self) -> dict[int, Channel]:

@@ -3,12 +3,13 @@
 from ...core import InputError, noting, refuse
 from ..device import Calibration, Device
 from ..schedule import TimedPulses
+from ._frequencies import sideband_problems
 from ._limits import table_problems
 from ._lines import Lines
 from ._program import IDEAL_AWG, AwgLimits
 from ._shots import ShotWriter
 from ._table import PulseTable
-from ._wiring import rewired, sideband_problems, wiring_problems
+from ._wiring import rewired, wiring_problems
 
 
 def render_pulses(
@@ -53,7 +54,7 @@ def render_pulses(
 def _require_same_lines(device: Device, calibration: Calibration) -> None:
     """Pulses that were timed for other lines would be corrected wrongly, and held to the wrong limits."""
     wired = calibration.device
-    sources = {qubit.source for qubit in device.qubits}
+    sources = {pulse.source for pulse in device.microwaves}
     same_grid = device.sample_rate == wired.sample_rate
     if device.lines != wired.lines or not same_grid or not sources.issubset(calibration.sources):
         raise InputError(

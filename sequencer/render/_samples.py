@@ -131,8 +131,8 @@ class Samples:
         """Draw ``offset`` + Re(``factor`` (I + iQ)) on one channel."""
         volts = self.volts[channel]
         volts.fill(offset)
-        for qubit, shape in drive.pulses.items():
-            own = pulses[pulses["qubit"] == qubit]
+        for kind, shape in drive.pulses.items():
+            own = pulses[pulses["kind"] == kind]
             phasors = factor * np.exp(2j * np.pi * own["phase"])
             # Re(phasor × shape) for every pulse is one product of real matrices.
             weights = np.array([phasors.real, -phasors.imag], np.float32).T

@@ -25,7 +25,7 @@ class Segment:
         repeats: How often it is played. Only a constant level is repeated.
         trigger: Whether the digitizer's marker is high. A record starts where it rises.
         microwaves: Whether the sources' markers are high.
-        packed_pulses: The bytes of its π/2 pulses, of dtype ``PULSE``.
+        packed_pulses: The bytes of its microwave pulses, of dtype ``PULSE``.
         packed_exchanges: The bytes of its exchange pulses, of dtype ``EXCHANGE``.
     """
 
@@ -42,10 +42,15 @@ class Segment:
 
     @property
     def pulses(self) -> NDArray[np.void]:
-        """The π/2 pulses, of dtype ``PULSE``. The phase is that of I + iQ at the pulse's start, in turns."""
+        """The microwave pulses, of dtype ``PULSE``. The phase is that of I + iQ at the start, in turns."""
         return np.frombuffer(self.packed_pulses, PULSE)
 
     @property
     def exchanges(self) -> NDArray[np.int64]:
         """The first sample of each exchange pulse."""
         return np.frombuffer(self.packed_exchanges, EXCHANGE)["start"]
+
+    @property
+    def pairs(self) -> NDArray[np.int64]:
+        """The position on the device of each exchange pulse's pair."""
+        return np.frombuffer(self.packed_exchanges, EXCHANGE)["pair"]

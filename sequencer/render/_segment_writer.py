@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,11 @@ class SegmentWriter:
         """Write all that precedes the gates. Triggers are at least ``trigger_interval`` samples apart."""
         self._follow(path.before, trigger_interval)
         self._hold(self._until_digitizer_ready())
+        if path.burst:
+            lines = self._lines
+            content = path.burst.samples + lines.guard
+            samples = lines.legal_length(lines.marker_setup + content)
+            self.play(path.burst, samples, offset=samples - content)
 
     def finish(self, path: ShotPath, trigger_interval: int) -> None:
         """Read the spins, cancel the shot's area, and rest until the digitizer can take the next shot."""
@@ -50,7 +56,8 @@ class SegmentWriter:
             self._cancel_area(self._lines.whole_samples(path.compensation))
 
         # The next shot's preparation counts towards the digitizer's wait.
-        preparation = self._lines.whole_samples(path.before[0].stay)
+        preparing = takewhile(lambda move: not move.may_wait, path.before)
+        preparation = sum(self._lines.whole_samples(move.stay) for move in preparing)
         rest = self._until_digitizer_ready() - preparation
         # Every shot ends with some rest, in case an AWG holds its last sample while it waits.
         self._hold(max(rest, 1))
@@ -99,12 +106,11 @@ class SegmentWriter:
 
     def _follow(self, moves: Iterable[Move], trigger_interval: int) -> None:
         for move in moves:
-            if move.record is None:
-                self._move(move)
-                continue
-            # The wait comes before the move, as the spins relax faster at a read point.
-            self._hold(self._until_digitizer_ready())
+            if move.may_wait:
+                self._hold(self._until_digitizer_ready())
             self._move(move)
+            if move.record is None:
+                continue
             self._digitizer_ready_at = self._now + trigger_interval
             record = self._lines.whole_samples(move.record + _RECORD_MARGIN)
             self._hold(record, trigger=True)

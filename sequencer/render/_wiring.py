@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from ..device import Calibration, Device
+from ..device import Calibration
 from ._program import AwgLimits
 
 
@@ -28,28 +28,17 @@ def wiring_problems(calibration: Calibration, limits: AwgLimits) -> Iterator[str
             )
 
 
-def sideband_problems(device: Device, calibration: Calibration) -> Iterator[str]:
-    """Say which qubits the AWG cannot reach from their source's carrier, or cannot drive alone."""
-    nyquist = device.sample_rate / 2
-    for qubit in device.qubits:
-        carrier = calibration.sources[qubit.source].frequency
-        sideband = qubit.frequency - carrier
-        if abs(sideband) >= nyquist:
-            yield (
-                f"{qubit.name}.frequency is {sideband / 1e6:+,.1f} MHz from its carrier, beyond half the "
-                f"sample rate, {nyquist / 1e6:,.0f} MHz. Move sources.{qubit.source}.frequency closer."
-            )
+def shared_channel_problems(whole: Calibration, part: Calibration) -> Iterator[str]:
+    """Say which lines of a part have the channel of a line outside it, whose limit might be exceeded."""
+    used = _channels_by_field(part)
+    field_on_channel = {channel: field for field, channel in used.items()}
+    for field, channel in _channels_by_field(whole).items():
+        if field not in used and channel in field_on_channel:
+            yield _both_on(channel, [field_on_channel[channel], field])
 
-        # A modulator always leaks a little into the opposite sideband.
-        image = carrier - sideband
-        bandwidth = 1 / qubit.duration
-        for other in device.qubits:
-            if other is not qubit and abs(other.frequency - image) < bandwidth:
-                yield (
-                    f"sources.{qubit.source}.frequency is {carrier:.9g} Hz, midway between the qubits, so "
-                    f"the image of a pulse on {qubit.name} would drive {other.name}. Move it by at least "
-                    f"{1e-6 / qubit.duration:.3g} MHz."
-                )
+
+def _both_on(channel: int, fields: list[str]) -> str:
+    return f"{' and '.join(fields)} are both channel {channel}. Give each its own output."
 
 
 def rewired(calibration: Calibration) -> Calibration:
@@ -95,7 +84,7 @@ def _channel_problems(calibration: Calibration, limits: AwgLimits) -> Iterator[s
             yield f"{field} is {channel}, but the {limits.model} has only {limits.channels}. Use another."
     for channel, fields in fields_of_channel.items():
         if len(fields) > 1:
-            yield f"{' and '.join(fields)} are both channel {channel}. Give each its own output."
+            yield _both_on(channel, fields)
 
 
 def _marker_problems(calibration: Calibration, limits: AwgLimits) -> Iterator[str]:

@@ -1,15 +1,20 @@
 """The path of a shot: where the gate voltages go before the native gates, and after them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from ..device import Device, Levels
+import numpy as np
+
+from ..device import Device, Levels, Point, Read, WaypointSettings
+from ._schedule import EXCHANGE, PULSE, Schedule
+from ._shapes import whole_samples
 
 
 @dataclass(frozen=True)
 class Move:
     """A straight ramp of the gate voltages to a point, a stay there, and perhaps a record.
 
-    A controller may stay longer than it is asked to, or wait before a move, but it keeps the ramp.
+    A controller may stay a little longer than it is asked to, but it keeps the ramp.
 
     Attributes:
         levels: Volts at each gate electrode, from the operating point.
@@ -18,6 +23,8 @@ class Move:
         record: Seconds for which the sensor is then recorded, or None.
         setting: The field of the calibration that gives the point, for messages. None for the
             operating point.
+        may_wait: Whether it sets out for a record. A controller whose digitizer is not ready waits
+            before such a move, since the spins relax faster further on.
     """
 
     levels: Levels
@@ -25,6 +32,7 @@ class Move:
     stay: float = 0.0
     record: float | None = None
     setting: str | None = None
+    may_wait: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,12 +41,14 @@ class ShotPath:
 
     Attributes:
         before: The preparation, and with post-selection the reads that check it.
+        burst: The off-resonant microwaves that come next, with the wait after them, or None.
         after: The reads.
         compensation: Seconds at the very end in which to cancel the shot's area, on lines with a bias tee.
-        records: The name of the read behind each record, in order of time.
+        records: The name of the read behind each record, references included, in order of time.
     """
 
     before: tuple[Move, ...]
+    burst: Schedule | None
     after: tuple[Move, ...]
     compensation: float
     records: tuple[str, ...]
@@ -53,34 +63,68 @@ def shot_path(device: Device) -> ShotPath:
         stay=preparation.duration,
         setting="preparation.point",
     )
-    reads = _reads(device)
+    before = [
+        *_through(device, preparation.via, "preparation.via"),
+        prepare,
+        *_through(device, preparation.back, "preparation.back"),
+    ]
+
+    reads = []
+    for name, read in device.reads.items():
+        reads += _read(device, read, f"reads.{name}")
     if preparation.post_select:
-        before = (prepare, *reads)
+        before += reads
     else:
-        before = (prepare, _to_operating_point(device, preparation.ramp))
+        before.append(_to_operating_point(device, preparation.ramp))
+
     return ShotPath(
-        before=before,
-        after=reads,
+        before=tuple(before),
+        burst=_burst(device),
+        after=tuple(reads),
         compensation=device.readout.compensation,
-        records=device.records,
+        records=tuple(record.read for record in device.shot_records),
     )
 
 
-def _reads(device: Device) -> tuple[Move, ...]:
-    readout = device.readout
+def _read(device: Device, read: Read, setting: str) -> list[Move]:
+    """The moves of one read, after those of its reference if it has one."""
+
+    def record_at(point: Point, key: str) -> Move:
+        return Move(device.levels(point), read.ramp, read.settle, read.duration, f"{setting}.{key}")
+
+    leave = _to_operating_point(device, read.ramp)
     moves = []
-    for name, read in device.reads.items():
-        to_read_point = Move(
-            levels=device.levels(read.point),
-            ramp=readout.ramp,
-            stay=readout.settle,
-            record=readout.duration,
-            setting=f"reads.{name}.point",
-        )
-        moves.append(to_read_point)
-        moves.append(_to_operating_point(device, readout.ramp))
-    return tuple(moves)
+    if read.reference is not None:
+        to_reference = record_at(read.reference, "reference")
+        moves += [replace(to_reference, may_wait=True), leave]
+
+    first, *onwards = (*_through(device, read.via, f"{setting}.via"), record_at(read.point, "point"))
+    moves += [replace(first, may_wait=True), *onwards]
+    moves += _through(device, read.back, f"{setting}.back")
+    return [*moves, leave]
+
+
+def _through(device: Device, waypoints: Sequence[WaypointSettings], setting: str) -> list[Move]:
+    moves = []
+    for waypoint in waypoints:
+        moves.append(Move(device.levels(waypoint.point), waypoint.ramp, waypoint.wait, setting=setting))
+    return moves
 
 
 def _to_operating_point(device: Device, ramp: float) -> Move:
     return Move(levels=device.levels({}), ramp=ramp)
+
+
+def _burst(device: Device) -> Schedule | None:
+    if device.burst is None:
+        return None
+    samples = whole_samples(device.burst.duration, device.sample_rate)
+    samples += whole_samples(device.burst.wait, device.sample_rate)
+    # It turns no qubit, so the first one's frame serves as well as any.
+    pulse = (0, 0, 0.0, device.find_microwaves("burst"))
+    return Schedule(
+        samples=samples,
+        pulses=np.array([pulse], PULSE),
+        exchanges=np.array([], EXCHANGE),
+        frames=np.zeros(len(device.qubits)),
+    )

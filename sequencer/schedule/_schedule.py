@@ -11,8 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-PULSE = np.dtype([("start", np.int64), ("qubit", np.int64), ("phase", np.float64)])
-"""A π/2 pulse: its first sample, its qubit's position on the device, and its phase in turns."""
+PULSE = np.dtype([("start", np.int64), ("qubit", np.int64), ("phase", np.float64), ("kind", np.int64)])
+"""A microwave pulse: its first sample, the position on the device of the qubit in whose frame it is played,
+its phase in turns, and its position in ``Device.microwaves``. Only at its start is a pulse of another
+frequency than the qubit's in that frame."""
 
 EXCHANGE = np.dtype([("start", np.int64), ("pair", np.int64)])
 """An exchange pulse: its first sample, and its pair's position on the device."""
@@ -24,7 +26,7 @@ class Schedule:
 
     Attributes:
         samples: The duration.
-        pulses: The π/2 pulses, of dtype ``PULSE``. The phase is the qubit's frame at that time.
+        pulses: The microwave pulses, of dtype ``PULSE``. The phase is the qubit's frame at that time.
         exchanges: The exchange pulses, of dtype ``EXCHANGE``.
         frames: Each qubit's frame at the end, in turns, shape (qubits,).
     """

@@ -1,11 +1,12 @@
 """The shapes of pulses on the grid of time. This is where seconds become whole samples."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device import ExchangeSettings, Qubit
+from ..device import ExchangeSettings, MicrowavePulse, Qubit
 
 
 def whole_samples(seconds: float, sample_rate: float) -> int:
@@ -46,9 +47,30 @@ def tukey_window(duration: float, taper: float, sample_rate: float) -> NDArray[n
     return np.clip(np.diff(area_so_far), 0, 1)
 
 
-def microwave_envelope(qubit: Qubit, sample_rate: float) -> NDArray[np.float64]:
-    """Volts of √(I² + Q²), for each sample of a qubit's π/2 pulse."""
-    return qubit.amplitude * tukey_window(qubit.duration, qubit.taper, sample_rate)
+def sliced_window(duration: float, heights: Sequence[float], sample_rate: float) -> NDArray[np.float64]:
+    """A window of equal slices with these heights, averaged over each sample, which keeps its area.
+
+    >>> sliced_window(3e-9, [0, 1], 1e9).tolist()
+    [0.0, 0.5, 1.0]
+    """
+    width = duration * sample_rate
+    slice_edges = np.linspace(0, width, len(heights) + 1)
+    area_at_edges = np.cumsum([0, *heights]) * width / len(heights)
+    boundaries = np.arange(whole_samples(duration, sample_rate) + 1)
+    area_so_far = np.interp(boundaries, slice_edges, area_at_edges)
+    # Rounding must not take a sample beyond the heights, where a logarithm of it would fail.
+    return np.clip(np.diff(area_so_far), min(0, *heights), max(0, *heights))
+
+
+def _window(pulse: Qubit | MicrowavePulse | ExchangeSettings, sample_rate: float) -> NDArray[np.float64]:
+    if pulse.envelope is None:
+        return tukey_window(pulse.duration, pulse.taper, sample_rate)
+    return sliced_window(pulse.duration, pulse.envelope, sample_rate)
+
+
+def microwave_envelope(pulse: Qubit | MicrowavePulse, sample_rate: float) -> NDArray[np.float64]:
+    """Volts of √(I² + Q²), for each sample of a microwave pulse, such as a qubit's π/2 pulse."""
+    return pulse.amplitude * _window(pulse, sample_rate)
 
 
 def exchange_pulse(exchange: ExchangeSettings, sample_rate: float) -> NDArray[np.float64]:
@@ -57,7 +79,7 @@ def exchange_pulse(exchange: ExchangeSettings, sample_rate: float) -> NDArray[np
     The exchange grows with the voltage v as J = J₀ exp(2αv). For it to follow the window w up to the
     amplitude A, the voltage must give J/J₀ = (1 − w) + w exp(2αA). Without α, v follows the window.
     """
-    window = tukey_window(exchange.duration, exchange.taper, sample_rate)
+    window = _window(exchange, sample_rate)
     alpha = exchange.alpha or 0.0
     log_peak = 2 * alpha * exchange.amplitude
     if abs(log_peak) < 1e-6:  # J is linear in so small a pulse

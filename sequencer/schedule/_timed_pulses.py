@@ -10,19 +10,21 @@ from numpy.typing import NDArray
 
 from ...core import InputError
 from ..device import Device
-from ..gates import SX, Block, NativeGate
+from ..gates import IDLE, NATIVE_GATES, SX, Block, NativeGate
 from ._block import schedule_block
 from ._path import ShotPath, shot_path
 from ._schedule import Schedule
+
+_LONGEST_IDLE = 1.0  # seconds
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TimedPulses:
     """A list of shots as pulses in time, with nothing of the instrument that is to play them.
 
-    A shot follows ``path.before``, plays its head, its body and its tail, and follows ``path.after``.
-    Each of those three parts is stored once, however many shots play it. A part starts in the frames
-    that the parts before it leave, and a controller adds each qubit's precession.
+    A shot follows ``path.before``, plays ``path.burst``, its head, its body and its tail, and follows
+    ``path.after``. Each of those three parts is stored once, however many shots play it. A part starts
+    in the frames that the parts before it leave, and a controller adds each qubit's precession.
 
     Attributes:
         device: The sample, with the shapes of its pulses and the grid of time.
@@ -65,7 +67,7 @@ def schedule_gates(
     qubits: Sequence[int] | None = None,
     group_size: int = 1,
 ) -> TimedPulses:
-    """Time plain lists of native gates. Each starts with all spins in 0, and is played without a gap.
+    """Time plain lists of native gates. Each starts with all spins in 0, and is played with no padding.
 
     Args:
         shots: For each shot, its gates in order of time.
@@ -87,7 +89,7 @@ def schedule_gates(
         raise InputError(f"group_size is {group_size}. Give 1 or more.")
     _check_qubits(qubits, device)
     for gate in set().union(*distinct):
-        _check_gate(gate, len(qubits), device)
+        _check_gate(gate, len(qubits))
 
     # These shots share no gates, and a controller may pad between parts, so each is a tail alone.
     count = len(positions)
@@ -121,11 +123,11 @@ def _check_qubits(qubits: Sequence[int], device: Device) -> None:
         )
 
 
-def _check_gate(gate: NativeGate, qubit_count: int, device: Device) -> None:
+def _check_gate(gate: NativeGate, qubit_count: int) -> None:
     """Gates that are written by hand can be wrong in ways that compiled ones cannot."""
-    if gate.name not in device.gate_set:
+    if gate.name not in NATIVE_GATES:
         return  # the scheduler refuses it
-    needed = device.gate_set[gate.name].qubit_count
+    needed = NATIVE_GATES[gate.name].qubit_count
     if len(gate.qubits) != needed or not _distinct_and_below(gate.qubits, qubit_count):
         raise InputError(
             f"The gate {gate.name!r} is on the qubits {list(gate.qubits)}. Give it {needed} of the qubits "
@@ -133,6 +135,8 @@ def _check_gate(gate: NativeGate, qubit_count: int, device: Device) -> None:
         )
     if not math.isfinite(gate.angle):
         raise InputError(f"The gate {gate.name!r} has the angle {gate.angle}. Give a number of radians.")
+    if gate.name == IDLE.name and not 0 <= gate.angle <= _LONGEST_IDLE:
+        raise InputError(f"An idle gate lasts {gate.angle:g} s. Give it from 0 to {_LONGEST_IDLE:g} s.")
 
 
 def _distinct_and_below(qubits: Sequence[int], count: int) -> bool:

@@ -61,7 +61,7 @@ def test_an_unquoted_state_keeps_its_zero():
     [
         ({"exchange.gate": "barier"}, "exchange.gate: unknown gate 'barier'. Did you mean 'barrier'"),
         ({"qubits.q1.source": "lo"}, "q1.source: unknown source 'lo'"),
-        ({"reads": {"q1": {"point": {}}}}, r"Give either \['parity'\] or \['q1', 'q2'\]"),
+        ({"reads": {"left": {"point": {}}}}, "reads.left: it does not say what it reads"),
         ({"qubits": {"q1": SETTINGS["qubits"]["q1"], "close": SETTINGS["qubits"]["q2"]}}, "'close' is taken"),
         ({"gates.barrier.limit": 250}, "gates.barrier.limit: 250 V .* millivolts, write 0.25"),
         ({"qubits.q1.cz_phase": 90}, "q1.cz_phase: 90 rad .* degrees, write 1.570796. .* 2.035406"),

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from devices import calibration
-from programs import RATE, X, Z, on, played, populations_from_samples
+from devices import SETTINGS, calibration
+from programs import RATE, X, Z, played, populations_from_samples
 from scipy.linalg import expm
 from scipy.signal import lfilter
 
 from spinrb.sequencer import AwgLimits, Experiment, InputError, NativeGate, sample_circuits
-from spinrb.sequencer.device import ExchangeSettings, Pair
-from spinrb.sequencer.gates import CZ, RZ, SX, ExchangeStep, GateSet, MicrowaveStep, fixed_gate
+from spinrb.sequencer.gates import CZ, DECOUPLED_CZ, RZ, SX
 from spinrb.sequencer.render import render_pulses
 from spinrb.sequencer.schedule import Move, schedule_circuits, schedule_gates
 
@@ -24,13 +23,22 @@ def populations(shots, wired, device=None):
 
 
 def three_dots(changes=None):
-    """A calibration with a second barrier, and a device that has a third qubit behind it."""
-    wired = calibration({"gates.second": {"channel": 5, "limit": 0.3}} | (changes or {}))
-    device = wired.device
-    third = replace(device.qubits[1], name="q3", frequency=12.1e9)
-    square = ExchangeSettings(gate="second", amplitude=0.1, duration=50e-9, taper=0)
-    pair = Pair(qubits=(1, 2), exchange=square, phases=(0.25 * math.tau, 0.125 * math.tau))
-    return wired, replace(device, qubits=(*device.qubits, third), pairs=(*device.pairs, pair))
+    """A calibration with a third qubit behind a second barrier, and its device."""
+    qubit = {"source": "mw", "amplitude": 0.2, "duration": 100e-9}
+    square = {"gate": "second", "amplitude": 0.1, "duration": 50e-9, "taper": 0}
+    array = {
+        "gates.second": {"channel": 5, "limit": 0.3},
+        "qubits.q1.cz_phase": 0,
+        "qubits.q2.cz_phase": 0,
+        "qubits.q3": qubit | {"frequency": 12.1e9},
+        "exchange": None,
+        "pairs": {
+            "left": SETTINGS["exchange"] | {"qubits": ["q1", "q2"]},
+            "right": square | {"qubits": ["q2", "q3"], "cz_phase": {"q2": math.pi / 2, "q3": math.pi / 4}},
+        },
+    }
+    wired = calibration(array | (changes or {}))
+    return wired, wired.device
 
 
 def test_the_native_gates_are_what_their_hamiltonians_give():
@@ -48,22 +56,15 @@ def test_a_list_of_gates_gives_a_ramsey_fringe(state):
     assert found[:, 0b01] == pytest.approx(np.cos(angles / 2) ** 2, abs=0.02)
 
 
-def test_a_decoupled_cz_is_only_a_recipe():
-    flips = (MicrowaveStep(0), MicrowaveStep(0), MicrowaveStep(1), MicrowaveStep(1))
-    decoupled = fixed_gate("dcz", np.diag([1, 1j, 1j, 1]), (ExchangeStep(), *flips) * 2)
-    wired = calibration({"exchange.duration": 50e-9, "qubits.q1.cz_phase": 0, "qubits.q2.cz_phase": 0})
-    device = replace(wired.device, gate_set=GateSet(decoupled))
+def test_a_decoupled_cz_is_a_cz_whatever_the_phases_of_its_halves():
+    wired = calibration({"exchange.duration": 50e-9, "exchange.recipe": "decoupled-cz"})
+    # With the first spin in 1 the gate turns the second by π, so that the second π/2 pulse undoes the first.
+    ramsey = [SX.on(1), DECOUPLED_CZ.on(0, 1), SX.on(1)]
+    found = populations([ramsey, [SX.on(0), SX.on(0), *ramsey]], wired)
+    assert found == pytest.approx(np.eye(4)[[0b01, 0b10]], abs=0.01)
 
-    # With the first spin in 0 the gate turns the second by +π/2, and with it in 1 by −π/2.
-    ramsey = [SX.on(1), decoupled.on(0, 1), RZ.on(1, angle=np.pi / 2), SX.on(1)]
-    found = populations([ramsey, [SX.on(0), SX.on(0), *ramsey]], wired, device)
-    half = on(1, expm(-0.25j * np.pi * X))
-    ideal = half @ on(1, expm(-0.25j * np.pi * Z)) @ decoupled.unitary() @ half
-    assert found == pytest.approx(abs(ideal[:, [0b00, 0b10]].T) ** 2, abs=0.01)
-    assert found.argmax(axis=1).tolist() == [0b00, 0b11]
-
-    with pytest.raises(InputError, match=r"needs the gate 'cz'.* Z rotations and DCZ\."):
-        schedule_gates([[CZ.on(0, 1)]], device)
+    with pytest.raises(InputError, match="recipe is decoupled-cz, but the circuits were compiled to"):
+        schedule_gates([[CZ.on(0, 1)]], wired.device)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_a_cz_plays_the_pulse_of_its_own_pair_and_undoes_that_pair_s_phases(gate
 
 def test_a_pair_without_an_exchange_pulse_is_refused():
     _, device = three_dots()
-    with pytest.raises(InputError, match=r"no exchange pulse for q1 and q3.*: q1 and q2; q2 and q3\."):
+    with pytest.raises(InputError, match="no exchange pulse for q1 and q3"):
         schedule_gates([[CZ.on(0, 2)]], device)
     circuits = sample_circuits(Experiment(lengths=[1, 2, 3], sequences=2, seed=1, qubits=["q3", "q1"]))
     with pytest.raises(InputError, match="no exchange pulse for q3 and q1"):
@@ -153,6 +154,7 @@ def test_the_path_of_a_shot_is_given_in_volts_at_the_electrodes():
     changes = {"gates.detuning.virtual": {"barrier": 0.5}}
     prepare = Move((0.01, 0.02), ramp=100e-9, stay=10e-6, setting="preparation.point")
     read = Move((0.005, 0.01), ramp=100e-9, stay=1e-6, record=20e-6, setting="reads.parity.point")
+    read = replace(read, may_wait=True)
     back = Move((0, 0), ramp=100e-9)
 
     path = schedule_gates([[]], calibration(changes).device).path

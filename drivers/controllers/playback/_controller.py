@@ -16,7 +16,7 @@ from ...station import driver_of
 from ..interface import Controller, NeededInstrument
 from ._compiled import CompiledPlayback
 from ._open import OpenPlayback
-from ._problems import sideband_problems, source_problems, threshold_problems
+from ._problems import record_problems, sideband_problems, source_problems, threshold_problems
 
 
 class PlaybackController(Controller):
@@ -75,12 +75,13 @@ class PlaybackController(Controller):
             with noting(problems), naming(f"sources.{name}"):
                 limits[name] = self._sources[name].adapter.limits_for(source)
                 problems += source_problems(name, source, limits[name], names)
-        for name, qubit in calibration.qubits.items():
-            if qubit.source in limits:
-                problems += sideband_problems(name, calibration, limits[qubit.source])
+        for pulse in calibration.device.microwaves:
+            if pulse.source in limits:
+                problems += sideband_problems(pulse, calibration, limits[pulse.source])
         with noting(problems):
             capture = self._capture(calibration)
             problems += threshold_problems(calibration, capture.input_range)
+            problems += record_problems(calibration, capture)
         return problems
 
     def compile(self, pulses: TimedPulses, calibration: Calibration) -> CompiledPlayback:
@@ -104,7 +105,7 @@ class PlaybackController(Controller):
             table,
             self._capture(calibration),
             awg=awg,
-            sources=[source.adapter for source in self._sources.values()],
+            sources=[self._sources[name].adapter for name in calibration.sources],
             digitizer=self._digitizer.adapter,
         )
 
@@ -125,5 +126,5 @@ class PlaybackController(Controller):
         """How the digitizer takes the reads. It raises an ``InputError`` if it cannot."""
         digitizer = self._digitizer.adapter
         return digitizer.capture_inputs(
-            calibration.digitizer, calibration.readout.duration, calibration.inputs
+            calibration.digitizer, calibration.record_duration, calibration.inputs
         )

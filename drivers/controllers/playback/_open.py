@@ -31,6 +31,7 @@ class OpenPlayback(OpenController):
         self.adapters = [*sources.values(), awg, digitizer]
         self.pulse_generator = awg
         self.patience = awg.patience
+        self._sources_in_use: list[Source] = []
         self._input_count = 1
 
     def check(self, compiled: CompiledPulses) -> None:
@@ -44,13 +45,21 @@ class OpenPlayback(OpenController):
         refuse(problems)
 
     def configure(self, calibration: Calibration) -> None:
-        """Set the carriers and powers, which turns the sources off, and set the digitizer up."""
+        """Set the carriers and powers, which turns the sources off, and set the digitizer up.
+
+        A source that this part of the device does not use is only turned off.
+        """
         for name, source in self.sources.items():
+            if name not in calibration.sources:
+                source.make_safe()
+                continue
             settings = calibration.sources[name]
             source.set_wiring(settings)
             source.configure(settings.frequency, settings.power)
+        self._sources_in_use = [self.sources[name] for name in calibration.sources]
+
         inputs = calibration.inputs
-        self.digitizer.configure_inputs(calibration.digitizer, calibration.readout.duration, inputs)
+        self.digitizer.configure_inputs(calibration.digitizer, calibration.record_duration, inputs)
         self._input_count = len(inputs)
 
     def load(self, upload: AwgFile, calibration: Calibration) -> None:
@@ -59,7 +68,7 @@ class OpenPlayback(OpenController):
         self.configure(calibration)
         self.awg.load(upload)
         self.awg.start()
-        for source in self.sources.values():
+        for source in self._sources_in_use:
             source.start()
 
     def play(self, upload: AwgFile, passes: int, on_pass: Callable[[int], object]) -> NDArray[np.float32]:
@@ -80,7 +89,7 @@ class OpenPlayback(OpenController):
         records = self.digitizer.fetch()
         self._confirm(len(records), records_in_all)
         # Someone else may have used a shared instrument meanwhile.
-        for adapter in self.adapters:
+        for adapter in (*self._sources_in_use, self.awg, self.digitizer):
             adapter.verify()
         self._refuse_overload(records)
         return records.reshape(records_in_all, self._input_count, -1)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ....sequencer.device import Calibration, SourceSettings
-from ...roles import SourceLimits
+from ....sequencer.device import Calibration, MicrowavePulse, SourceSettings
+from ...roles import Capture, SourceLimits
 
 
 def source_problems(
@@ -38,23 +38,47 @@ def source_problems(
             )
 
 
-def sideband_problems(name: str, calibration: Calibration, limits: SourceLimits) -> Iterator[str]:
-    """Hold a qubit's distance from its carrier against the bandwidth of the source's IQ inputs.
+def sideband_problems(pulse: MicrowavePulse, calibration: Calibration, limits: SourceLimits) -> Iterator[str]:
+    """Hold a pulse's distance from its carrier against the bandwidth of the source's IQ inputs.
 
     Args:
-        name: The qubit.
-        calibration: Has its frequency, and its source's.
+        pulse: One of the device's.
+        calibration: Has its source's frequency.
         limits: Those of that source's instrument.
     """
-    qubit = calibration.qubits[name]
-    carrier = calibration.sources[qubit.source].frequency
-    sideband = qubit.frequency - carrier
+    carrier = calibration.sources[pulse.source].frequency
+    sideband = pulse.frequency - carrier
     if abs(sideband) > limits.max_sideband:
         yield (
-            f"{name}.frequency is {sideband / 1e6:+,.1f} MHz from its carrier, beyond the IQ "
+            f"{pulse.setting}.frequency is {sideband / 1e6:+,.1f} MHz from its carrier, beyond the IQ "
             f"bandwidth of the {limits.model}, ±{limits.max_sideband / 1e6:,.0f} MHz. "
-            f"Move sources.{qubit.source}.frequency closer, or see iq_inputs in docs/instruments.md."
+            f"Move sources.{pulse.source}.frequency closer, or see iq_inputs in docs/instruments.md."
         )
+
+
+def record_problems(calibration: Calibration, capture: Capture) -> Iterator[str]:
+    """Find reads that need a finer trace than the digitizer takes.
+
+    Args:
+        calibration: Has the reads.
+        capture: How the longest of them is recorded. The others are cut from records of that length.
+    """
+    longest = calibration.record_duration
+    for name, read in calibration.full_reads.items():
+        if read.duration < longest and (capture.points == 1 or read.duration < capture.point_duration):
+            yield (
+                f"reads.{name} lasts {read.duration:g} s and another read {longest:g} s, but the digitizer "
+                f"gives one value for every {capture.point_duration:g} s. Give the reads one duration, or "
+                "use a digitizer that takes finer traces."
+            )
+        nyquist = 0.5 / capture.point_duration
+        frequency = read.intermediate_frequency
+        if frequency and (capture.points == 1 or frequency >= nyquist):
+            yield (
+                f"reads.{name}.intermediate_frequency is {frequency:g} Hz, but the digitizer gives one value "
+                f"for every {capture.point_duration:g} s. Raise digitizer.sample_rate above twice that "
+                "frequency, or demodulate first and give q_input."
+            )
 
 
 def threshold_problems(calibration: Calibration, input_range: float) -> Iterator[str]:
