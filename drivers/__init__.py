@@ -7,13 +7,14 @@ from ..core import InstrumentError
 from ..sequencer.device import DigitizerSettings, SourceSettings
 from ..sequencer.render import AwgLimits, Program
 from .adapters import ScpiAdapter
-from .roles import Awg, AwgFile, Capture, Digitizer, Source, SourceLimits
+from .roles import Awg, AwgFile, AwgWiring, Capture, Digitizer, Source, SourceLimits
 from .station import DotDevice
 
 __all__ = [
     "Awg",
     "AwgFile",
     "AwgLimits",
+    "AwgWiring",
     "Capture",
     "Digitizer",
     "DigitizerSettings",

@@ -94,6 +94,7 @@ def check(
     with resolved.open(dry_run=dry_run) as opened:
         identities = opened.identities
         opened.controller.check(pulses)
+        opened.controller.inspect(pulses.calibration)
     return CheckResult(identities, pulses.workload(shots), pulses)
 
 

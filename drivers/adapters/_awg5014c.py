@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from ...core import InstrumentError
 from ...sequencer.render import AwgLimits, Program
 from ..link import transfer_time
 from ..roles import AwgFile
@@ -50,10 +51,19 @@ class Awg5014cAdapter(TektronixAwg):
         waveform_bytes = 2 * samples + 191 * len(program.waveforms)
         step_bytes = (125 + 58 * channels) * len(program.steps)
         messages = 45 + 9 * channels + 2 * passes
-        return transfer_time(messages=messages, size=waveform_bytes + step_bytes)
+        return transfer_time(messages=messages, upload=waveform_bytes + step_bytes)
+
+    def inspect(self) -> None:
+        with self.task("checking the settings"):
+            self._refuse_altered_outputs()
 
     def send(self, file: AwgFile) -> None:
-        data = keep_settings(file.data, file.program, self._labs_settings)
+        settings = dict(self._labs_settings)
+        for (channel, marker), least in self.wiring.marker_volts.items():
+            high = f"MARKER{marker}_HIGH_{channel}"
+            settings[high] = max(settings[high], least)
+            settings[f"MARKER{marker}_LOW_{channel}"] = 0.0
+        data = keep_settings(file.data, file.program, settings)
         self.instrument.send_awg_file(file.name, data)
 
     def install(self, file: AwgFile) -> None:
@@ -74,6 +84,7 @@ class Awg5014cAdapter(TektronixAwg):
             wanted = amplitude(channel.full_scale)
             self.expect(f"{name}'s amplitude", output.amp(), wanted, _VOLTS_TOLERANCE)
             self.expect(f"{name}'s offset", output.offset(), 0.0, _VOLTS_TOLERANCE)
+        self._refuse_altered_outputs()
 
     def trigger(self) -> None:
         self.instrument.force_trigger()
@@ -84,6 +95,22 @@ class Awg5014cAdapter(TektronixAwg):
     def step_waveform(self, program: Program, step: int, column: int) -> str:
         channel = program.channels[column]
         return self.ask(f"SEQuence:ELEMent{step + 1}:WAVeform{channel.number}?")
+
+    def _refuse_altered_outputs(self) -> None:
+        """These are not undone: that would move a gate, or raise a power, that the lab has calibrated."""
+        name = self.instrument.name
+        for number, needed in self.wiring.bandwidths.items():
+            if self.ask(f"SOURce{number}:COMBine:FEED?"):
+                raise InstrumentError(
+                    f"{name}: ch{number} adds the signal at its Add Input, which no limit guards. "
+                    "Turn Add Input off, and bring a DC voltage in through a bias tee."
+                )
+            cutoff = self._ask_number(f"OUTPut{number}:FILTer:FREQuency?")
+            if cutoff < needed:
+                raise InstrumentError(
+                    f"{name}: ch{number} has a filter of {cutoff / 1e6:g} MHz, but carries a sideband of "
+                    f"{needed / 1e6:g} MHz. Set the filter to Through, and calibrate the amplitudes anew."
+                )
 
     @cached_property
     def _labs_settings(self) -> dict[str, float]:

@@ -8,7 +8,7 @@ from ...sequencer.render import AwgLimits, Channel, Program
 from ..link import transfer_time
 from ..roles import AwgFile
 from ._seqx_file import sequence_name, write_seqx_file
-from ._tektronix import FOLDER, PREFIX, TektronixAwg, amplitude
+from ._tektronix import FOLDER, PREFIX, TektronixAwg, amplitude, marker_level
 
 _OUR_WAVEFORMS = re.compile(r"rb[A-Za-z0-9]{1,12}_\d+")
 _CLOCK_SETTLING_SECONDS = 60.0
@@ -51,8 +51,8 @@ class Awg5208Adapter(TektronixAwg):
         # The contents of a .seqx file, and the messages of a load and a start, as counted on the twin.
         waveform_bytes = 5 * samples + 1228 * len(program.waveforms)
         step_bytes = (335 + 246 * channels) * len(program.steps)
-        messages = 81 + 20 * channels + 3 * markers + 2 * passes
-        return transfer_time(messages=messages, size=waveform_bytes + step_bytes)
+        messages = 84 + 23 * channels + 3 * markers + 2 * passes
+        return transfer_time(messages=messages, upload=waveform_bytes + step_bytes)
 
     def send(self, file: AwgFile) -> None:
         self.instrument.sendSEQXFile(file.data, file.name, FOLDER)
@@ -62,6 +62,7 @@ class Awg5208Adapter(TektronixAwg):
         program = file.program
         sequence = sequence_name(program)
         awg.mode("AWG")
+        awg.write("TRIGger:SOURce EXTernal")  # The internal timer would start passes by itself.
 
         # Whatever is assigned to another channel would play too, and the AWG would never be seen waiting.
         for number in self.channel_numbers:
@@ -77,11 +78,13 @@ class Awg5208Adapter(TektronixAwg):
         for track, channel in enumerate(program.channels, start=1):
             self._set_up_channel(channel)
             self.output(channel.number).setSequenceTrack(sequence, track)
+        self._set_marker_levels()
         awg.all_output_off(False)  # This switch overrides each channel's own, and those are all off now.
         self.confirm()
 
     def confirm_settings(self, program: Program) -> None:
         self.expect_sample_rate(self.instrument.sample_rate(), program)
+        self.expect("the trigger source", self.ask("TRIGger:SOURce?"), "EXT")
         for channel in program.channels:
             output = self.output(channel.number)
             sequence, _, _track = output.assigned_asset().partition(",")
@@ -90,6 +93,7 @@ class Awg5208Adapter(TektronixAwg):
             for name, wanted in _channel_settings(channel).items():
                 found = output.parameters[name]()
                 self.expect(f"ch{channel.number}'s {name}", found, wanted, tolerance=1e-6)
+            self.expect(f"ch{channel.number}'s DAC mode", self.ask(f"SOURce{channel.number}:DMODe?"), "NRZ")
 
     def trigger(self) -> None:
         self.instrument.force_triggerA()
@@ -118,6 +122,15 @@ class Awg5208Adapter(TektronixAwg):
         output = self.output(channel.number)
         for name, value in _channel_settings(channel).items():
             output.parameters[name](value)
+        # In the other modes, the DAC drops to zero or changes its sign within each sample.
+        self.instrument.write(f"SOURce{channel.number}:DMODe NRZ")
+
+    def _set_marker_levels(self) -> None:
+        for (channel, marker), least in self.wiring.marker_volts.items():
+            level = marker_level(channel, marker)
+            high = max(float(self.ask(f"{level}:HIGH?")), least)
+            self.instrument.write(f"{level}:LOW 0")
+            self.instrument.write(f"{level}:HIGH {high}")
 
     def _forget_old_uploads(self) -> None:
         """They would fill the memory, and a file that is loaded under an old name plays the old data."""

@@ -30,6 +30,7 @@ class E8267dAdapter(ScpiSource):
         max_power=25,
         max_sideband=80e6,
         max_iq=0.5,
+        marker_volts=1.0,
     )
     power_shifts = (
         PowerShift("POW:OFFS", "amplitude offset"),

@@ -34,7 +34,11 @@ _BYTES_PER_READING = 16
 _SLOWEST_READINGS_PER_SECOND = 1000
 _WHOLE_READING = re.compile(r"[+-]\d\.\d+E[+-]\d\d")
 
-# All that `configure` and `arm` change, in an order in which it can be set again.
+# Thresholds are in volts at the input, and smoothing would average the readings of different shots.
+_ARITHMETIC = ("SENSe:VOLTage:DC:NULL:STATe", "CALCulate:SCALe:STATe", "CALCulate:SMOothing:STATe")
+_PRETRIGGER = "SAMPle:COUNt:PRETrigger"  # It comes with the digitizing option.
+
+# What else `configure` and `arm` change, in an order in which it can be set again.
 _BORROWED = (
     "SENSe:FUNCtion",
     "SENSe:VOLTage:DC:RANGe",
@@ -42,8 +46,6 @@ _BORROWED = (
     "SENSe:VOLTage:DC:ZERO:AUTO",
     "SENSe:VOLTage:DC:APERture",
     "SENSe:VOLTage:DC:APERture:ENABled",
-    "SENSe:VOLTage:DC:NULL:STATe",
-    "CALCulate:SCALe:STATe",
     "FORMat:DATA",
     "SAMPle:COUNt",
     "TRIGger:SOURce",
@@ -84,7 +86,7 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
 
     @classmethod
     def transfer_time(cls, capture: Capture, records: int, passes: int) -> float:
-        return transfer_time(messages=48 + passes, size=_BYTES_PER_READING * records)
+        return transfer_time(messages=58 + passes, size=_BYTES_PER_READING * records)
 
     def configure(self, settings: DigitizerSettings, duration: float) -> None:
         capture = self.capture(settings, duration)
@@ -106,12 +108,11 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             meter.write("*CLS")
             if not self._labs_settings:
                 self._labs_settings = self.read_twice(self._read_borrowed_settings)
+            for header in self._zeroed:
+                meter.write(f"{header} 0")
             for path, value in self._settings.items():
                 self._parameter(path).set(value)
-            # Thresholds are in volts at the input, and readings are parsed as text.
-            meter.write("SENSe:VOLTage:DC:NULL:STATe 0")
-            meter.write("CALCulate:SCALe:STATe 0")
-            meter.write("FORMat:DATA ASCii")
+            meter.write("FORMat:DATA ASCii")  # Readings are parsed as text.
             self.confirm()
         self.verify()
 
@@ -120,6 +121,8 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
             for path, wanted in self._settings.items():
                 found = self._parameter(path).get()
                 self.expect(path, found, wanted, tolerance=_APERTURE_STEP / 2)
+            for header in self._zeroed:
+                self.expect(header, int(self.ask(f"{header}?")), 0)
 
     def arm(self, records: int) -> None:
         if not 0 < records < _MEMORY:
@@ -170,6 +173,11 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
     def confirm_off(self) -> None:
         self.expect("waiting for a trigger", self._is_armed(), False)
 
+    @property
+    def _zeroed(self) -> tuple[str, ...]:
+        """The headers of the settings that must be 0 or off."""
+        return (*_ARITHMETIC, _PRETRIGGER) if self.instrument.has_DIG else _ARITHMETIC
+
     def _is_armed(self) -> bool:
         status = int(self.ask("STATus:OPERation:CONDition?"))
         return bool(status & _WAITING_FOR_TRIGGER)
@@ -179,7 +187,8 @@ class Keysight34465aAdapter(ScpiAdapter, Digitizer):
         return attrgetter(path)(self.instrument)
 
     def _read_borrowed_settings(self) -> dict[str, str]:
-        return {header: self.instrument.ask(f"{header}?").strip() for header in _BORROWED}
+        headers = (*_BORROWED, *self._zeroed)
+        return {header: self.instrument.ask(f"{header}?").strip() for header in headers}
 
     def _fetch_readings(self, count: int) -> list[str]:
         """The readings as text. The driver's own fetch() would take one that was cut short for a number."""

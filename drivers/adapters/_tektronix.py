@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ...core import InstrumentError
 from ...sequencer.render import Program
-from ..roles import Awg, AwgFile
+from ..link import upload_timeout
+from ..roles import Awg, AwgFile, AwgWiring
 from ..station import limit_problems, scale_problems
 from ._scpi import ScpiAdapter
 
@@ -27,10 +28,7 @@ _FLOAT32_ROUNDING = 1e-6
 _RATE_TOLERANCE = 1e-7  # relative
 _STATES = {0: "stopped", 1: "waiting", 2: "running"}
 _OUR_FILES = re.compile(rf'"({PREFIX}[A-Za-z0-9]+\.(?:awg|seqx)),')
-
-# Far slower than a healthy instrument: these only bound the wait for one that hangs.
-_SLOWEST_BYTES_PER_SECOND = 200e3
-_SLOWEST_STEPS_PER_SECOND = 50
+_MARKER_TOLERANCE = 0.01  # volts
 
 
 def amplitude(full_scale: float) -> float:
@@ -58,11 +56,17 @@ def waveform_name(program: Program, index: int) -> str:
     return f"rb{program.name[:12]}_{index}"
 
 
+def marker_level(channel: int, marker: int) -> str:
+    """The header of a marker's levels, up to ``:HIGH`` or ``:LOW``."""
+    return f"SOURce{channel}:MARKer{marker}:VOLTage:LEVel:IMMediate"
+
+
 class TektronixAwg(ScpiAdapter, Awg):
     """Plays passes of a sequence whose first step waits for a trigger.
 
     Attributes:
         amplitude_parameter: The driver's name for a channel's amplitude.
+        wiring: What the far ends of its cables need.
     """
 
     amplitude_parameter: ClassVar[str]
@@ -71,6 +75,7 @@ class TektronixAwg(ScpiAdapter, Awg):
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
         self._loaded: AwgFile | None = None
+        self.wiring = AwgWiring(bandwidths={}, marker_volts={})
 
     @abstractmethod
     def send(self, file: AwgFile) -> None:
@@ -103,6 +108,9 @@ class TektronixAwg(ScpiAdapter, Awg):
             parameter = self.output(number).parameters[self.amplitude_parameter]
             yield from limit_problems(parameter, amplitude(full_scale))
 
+    def set_wiring(self, wiring: AwgWiring) -> None:
+        self.wiring = wiring
+
     def load(self, file: AwgFile) -> None:
         self._loaded = None
         with self.task("stopping"):
@@ -115,6 +123,7 @@ class TektronixAwg(ScpiAdapter, Awg):
         with self.task("checking the upload"):
             self._confirm_sequence(file.program)
             self.confirm_settings(file.program)
+            self._confirm_markers()
             self.confirm_off()
             self.check_errors()
         self._loaded = file
@@ -146,6 +155,7 @@ class TektronixAwg(ScpiAdapter, Awg):
         with self.task("checking the settings"):
             self._confirm_sequence(program)
             self.confirm_settings(program)
+            self._confirm_markers()
             self._confirm_outputs(_used_channels(program))
 
     def off_steps(self) -> Iterable[Callable[[], object]]:
@@ -177,6 +187,15 @@ class TektronixAwg(ScpiAdapter, Awg):
             f"{self.instrument.name}: the loaded sequence is not the one that was uploaded. "
             "Check that no one else is using the AWG, and restart its software if this persists."
         )
+
+    def _confirm_markers(self) -> None:
+        """A marker that works a pulse modulator must swing from zero to beyond its threshold."""
+        for (channel, marker), least in self.wiring.marker_volts.items():
+            name = f"ch{channel}'s marker {marker}"
+            high = float(self.ask(f"{marker_level(channel, marker)}:HIGH?"))
+            low = float(self.ask(f"{marker_level(channel, marker)}:LOW?"))
+            self.expect(f"the high level of {name}", high, max(high, least), _MARKER_TOLERANCE)
+            self.expect(f"the low level of {name}", low, 0.0, _MARKER_TOLERANCE)
 
     def _confirm_outputs(self, on: list[int]) -> None:
         # All are read, since channels that the lab has coupled switch together.
@@ -228,6 +247,5 @@ def _used_channels(program: Program) -> list[int]:
 
 def _loading_time(file: AwgFile) -> float:
     """The most seconds that an AWG which works may take to load a file."""
-    sending = len(file.data) / _SLOWEST_BYTES_PER_SECOND
-    sequencing = len(file.program.steps) / _SLOWEST_STEPS_PER_SECOND
-    return sending + sequencing
+    program = file.program
+    return upload_timeout(size=len(file.data), waveforms=len(program.waveforms), steps=len(program.steps))

@@ -99,6 +99,20 @@ class AwgFile:
     program: Program
 
 
+@dataclass(frozen=True)
+class AwgWiring:
+    """What the far ends of an AWG's cables need of it.
+
+    Attributes:
+        bandwidths: For each channel in use, by its number, the Hz that a filter must pass. They are
+            the largest sideband for I and Q, and 0 for a gate.
+        marker_volts: The least high level of a marker, by the numbers of its channel and of itself.
+    """
+
+    bandwidths: Mapping[int, float]
+    marker_volts: Mapping[tuple[int, int], float]
+
+
 class Awg(Adapter):
     """An arbitrary waveform generator. It plays its whole program once, a *pass*, for each call of ``play``.
 
@@ -112,7 +126,7 @@ class Awg(Adapter):
     def transfer_time(cls, program: Program, passes: int) -> float:
         """Estimate the seconds spent on the link to load and start a program and to trigger its passes."""
         samples = sum(len(waveform.volts) for waveform in program.waveforms)
-        return transfer_time(messages=2 * passes, size=_BYTES_PER_VALUE * samples)
+        return transfer_time(messages=2 * passes, upload=_BYTES_PER_VALUE * samples)
 
     @classmethod
     @abstractmethod
@@ -126,6 +140,9 @@ class Awg(Adapter):
             full_scales: The largest volts that each channel is to give, of either sign, by its number.
         """
         return ()
+
+    def set_wiring(self, wiring: AwgWiring) -> None:
+        """Before ``inspect`` and ``load``, learn what is wired to the outputs. Nothing is sent."""
 
     @abstractmethod
     def load(self, file: AwgFile) -> None:
@@ -152,7 +169,7 @@ class SourceLimits:
         max_power: In dBm.
         max_sideband: The furthest from the carrier that its IQ inputs reach, in Hz.
         max_iq: The largest √(I² + Q²) at those inputs, in volts.
-        marker_volts: The least level of the marker that surely opens its pulse modulator.
+        marker_volts: The least level of a marker that surely opens its pulse modulator, if it is known.
     """
 
     model: str
@@ -162,7 +179,7 @@ class SourceLimits:
     max_power: float
     max_sideband: float
     max_iq: float
-    marker_volts: float = 1.0
+    marker_volts: float | None = None
 
 
 class Source(Adapter):

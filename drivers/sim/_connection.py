@@ -74,7 +74,7 @@ class TwinConnection:
         if faults.strike("dropped link", twin.name, text):
             self._dropped = True
             raise ConnectionResetError("the simulated link has dropped")
-        clock.carry(messages=1, size=len(text) + len(block or b""))
+        clock.carry(messages=1, size=len(text), upload=len(block or b""))
 
         with clock.simulating():
             reply = twin.execute(text, block)

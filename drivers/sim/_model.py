@@ -4,11 +4,12 @@ import codecs
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 from pyvisa.rname import to_canonical_name
 from ruamel.yaml import YAML, YAMLError
 
 from ...core import StoredFormat
+from ..link import UPLOAD_BYTES_PER_SECOND
 from .sample import SampleModel
 from .twins import TWINS, AwgTwin, DigitizerTwin
 
@@ -58,6 +59,7 @@ class RackModel(BaseModel):
     Attributes:
         format: The version of the model file.
         real_time: Whether passes and transfers really take their time.
+        upload_rate: The bytes that the AWG takes and loads in a second.
         instruments: The twins by name. A model for dry runs may leave them out, as they follow from
             the Station.
         sample: The spins and their cabling. It knows a source by its name in ``instruments``.
@@ -67,6 +69,7 @@ class RackModel(BaseModel):
 
     format: int = _FORMAT.current
     real_time: bool = False
+    upload_rate: float = Field(UPLOAD_BYTES_PER_SECOND, gt=0)
     instruments: dict[str, TwinModel] = {}
     sample: SampleModel
 

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from dataclasses import replace
 from types import TracebackType
 from typing import Any, Self, TypeVar
 from weakref import WeakValueDictionary
@@ -40,7 +41,7 @@ class Rack:
     def __init__(self, model: RackModel, sample: Sample | None = None) -> None:
         self.model = model
         self.sample: Sample = SimulatedSample(model.sample) if sample is None else sample
-        self.clock = Clock(model.real_time)
+        self.clock = Clock(model.real_time, model.upload_rate)
         self.faults = Faults()
         self.lock = threading.RLock()
 
@@ -68,7 +69,8 @@ class Rack:
 
     def tones(self) -> dict[str, Tone]:
         """What each source puts out, by its name."""
-        return {name: twin.tone for name, twin in self.twins.items() if isinstance(twin, SourceTwin)}
+        sources = [twin for twin in self.twins.values() if isinstance(twin, SourceTwin)]
+        return {source.name: self._gated_tone(source) for source in sources}
 
     def open(self, twin: str, driver: type, name: str) -> Any:
         """Open a stock QCoDeS driver on a twin. No socket or DLL is touched.
@@ -151,6 +153,17 @@ class Rack:
         played = self.clock.start_pass(duration)
         digitizer.store(played, ends, volts)
         return played
+
+    def _gated_tone(self, source: SourceTwin) -> Tone:
+        """A pulse modulator follows its marker only if the marker's two levels lie about its threshold."""
+        tone = source.tone
+        cables = self.model.sample.sources.get(source.name)
+        if not (tone.pulse_modulated and cables and cables.marker_channel and cables.marker):
+            return tone
+        low, high = self._twin_in_role(AwgTwin).marker_levels(cables.marker_channel, cables.marker)
+        is_ever_open = high >= source.marker_threshold
+        is_ever_shut = low < source.marker_threshold
+        return replace(tone, on=tone.on and is_ever_open, pulse_modulated=is_ever_shut)
 
     def _twin_in_role(self, role: type[_Role]) -> _Role:
         """Give the AWG or the digitizer, of which a rack has one each."""

@@ -79,6 +79,11 @@ class OpenController(ABC):
             raise InstrumentError("\n".join(faults))
         return identities
 
+    def inspect(self, calibration: Calibration) -> None:
+        """Change nothing, and raise if an instrument was left with a setting that a run would refuse."""
+        for adapter in self.adapters:
+            adapter.inspect()
+
     def read_settings(self) -> None:
         """Read every parameter of the instruments, so that a snapshot of the Station is up to date."""
         for adapter in self.adapters:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ....core import InstrumentError, refuse
 from ....sequencer.device import Calibration
-from ...roles import Awg, AwgFile, Digitizer, Source
+from ...roles import Awg, AwgFile, AwgWiring, Digitizer, Source
 from ..interface import CompiledPulses, OpenController
 from ._compiled import CompiledPlayback
 
@@ -44,11 +44,19 @@ class OpenPlayback(OpenController):
             problems += self.sources[name].problems(settings.frequency, settings.power)
         refuse(problems)
 
+    def inspect(self, calibration: Calibration) -> None:
+        """Look for settings that would change the power or the volts on this calibration's lines."""
+        self.awg.set_wiring(self._awg_wiring(calibration))
+        sources = [self.sources[name] for name in calibration.sources]
+        for adapter in (*sources, self.awg, self.digitizer):
+            adapter.inspect()
+
     def configure(self, calibration: Calibration) -> None:
         """Set the carriers and powers, which turns the sources off, and set the digitizer up.
 
         A source that this part of the device does not use is only turned off.
         """
+        self.inspect(calibration)
         for name, source in self.sources.items():
             if name not in calibration.sources:
                 source.make_safe()
@@ -93,6 +101,21 @@ class OpenPlayback(OpenController):
             adapter.verify()
         self._refuse_overload(records)
         return records.reshape(records_in_all, self._input_count, -1)
+
+    def _awg_wiring(self, calibration: Calibration) -> AwgWiring:
+        bandwidths = {gate.channel: 0.0 for gate in calibration.gates.values()}
+        marker_volts: dict[tuple[int, int], float] = {}
+        for name, source in calibration.sources.items():
+            driven = [qubit for qubit in calibration.qubits.values() if qubit.source == name]
+            sidebands = [abs(qubit.frequency - source.frequency) for qubit in driven]
+            bandwidths[source.i_channel] = bandwidths[source.q_channel] = max(sidebands, default=0.0)
+
+            volts = self.sources[name].limits.marker_volts
+            output = source.marker_output
+            if volts and output:
+                # Sources may share a marker.
+                marker_volts[output] = max(volts, marker_volts.get(output, 0.0))
+        return AwgWiring(bandwidths, marker_volts)
 
     def _refuse_overload(self, records: NDArray[np.float32]) -> None:
         """An adapter gives an infinite value for a voltage beyond the digitizer's range."""

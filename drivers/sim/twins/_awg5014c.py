@@ -18,6 +18,8 @@ _CAPACITY = SequencerCapacity(
 )
 _LEVEL = "VOLTage[:LEVel][:IMMediate]"
 _NO_FILTER = INFINITY
+_DIRECT_PEAK_TO_PEAK = 1.0  # the most volts that a channel gives without its amplifier
+_VOLTS_AT_ADD_INPUT = 0.1  # stands for whatever a lab has wired there
 
 _SOURCES = {1: "INT", 2: "EXT"}
 _SIGNS = {1: "POS", 2: "NEG"}
@@ -124,6 +126,14 @@ class Awg5014cTwin(TektronixTwin):
         super().reset()
         self._steps: list[SequenceRow] = []
 
+    def changed(self, pattern: str, suffixes: tuple[int, ...]) -> None:
+        super().changed(pattern, suffixes)
+        if pattern.endswith("[:AMPLitude]"):
+            (channel,) = suffixes
+            amplitude = f"SOUR{channel}:VOLT"
+            if self[f"AWGC:DOUT{channel}"] and self[amplitude] > _DIRECT_PEAK_TO_PEAK:
+                self[amplitude] = _DIRECT_PEAK_TO_PEAK
+
     @property
     def steps(self) -> Sequence[SequenceRow]:
         if self["AWGC:RMOD"] != "SEQ" or not self._steps:
@@ -140,6 +150,8 @@ class Awg5014cTwin(TektronixTwin):
     def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         peak_to_peak = self[f"SOUR{channel}:VOLT"]
         offset = self[f"SOUR{channel}:VOLT:OFFS"]
+        if self[f"SOUR{channel}:COMB:FEED"] == '"ESIG"':
+            offset += _VOLTS_AT_ADD_INPUT
         volts = samples.levels * np.float32(peak_to_peak / 2) + np.float32(offset)
         return volts, samples.markers
 

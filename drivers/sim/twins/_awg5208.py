@@ -18,6 +18,8 @@ _CAPACITY = SequencerCapacity(
 _LEVEL = "VOLTage[:LEVel][:IMMediate]"
 # A sample has this many bits, of which the markers get those that the DAC's resolution leaves.
 _WORD_BITS = 16
+# The mean over a sample, as a share of its value, in each mode of the DAC.
+_MEAN_SHARE = {"NRZ": 1.0, "RZ": 0.5, "MIX": 0.0}
 _TRIGGERS = Choice("ATRigger", "BTRigger")
 
 
@@ -45,6 +47,8 @@ class Awg5208Twin(TektronixTwin):
         "CLOCk:SRATe": Number(2.5e9, 1490, 2.5e9),
         "CLOCk:SOURce": Choice("INTernal", "EFIXed", "EVARiable", "EXTernal"),
         "CLOCk:ECLock:FREQuency": Number(2.5e9, 2.5e9, 5e9),
+        "TRIGger:SOURce": Choice("EXTernal", "INTernal"),
+        "[SOURce<8>:]DMODe": Choice("NRZ", "MIX", "RZ"),
         "OUTPut:OFF": Switch(),
         "OUTPut<8>[:STATe]": Switch(),
         "OUTPut<8>:PATH": Choice("DCHB", "DCHV", "ACDirect", "ACAMplified"),
@@ -99,7 +103,7 @@ class Awg5208Twin(TektronixTwin):
 
     def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         bits = self[f"SOUR{channel}:DAC:RES"]
-        peak_to_peak = self[f"SOUR{channel}:VOLT"]
+        peak_to_peak = self[f"SOUR{channel}:VOLT"] * _MEAN_SHARE[self[f"SOUR{channel}:DMOD"]]
         offset = self[f"SOUR{channel}:VOLT:OFFS"]
 
         highest_code = np.float32(2 ** (bits - 1) - 1)

@@ -19,6 +19,10 @@ _MOST_READINGS = 50_000
 _LINE_FREQUENCY = 50
 _MIN_TRIGGER_INTERVAL = 200e-6
 _AUTOMATIC_DELAY = 100e-6
+_SMOOTHED_READINGS = 10
+# These stand for whatever a lab has stored as its null, in volts, and as its scale.
+_NULL_VALUE = 0.05
+_SCALE = 2.0
 # A bit of the operation status register.
 _WAITING_FOR_TRIGGER = 32
 
@@ -49,6 +53,7 @@ class Keysight34465aTwin(ScpiTwin, DigitizerTwin):
         f"{_VOLTS}:ZERO:AUTO": Switch(True),
         f"{_VOLTS}:NULL[:STATe]": Switch(),
         "CALCulate:SCALe[:STATe]": Switch(),
+        "CALCulate:SMOothing[:STATe]": Switch(),
         "FORMat[:DATA]": Choice("ASCii[,9]"),
         "TRIGger:COUNt": Number(1, 1, 1e9, step=1),
         "TRIGger:DELay": Number(_AUTOMATIC_DELAY, 0, 3600),
@@ -95,7 +100,7 @@ class Keysight34465aTwin(ScpiTwin, DigitizerTwin):
         zeroing_time = reading_time if self["VOLT:ZERO:AUTO"] else 0.0
         busy = max(delay + (reading_time + zeroing_time), _MIN_TRIGGER_INTERVAL)
 
-        starts = accepted_triggers(triggers, busy) + delay
+        starts = accepted_triggers(triggers, busy) + delay - self["SAMP:COUN:PRET"] * aperture
         volts = np.array(response.sensor(starts, aperture, readings_per_trigger, 1))
         # Each reading is a record of one point.
         ends = np.repeat(starts + reading_time, readings_per_trigger)
@@ -105,8 +110,20 @@ class Keysight34465aTwin(ScpiTwin, DigitizerTwin):
         largest = _RANGES[-1] if self["VOLT:RANG:AUTO"] else _OVERRANGE * self["VOLT:RANG"]
         readings = volts[:, 0]
         overloaded = np.abs(readings) > largest
-        readings = np.where(overloaded, np.copysign(INFINITY, readings), readings)
+        readings = np.where(overloaded, np.copysign(INFINITY, readings), self._calculate(readings))
         self._memory.add(played, ends, readings)
+
+    def _calculate(self, readings: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Apply the null, the scale and the moving average, where they are on."""
+        if self["VOLT:NULL"]:
+            readings = readings - _NULL_VALUE
+        if self["CALC:SCAL"]:
+            readings = readings * _SCALE
+        if self["CALC:SMO"] and len(readings):
+            sums = np.convolve(readings, np.ones(_SMOOTHED_READINGS))[: len(readings)]
+            averaged = np.arange(1, len(readings) + 1).clip(max=_SMOOTHED_READINGS)
+            readings = sums / averaged
+        return readings
 
     @property
     def _listening(self) -> bool:

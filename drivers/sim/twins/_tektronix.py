@@ -90,6 +90,10 @@ class TektronixTwin(ScpiTwin, AwgTwin):
             raise RuntimeError(f"{self.name} is not waiting for a trigger.")
         return self._leg(self._next).playback
 
+    def marker_levels(self, channel: int, marker: int) -> tuple[float, float]:
+        level = f"SOUR{channel}:MARK{marker}:VOLT"
+        return self[f"{level}:LOW"], self[f"{level}:HIGH"]
+
     def read_file(self, name: str) -> bytes:
         """Return the file that a quoted argument names."""
         path = self._path(name)
@@ -102,10 +106,12 @@ class TektronixTwin(ScpiTwin, AwgTwin):
         """Start the sequencer, which plays at once unless the first step waits for a trigger."""
         if self.state == "stopped":
             self._legs.clear()
-            if self.steps[0].waits:
-                self._next = 0
-            else:
+            if not self.steps[0].waits:
                 self._play(0)
+            elif self["TRIG:SOUR"] == "INT":
+                self._next = "running"  # The internal timer starts one pass after another.
+            else:
+                self._next = 0
 
     @command("AWGControl:STOP[:IMMediate]")
     def stop(self) -> None:

@@ -67,6 +67,10 @@ class AwgTwin(Twin, ABC):
     def playback(self) -> Playback:
         """What it would play at a trigger."""
 
+    @abstractmethod
+    def marker_levels(self, channel: int, marker: int) -> tuple[float, float]:
+        """Give the volts of a marker when it is low, and when it is high."""
+
 
 class SourceTwin(Twin, ABC):
     """A microwave source.
