@@ -66,7 +66,7 @@ class MissingShots:
         with (
             ExitStack() as afterwards,
             self.station.open(dry_run=self.options.dry_run) as opened,
-            safe_state.driving(opened.controller, self.compiled) as session,
+            safe_state.driving(opened.controller, self.compiled, opened.clock) as session,
         ):
             gate_fidelity = opened.true_fidelity(self.circuits, self.compiled)
             # A resumed dry run must not draw the noise of its first batches again.

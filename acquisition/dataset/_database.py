@@ -5,7 +5,7 @@ from collections.abc import Generator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from numbers import Integral
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from filelock import FileLock, Timeout
 from qcodes.dataset import AtomicConnection, connect
@@ -50,10 +50,28 @@ class Location:
         return f'spinrb resume "{self.path}" --run-id {self.run_id}'
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """Give the URI by which SQLite opens an absolute path. It takes a server only as a part of the path.
+
+    >>> from pathlib import PureWindowsPath
+    >>> sqlite_uri(PureWindowsPath("//server/data/run #1/data.db"))
+    'file:////server/data/run%20%231/data.db'
+    """
+    uri = path.as_uri()
+    if _is_on_server(path):
+        return uri.replace("file://", "file:////", 1)
+    return uri
+
+
+def _is_on_server(path: PurePath) -> bool:
+    """Whether a resolved path is on a Windows share. Resolving gives a mapped drive its server's name."""
+    return path.drive.startswith("\\\\")
+
+
 def open_database(path: Path, *, read_only: bool = False) -> AtomicConnection:
     """Connect, and be ready to wait for another process that holds the database."""
     # QCoDeS puts the name into a URI as it is, where ?, # and % would change its meaning.
-    escaped = path.resolve().as_uri().removeprefix("file:")
+    escaped = sqlite_uri(path.resolve()).removeprefix("file:")
     connection = connect(escaped, read_only=read_only)
     connection.execute(f"PRAGMA busy_timeout = {_BUSY_MILLISECONDS}")
     return connection
@@ -70,9 +88,12 @@ def database_at(path: Path) -> Generator[AtomicConnection]:
     # A process that was killed may have left a draft, with the files that SQLite keeps beside it.
     for suffix in ("", "-journal", "-wal", "-shm"):
         Path(f"{draft}{suffix}").unlink(missing_ok=True)
+    # The write-ahead log lets others read while we write, but needs memory that all of them share. A
+    # reader on another computer could damage a database that has one.
+    journal = "DELETE" if _is_on_server(path.resolve()) else "WAL"
     with closing(sqlite3.connect(draft)) as empty:
-        # Large pages suit arrays, and the write-ahead log lets others read while we write.
-        empty.executescript("PRAGMA page_size = 16384; PRAGMA journal_mode = WAL")
+        # Large pages suit arrays.
+        empty.executescript(f"PRAGMA page_size = 16384; PRAGMA journal_mode = {journal}")
     with closing(open_database(draft)) as connection:
         yield connection
         # Closing would do this too, but would not report a full disk.
@@ -132,7 +153,7 @@ def _first_bytes(path: Path) -> bytes:
 def _our_runs(path: Path) -> dict[int, str]:
     """Describe each run of spinrb in a database, by its id."""
     # Plain SQLite, because QCoDeS would try to upgrade a database that is older or not its own.
-    read_only = f"{path.resolve().as_uri()}?mode=ro"
+    read_only = f"{sqlite_uri(path.resolve())}?mode=ro"
     with reading(path), closing(sqlite3.connect(read_only, uri=True)) as database:
         # QCoDeS gives each tag of the metadata a column in its table of runs.
         columns = database.execute("SELECT name FROM pragma_table_info('runs')").fetchall()

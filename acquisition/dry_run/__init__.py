@@ -7,12 +7,13 @@ and tells what only a simulation can know: a gate's true fidelity, and the perfe
 from ._fidelity import true_fidelity
 from ._models import find_model, uses_derived_model
 from ._perfect_calibration import perfect_calibration
-from ._twins import open_twins, racks_ready, reseed
+from ._twins import open_twins, rack_clock, racks_ready, reseed
 
 __all__ = [
     "find_model",
     "open_twins",
     "perfect_calibration",
+    "rack_clock",
     "racks_ready",
     "reseed",
     "true_fidelity",

@@ -1,6 +1,6 @@
 """Simulated twins in place of a lab's instruments."""
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from typing import Any
@@ -58,6 +58,13 @@ def racks_ready(references: Iterable[str]) -> Generator[None]:
         # An open instrument keeps its rack. One that is opened after the last has closed gets a new one.
         for reference in racks:
             del RACKS[reference]
+
+
+def rack_clock(instrument: Any) -> Callable[[], float]:
+    """Give a function that reads the seconds on the clock of a twin's rack."""
+    rack = rack_of(instrument)
+    assert rack is not None
+    return lambda: rack.clock.elapsed
 
 
 def reseed(instrument: Any, seed: Sequence[int]) -> None:

@@ -1,6 +1,7 @@
 """The safe state: microwaves off, pulses stopped and outputs off, on every way out that can be caught."""
 
 import logging
+import time
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Protocol, Self
@@ -71,13 +72,19 @@ class SafeState:
             self._signals.release(error)
 
     @contextmanager
-    def driving(self, controller: OpenController, compiled: CompiledPulses) -> Generator[Session]:
+    def driving(
+        self,
+        controller: OpenController,
+        compiled: CompiledPulses,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> Generator[Session]:
         """Turn a controller's outputs off, configure it, and turn them off again at the end.
 
         Args:
             controller: Its instruments must stay open until the end of the block.
             compiled: The first pulses that are to be played. If the lab's own limits on its drivers
                 bar them, nothing is sent.
+            clock: Gives the seconds by which the session is timed.
 
         Raises:
             InstrumentError: An instrument did not confirm that it is off. While another exception is
@@ -88,7 +95,7 @@ class SafeState:
             controller.make_safe()
             controller.configure(compiled.calibration)
             self._has_driven = True
-            yield Session(controller)
+            yield Session(controller, clock)
             self._signals.holding = True
         except BaseException as error:
             self._signals.holding = True

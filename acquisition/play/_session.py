@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ...core import InstrumentError
 from ...drivers.controllers import CompiledPulses, OpenController
-from ...sequencer.device import Calibration
+from ...drivers.link import Timing
 from ._batches import Batch
 
 _log = logging.getLogger(__name__)
@@ -24,10 +24,20 @@ ATTEMPTS = 4
 
 
 class Session:
-    """An open controller, for as long as the safe state guards it. ``SafeState.driving`` gives one."""
+    """An open controller, for as long as the safe state guards it. ``SafeState.driving`` gives one.
 
-    def __init__(self, controller: OpenController) -> None:
+    Args:
+        controller: Its outputs are off.
+        clock: Gives the time in seconds, from any zero.
+
+    Attributes:
+        timing: How long all batches so far have taken, up to the one that was last yielded.
+    """
+
+    def __init__(self, controller: OpenController, clock: Callable[[], float] = time.monotonic) -> None:
+        self.timing = Timing()
         self._controller = controller
+        self._clock = clock
         self._loaded: Any = None
 
     def play(
@@ -64,18 +74,18 @@ class Session:
                     on_progress(shots_before + passes * len(circuits))
 
             shots_played = 0
+            zero = self._clock() - self.timing.duration
             for batch in batches:
-                records = self._play_with_retries(
-                    encoder.take(batch.circuits),
-                    compiled.calibration,
-                    passes=len(batch.shots),
-                    on_pass=partial(on_pass, batch.circuits, shots_played),
-                )
+                upload = encoder.take(batch.circuits)
+                on_this_pass = partial(on_pass, batch.circuits, shots_played)
+                records = self._play_with_retries(compiled, batch, upload, on_this_pass)
+                unaccounted = self._clock() - zero - self.timing.duration
+                self.timing += Timing(waiting=max(unaccounted, 0.0))
                 yield batch, records
                 shots_played += len(batch)
 
     def _play_with_retries(
-        self, upload: Any, calibration: Calibration, passes: int, on_pass: Callable[[int], object]
+        self, compiled: CompiledPulses, batch: Batch, upload: Any, on_pass: Callable[[int], object]
     ) -> NDArray[np.float32]:
         """After a fault the whole batch is loaded and played again, from the safe state."""
         attempt = 1
@@ -84,16 +94,35 @@ class Session:
                 if attempt > 1:
                     self._recover(attempt)
                 if self._loaded is not upload:
-                    self._loaded = None
-                    self._controller.load(upload, calibration)
-                    self._loaded = upload
-                return self._controller.play(upload, passes, on_pass)
+                    self._load(compiled, upload)
+                return self._play_once(compiled, batch, upload, on_pass)
             except InstrumentError as error:
                 self._loaded = None
                 if attempt == ATTEMPTS:
                     raise InstrumentError(f"A batch failed {ATTEMPTS} times in a row. {error}") from error
                 _log.warning("A batch is played again, after attempt %d of %d: %s", attempt, ATTEMPTS, error)
                 attempt += 1
+
+    def _load(self, compiled: CompiledPulses, upload: Any) -> None:
+        self._loaded = None
+        start = self._clock()
+        self._controller.load(upload, compiled.calibration)
+        self.timing += Timing(uploads=1, upload_bytes=compiled.size_of(upload), loading=self._clock() - start)
+        self._loaded = upload
+
+    def _play_once(
+        self, compiled: CompiledPulses, batch: Batch, upload: Any, on_pass: Callable[[int], object]
+    ) -> NDArray[np.float32]:
+        passes = len(batch.shots)
+        start = self._clock()
+        records = self._controller.play(upload, passes, on_pass)
+        taken = self._clock() - start
+
+        one_pass = compiled.durations[batch.circuits.start : batch.circuits.stop].sum()
+        playing = passes * float(one_pass)
+        reading = max(taken - playing, 0.0)
+        self.timing += Timing(passes=passes, shots=len(batch), playing=playing, reading=reading)
+        return records
 
     def _recover(self, attempt: int) -> None:
         # An instrument that cannot be reached now is reported below, if it still cannot.

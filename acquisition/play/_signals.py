@@ -4,8 +4,11 @@ import math
 import signal
 import threading
 import time
+from contextlib import ExitStack
 from types import FrameType
 from typing import Any
+
+from ._console import outlasting_console
 
 # SIGHUP is a terminal that closes, SIGQUIT is Ctrl-\, and SIGBREAK is Ctrl-Break on Windows.
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
@@ -29,6 +32,8 @@ class SignalTrap:
         self._held: int | None = None
         self._last_delivered = -math.inf
         self._handlers: dict[int, Any] = {}
+        self._console = ExitStack()
+        self._console_is_closed = False
 
     def install(self) -> None:
         """Take over the signals that are not ignored. Python allows that in the main thread only."""
@@ -37,11 +42,14 @@ class SignalTrap:
         for number in _SIGNALS:
             if signal.getsignal(number) not in (signal.SIG_IGN, None):
                 self._handlers[number] = signal.signal(number, self._receive)
+        if self._handlers:
+            self._console.enter_context(outlasting_console(self._on_console_closed))
 
     def uninstall(self) -> None:
         """Give each signal its own handler back."""
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
+        self._console.close()
 
     def release(self, error: BaseException | None) -> None:
         """Stop holding, and deliver a signal that was held, unless ``error`` ends the program anyway."""
@@ -50,6 +58,11 @@ class SignalTrap:
         is_ending = error is not None and not isinstance(error, Exception)
         if held is not None and not is_ending:
             self._deliver(held, None)
+
+    def _on_console_closed(self) -> None:
+        self._console_is_closed = True
+        # The first is SIGINT unless that is ignored, and only SIGINT cuts a sleep short on Windows.
+        signal.raise_signal(next(iter(self._handlers)))
 
     def _receive(self, number: int, frame: FrameType | None) -> None:
         is_unwinding = time.monotonic() - self._last_delivered < _UNWINDING_SECONDS
@@ -61,6 +74,7 @@ class SignalTrap:
     def _deliver(self, number: int, frame: FrameType | None) -> None:
         self._last_delivered = time.monotonic()
         handler = self._handlers[number]
-        if not callable(handler):
+        # A lab's own handler may let the run go on, for which a closed console leaves no time.
+        if self._console_is_closed or not callable(handler):
             raise SystemExit(128 + number)  # the status that a shell reports for this signal
         handler(number, frame)

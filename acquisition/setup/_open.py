@@ -1,6 +1,7 @@
 """Opening a Station's instruments. The simulator is imported only where one of them is simulated."""
 
-from collections.abc import Generator, Sequence
+import time
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -40,6 +41,15 @@ class OpenStation:
     def simulated(self) -> bool:
         """Whether the instruments are twins in this process, by a dry run or by the Station's own entries."""
         return _reaches_twin(self.controller.pulse_generator.instrument)
+
+    @property
+    def clock(self) -> Callable[[], float]:
+        """Gives the seconds by which a run is timed. Twins in this process go by their rack's own clock."""
+        if not self.simulated:
+            return time.monotonic
+        from ..dry_run import rack_clock
+
+        return rack_clock(self.controller.pulse_generator.instrument)
 
     def snapshot(self) -> dict[str, Any]:
         """Read the settings of our instruments, and take the rest of the Station as it was last seen."""

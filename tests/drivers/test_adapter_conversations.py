@@ -118,6 +118,7 @@ def test_awg5208():
             f'MMEMory:DELete "{file.name}"',
             f'MMEMory:DATA "{file.name}"',
             "INSTrument:MODE AWG",
+            "TRIGger:SOURce EXTernal",
             *(f"SOURce{n}:CASSet:CLEAR" for n in every),
             "WLISt:WAVeform:DELete ALL",
             rf'MMEMory:OPEN:SASSet:SEQuence "C:\Users\OEM\Documents\{file.name}"',
@@ -126,6 +127,7 @@ def test_awg5208():
             "SOURCe1:VOLTage 1.0",
             "SOURce1:VOLTage:LEVel:IMMediate:OFFSet 0.0",
             "OUTPut1:WVALUE:ANALOG:STATE ZERO",
+            "SOURce1:DMODe NRZ",
             f'SOURCE1:CASSet:SEQuence "{name}", 1',
             "OUTPut3:PATH DCHB",
             "SOURce3:DAC:RESolution 14",
@@ -134,6 +136,7 @@ def test_awg5208():
             "OUTPut3:WVALUE:ANALOG:STATE ZERO",
             "OUTPut3:WVALue:MARKer1 LOW",
             "OUTPut3:WVALue:MARKer2 LOW",
+            "SOURce3:DMODe NRZ",
             f'SOURCE3:CASSet:SEQuence "{name}", 2',
             "OUTPut:OFF 0",
         ]
@@ -203,15 +206,12 @@ def test_34465a():
     with bench() as rack:
         meter, twin = rack.digitizer, rack.twins["digitizer"]
         assert commands(said(twin, meter.configure, SETTINGS, 21.9e-6)) == [
-            *("ABORt", "*CLS", 'SENSe:FUNCtion "VOLT"', "SENSe:VOLT:RANGe:AUTO 0"),
+            *("ABORt", "*CLS", "SENSe:VOLTage:DC:NULL:STATe 0", "CALCulate:SCALe:STATe 0"),
+            *("CALCulate:SMOothing:STATe 0", "SAMPle:COUNt:PRETrigger 0"),
+            *('SENSe:FUNCtion "VOLT"', "SENSe:VOLT:RANGe:AUTO 0"),
             *("SENSe:VOLTage:DC:RANGe 10.000000", "SENSe:VOLT:ZERO:AUTO 0", "SENSe:VOLT:APERture 0.000020"),
             *("SENSe:VOLT:APERture:ENABled 1", "SAMPle:COUNt 1", "TRIGger:SOURce EXT", "TRIGger:SLOPe POS"),
-            *(
-                "TRIGger:DELay 0",
-                "SENSe:VOLTage:DC:NULL:STATe 0",
-                "CALCulate:SCALe:STATe 0",
-                "FORMat:DATA ASCii",
-            ),
+            *("TRIGger:DELay 0", "FORMat:DATA ASCii"),
         ]
         set_up(rack, staircase())
         assert said(twin, meter.arm, 3) == [

@@ -1,7 +1,7 @@
 """Timed pulses in the form that one controller plays, and what can be told of them without playing."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -117,8 +117,17 @@ class CompiledPulses(ABC):
         """
 
     @abstractmethod
-    def workload(self, passes: int) -> Workload:
-        """Add up what it takes to play each circuit ``passes`` times."""
+    def size_of(self, upload: Any) -> int:
+        """Give the bytes of what ``encode`` made, as they count in a workload."""
+
+    @abstractmethod
+    def workload(self, passes: int, on_upload: Callable[[], object] = lambda: None) -> Workload:
+        """Add up what it takes to play each circuit ``passes`` times.
+
+        Args:
+            passes: The shots of each circuit.
+            on_upload: Is called after each upload has been looked at, since that can take a while.
+        """
 
     @abstractmethod
     def describe_outputs(self, workload: Workload) -> dict[str, str]:

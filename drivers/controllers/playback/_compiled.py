@@ -1,7 +1,7 @@
 """Pulses as a table of samples for one model of AWG."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -53,7 +53,11 @@ class CompiledPlayback(CompiledPulses):
         program = self.table.program(circuits.start, circuits.stop)
         return self._awg.encode(program)
 
-    def workload(self, passes: int) -> Workload:
+    def size_of(self, upload: AwgFile) -> int:
+        """Give the bytes of the file."""
+        return len(upload.data)
+
+    def workload(self, passes: int, on_upload: Callable[[], object] = lambda: None) -> Workload:
         """Render and encode every upload, as a run would, and add up what they take.
 
         The time on the links is the adapters' estimate, for one batch of each upload.
@@ -64,12 +68,13 @@ class CompiledPlayback(CompiledPulses):
         for upload in self.uploads:
             program = self.table.program(upload.start, upload.stop)
             file = self._awg.encode(program)
-            upload_bytes += len(file.data)
+            upload_bytes += self.size_of(file)
             records = program.records * passes
             transfer += self._awg.transfer_time(program, passes)
             transfer += self._digitizer.transfer_time(self.capture, records, passes)
             transfer += sum(source.transfer_time() for source in self._sources)
             usage.add(program)
+            on_upload()
         circuits = len(self.table)
         return Workload(
             circuits=circuits,
