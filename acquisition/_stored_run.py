@@ -17,6 +17,10 @@ from ..sequencer.protocols import Circuits
 from .dataset import Location, calibration_changes, find_run, open_database, open_run
 from .readout import count_outcomes
 
+_DRIVEN_IN_TURN = (
+    "With drive: in-turn the qubits' pulses never overlap, so the correlation says nothing of the crosstalk "
+    "between pulses that are played together."
+)
 _DERIVED_MODEL = (
     "The simulated spins were made to fit the calibration, with nominal noise. These figures test the "
     "sequences and the settings, and say nothing of your sample or of how well it is calibrated."
@@ -94,6 +98,8 @@ class Run:
         last_start = self._header.starts[-1]
         if last_start.simulated:
             sections["simulation"] = {"gate_fidelity": last_start.gate_fidelity}
+        if result.correlations and last_start.calibration.drive == "in-turn":
+            result = replace(result, notes=(*result.notes, _DRIVEN_IN_TURN))
         if last_start.derived_model:
             sections["simulation"]["derived_model"] = True
             result = replace(result, notes=(*result.notes, _DERIVED_MODEL))

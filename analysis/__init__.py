@@ -9,32 +9,54 @@ from .counts import Counts, read_counts
 from .export import export_qasm
 from .pipeline import analyze
 from .quantities import Estimate
-from .report import plot_decays, plot_residuals, plot_spread
-from .results import Bounds, CodedWarning, Curve, Gate, Result, Stage, WarningCode, gate_bounds
+from .report import plot_budget, plot_decays, plot_residuals, plot_spread
+from .results import (
+    Bounds,
+    Budget,
+    CodedWarning,
+    Curve,
+    Gate,
+    GateBudget,
+    QubitBudget,
+    RepeatedGate,
+    Result,
+    Stage,
+    Suspect,
+    SuspectCode,
+    WarningCode,
+    gate_bounds,
+)
 from .simulation import ErrorChannel, Noise, ReadoutErrors, Rotation, SlowRotation, simulate
 from .theory import PredictedCurve, Prediction, hoeffding_shots, predict
 
 __all__ = [
     "Bounds",
+    "Budget",
     "CodedWarning",
     "Counts",
     "Curve",
     "ErrorChannel",
     "Estimate",
     "Gate",
+    "GateBudget",
     "Noise",
     "PredictedCurve",
     "Prediction",
+    "QubitBudget",
     "ReadoutErrors",
+    "RepeatedGate",
     "Result",
     "Rotation",
     "SlowRotation",
     "Stage",
+    "Suspect",
+    "SuspectCode",
     "WarningCode",
     "analyze",
     "export_qasm",
     "gate_bounds",
     "hoeffding_shots",
+    "plot_budget",
     "plot_decays",
     "plot_residuals",
     "plot_spread",

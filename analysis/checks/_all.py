@@ -17,6 +17,7 @@ from ._drift import check_drift
 from ._independence import check_independence
 from ._model import check_gate_adds_error, check_leakage, check_shape, check_shared_decays
 from ._options import check_fixed_asymptote, check_overrides
+from ._signs import check_sector_signs
 from ._unfitted import explain_obstacles
 
 
@@ -36,6 +37,7 @@ def find_warnings(
     if stated is not None:
         yield from check_overrides(stated, rows.protocol)
     yield from check_mixed_rows(rows)
+    yield from check_sector_signs(stages[0])
     for stage in stages:
         yield from explain_obstacles(stage)
     yield from check_complete(rows)

@@ -13,6 +13,7 @@ from ..fitting import EXPONENTIAL
 from ..quantities import Sampling
 from ..results import Result
 from ..stages import Scores, fit_stages, refit_plainly
+from ._conclude import conclude
 from ._errors_from import explain_error_source, find_error_source
 from ._gather import gather_result
 
@@ -68,10 +69,14 @@ def analyze(
         sampling = Sampling(starts=None)
 
     errors_from = find_error_source(stages, rows, method)
-    notes = (*_notes(rows, qubits, asymptote, method), *rows.notes)
+    # Only counts that state this very protocol were played as spinrb compiles it.
+    compiled = stated is not None and stated.description == chosen.description
+    notes = chosen.notes if compiled else ()
+    notes += (*_notes(rows, qubits, asymptote, method), *rows.notes)
     if method != "paper":
         notes += tuple(explain_error_source(errors_from, rows))
     result = gather_result(stages, sampling, method, notes)
+    result = conclude(result, stages, sampling, compiled)
     return replace(result, errors_from=errors_from).extended(warnings)
 
 
@@ -91,9 +96,8 @@ def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
 
 
 def _notes(rows: Rows, qubits: int | None, asymptote: float | None, method: str) -> Iterator[str]:
-    """Say what the protocol and the options have assumed."""
+    """Say what the analysis and its options have assumed."""
     protocol = rows.protocol
-    yield from protocol.notes
     if protocol.counts_survival and rows.inferred and qubits is None:
         yield "The table does not say how many qubits there are: 2 were assumed. Else give --qubits 1."
     if protocol.counts_survival and rows.leaked is not None:

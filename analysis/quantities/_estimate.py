@@ -20,12 +20,22 @@ class Estimate:
 
     >>> print(Estimate(0.995312, 0.00042, 0.9944, 0.9961))
     0.99531(42)
+    >>> f"{Estimate(0.995312, 0.00042, 0.9944, 0.9961):.4f}"
+    '0.9953'
     """
 
     value: float
     stderr: float
     low: float
     high: float
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __format__(self, spec: str) -> str:
+        """A number's format, such as ``.4f``, gives the value. A text's, such as ``>12``, keeps the error."""
+        is_for_number = "." in spec or spec.endswith(tuple("eEfFgGn%"))
+        return format(self.value if is_for_number else str(self), spec)
 
     def __str__(self) -> str:
         digits = decimals(self.stderr)

@@ -4,8 +4,17 @@
 Jinja are slow to import, so they are imported only when something is drawn.
 """
 
+from ._budget import plot_budget
 from ._histogram import Histogram
 from ._outputs import refuse_taken, write_outputs
 from ._plots import plot_decays, plot_residuals, plot_spread
 
-__all__ = ["Histogram", "plot_decays", "plot_residuals", "plot_spread", "refuse_taken", "write_outputs"]
+__all__ = [
+    "Histogram",
+    "plot_budget",
+    "plot_decays",
+    "plot_residuals",
+    "plot_spread",
+    "refuse_taken",
+    "write_outputs",
+]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...core import InputError, StrPath, write_file
+from ._budget import budget_lines, plot_budget
 from ._histogram import Histogram
 from ._plots import plot_decays, plot_residuals, plot_spread
 from ._series import list_series
@@ -28,6 +29,8 @@ _DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
 _PLOT_HEIGHT = 3.0
 _LEGEND_ROW_HEIGHT = 0.17
 _HISTOGRAM_HEIGHT = 2.4
+_BUDGET_AXIS_HEIGHT = 0.75
+_BUDGET_LINE_HEIGHT = 0.21
 
 
 def refuse_taken(folder: StrPath) -> None:
@@ -87,6 +90,10 @@ def write_outputs(
 def _pictures(result: Result, histograms: Sequence[Histogram]) -> dict[str, Picture]:
     """Draw each figure that has something to show, by the name of its files."""
     pictures = {}
+    lines = len(budget_lines(result))
+    if lines > 1:
+        height = _BUDGET_AXIS_HEIGHT + _BUDGET_LINE_HEIGHT * lines
+        pictures["budget"] = picture(partial(_draw_budget, result), height)
     curves = len(list_series(result, stage=None))
     if curves:
         legend_rows = math.ceil(curves / LEGEND_COLUMNS)
@@ -98,6 +105,10 @@ def _pictures(result: Result, histograms: Sequence[Histogram]) -> dict[str, Pict
             draw = partial(_draw_histogram, histogram)
             pictures[f"readout_{histogram.read}"] = picture(draw, _HISTOGRAM_HEIGHT)
     return pictures
+
+
+def _draw_budget(result: Result, figure: Figure) -> None:
+    plot_budget(result, figure.subplots())
 
 
 def _draw_decays(result: Result, figure: Figure) -> None:

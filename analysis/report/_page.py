@@ -12,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 from ruamel.yaml import YAML, CommentedSeq
 
 from ...sequencer.protocols import Circuits
-from ..results import Result
+from ..results import Result, gate_title
 from ._gates import native_gates
 from ._histogram import Histogram
 from ._style import Picture
@@ -46,6 +46,7 @@ def render_page(
         css=_read_beside("report.css"),
         title=title,
         result=result,
+        gate_title=gate_title(result.gate) if result.gate else None,
         images={name: _data_url(picture) for name, picture in pictures.items()},
         histograms=histograms,
         native_gates=gates,

@@ -24,9 +24,9 @@ _MARKER_TO_TEXT = 0.2  # in the legend, in units of the font's size
 def plot_decays(result: Result, ax: Axes | None = None, *, stage: str | None = None) -> Axes:
     """Plot each sector's means with their standard errors, and the fits.
 
-    Reference curves are filled and solid, interleaved ones open and dashed. A curve that starts
-    negative, as from an odd state, is drawn with the other sign. A fit is drawn over the lengths
-    that it used.
+    Reference curves are filled and solid, interleaved ones open and dashed, and those with repeats half
+    filled. A curve that starts negative, as from an odd state, is drawn with the other sign. A fit is
+    drawn over the lengths that it used.
 
     Args:
         result: What ``analyze`` returned.
@@ -41,7 +41,7 @@ def plot_decays(result: Result, ax: Axes | None = None, *, stage: str | None = N
         _draw_fit(ax, series)
     _length_axis(ax, all_series)
     ax.set_ylabel(_quantity(result))
-    legend_above(ax, handletextpad=_MARKER_TO_TEXT)
+    _legend(ax, stage)
     return ax
 
 
@@ -94,8 +94,16 @@ def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = N
     ax.set_xticks(ticks, [str(lengths[tick]) for tick in ticks])
     ax.set_xlabel("Length")
     ax.set_ylabel(f"{_quantity(result)}\nof each sequence")
-    legend_above(ax, handletextpad=_MARKER_TO_TEXT)
+    _legend(ax, stage)
     return ax
+
+
+def _legend(ax: Axes, stage: str | None) -> None:
+    """One stage is a panel beside others, and leaves room inside. All of them together leave none."""
+    if stage is None:
+        legend_above(ax, handletextpad=_MARKER_TO_TEXT)
+    elif ax.containers:
+        ax.legend(loc="best", frameon=False, handletextpad=_MARKER_TO_TEXT)
 
 
 def _draw_fit(ax: Axes, series: Series) -> None:

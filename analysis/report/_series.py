@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core import InputError, require, suggest
-from ...sequencer.protocols import REFERENCE
 from ..results import Curve, Result
 from ._style import COLOURS, MARKERS
+
+# The reference is filled and solid, the interleaved stage open and dashed, and further ones half filled.
+_LINES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3)))
+_FILLS = ("full", "full", "left", "bottom", "right", "top")
 
 
 @dataclass(frozen=True)
@@ -17,13 +20,13 @@ class Series:
         curve: Its means and its fit.
         label: For the legend.
         look: Chooses the colour and the marker.
-        is_reference: The reference stage is drawn filled and solid, and any other open and dashed.
+        stage: The position of its stage, which chooses the line and how the marker is filled.
     """
 
     curve: Curve
     label: str
     look: int
-    is_reference: bool
+    stage: int
 
     @property
     def sign(self) -> int:
@@ -37,7 +40,7 @@ class Series:
     @property
     def line_style(self) -> dict[str, Any]:
         """Matplotlib's options for the fit."""
-        return {"color": self.colour, "linestyle": "-" if self.is_reference else "--"}
+        return {"color": self.colour, "linestyle": _LINES[self.stage % len(_LINES)]}
 
     @property
     def point_style(self) -> dict[str, Any]:
@@ -46,7 +49,9 @@ class Series:
             "label": self.label,
             "marker": MARKERS[self.look % len(MARKERS)],
             "color": self.colour,
-            "markerfacecolor": self.colour if self.is_reference else "white",
+            "markerfacecolor": "white" if self.stage == 1 else self.colour,
+            "markerfacecoloralt": "white",
+            "fillstyle": _FILLS[self.stage % len(_FILLS)],
             "linestyle": "none",
             "elinewidth": 0.8,
         }
@@ -76,7 +81,7 @@ def list_series(result: Result, stage: str | None) -> list[Series]:
             else:
                 label = f"{name} {sector}" if len(stages) > 1 else f"sector {sector}"
                 look = sectors.index(sector)
-            series.append(Series(curve, label, look, is_reference=name == REFERENCE.name))
+            series.append(Series(curve, label, look, stage=number))
     return series
 
 

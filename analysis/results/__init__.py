@@ -4,18 +4,27 @@ Nothing here fits anything. A result shows itself as text, as HTML and as the co
 """
 
 from ._bounds import Bounds, bounds_with_statistics, gate_bounds
-from ._parts import Curve, Gate, Stage
+from ._budget import Budget, GateBudget, QubitBudget, Suspect, SuspectCode
+from ._parts import Curve, Gate, RepeatedGate, Stage
 from ._result import Result
+from ._summary import gate_title
 from ._warnings import CodedWarning, WarningCode
 
 __all__ = [
     "Bounds",
+    "Budget",
     "CodedWarning",
     "Curve",
     "Gate",
+    "GateBudget",
+    "QubitBudget",
+    "RepeatedGate",
     "Result",
     "Stage",
+    "Suspect",
+    "SuspectCode",
     "WarningCode",
     "bounds_with_statistics",
     "gate_bounds",
+    "gate_title",
 ]

@@ -1,15 +1,26 @@
 """What an analysis found. Whatever the data cannot give is ``None``, and a warning says why."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
+from enum import Enum
 from typing import Any, Self
 
 from ...core import StoredFormat
 from ...sequencer.protocols import INTERLEAVED, REFERENCE
 from ..quantities import CONFIDENCE, Estimate
 from ._bounds import Bounds
+from ._budget import Budget
 from ._parts import Gate, Stage
-from ._summary import Summary, SummaryRow, estimate_row, gate_rows, stage_rows
+from ._summary import (
+    Summary,
+    SummaryRow,
+    budget_rows,
+    estimate_row,
+    gate_remarks,
+    gate_rows,
+    gate_title,
+    stage_rows,
+)
 from ._warnings import CodedWarning, WarningCode
 
 _FORMAT: StoredFormat[dict[str, Any]] = StoredFormat()
@@ -33,6 +44,7 @@ class Result:
         sections: What a run or a simulation adds to :meth:`to_dict`.
         confidence: The probability with which each interval holds the truth.
         further_stages: Any stages of the protocol beyond those two, by name.
+        budget: Where the error is, and what may be miscalibrated.
         errors_from: ``"sequences"`` for their scatter, ``"stderr"`` for the table's column of that name,
             or ``"residuals"`` for the distance of the data from the fitted curves.
     """
@@ -49,6 +61,7 @@ class Result:
     sections: Mapping[str, Any] = field(default_factory=dict)
     confidence: float = CONFIDENCE
     further_stages: Mapping[str, Stage] = field(default_factory=dict, kw_only=True)
+    budget: Budget = field(default_factory=Budget, kw_only=True)
     errors_from: str = field(default="sequences", kw_only=True)
     # Keyed by the text, so that each code stays with its warning when a program replaces ``warnings``.
     _coded: Mapping[str, CodedWarning] = field(default_factory=dict, compare=False, kw_only=True)
@@ -112,6 +125,7 @@ class Result:
             "correlation": _plain(self.correlation),
             "correlations": _plain(self.correlations),
             "gate": _plain(self.gate),
+            "budget": _plain(self.budget),
             "warnings": list(self.warnings),
             "warning_codes": list(self.warning_codes),
             "notes": list(self.notes),
@@ -119,7 +133,7 @@ class Result:
         }
 
     def rows(self) -> list[tuple[str, str, str]]:
-        """Give each number's name, value and interval as text, with the bounds first."""
+        """Give each number's name, value and interval as text, with the narrowest bounds first."""
         rows: list[SummaryRow] = []
         if self.gate is not None:
             simulation = self.sections.get("simulation") or {}
@@ -131,6 +145,10 @@ class Result:
         for sector, correlation in self.correlations.items():
             rows.append(estimate_row(f"Correlation {sector}", correlation))
         return rows
+
+    def budget_rows(self) -> list[tuple[str, str, str]]:
+        """Give the error budget in the same form as :meth:`rows`."""
+        return budget_rows(self.budget)
 
     def summary(self) -> str:
         """Give a short table as text. It counts the warnings, and does not repeat them."""
@@ -149,23 +167,26 @@ class Result:
         if self.method == "paper":
             title += ", with the paper's plain fit"
 
-        remarks = list(self.notes)
-        if self.gate is not None and self.gate.bounds is not None:
-            remarks.insert(0, "The bounds hold for any kind of error. The estimate is a convention.")
+        confidence = f"{100 * self.confidence:g} % confidence"
+        rows = self.rows()
+        headline = None
+        remarks = []
+        if self.gate is not None and self.gate.narrowest is not None:
+            _, _, interval = rows[0]
+            headline = f"Fidelity of {gate_title(self.gate)}: {interval}, with {confidence}"
+            remarks += gate_remarks(self.gate)
+        remarks += self.notes
+        remarks += [f"Likely miscalibration: {suspect.text}" for suspect in self.budget.suspects]
 
-        heading = ("", "Value", f"{100 * self.confidence:g} % confidence")
-        return Summary(title, heading, self.rows(), remarks, self.warnings)
+        heading = ("", "Value", confidence)
+        return Summary(headline, title, heading, rows + self.budget_rows(), remarks, self.warnings)
 
 
 def _plain(value: Any) -> Any:
     """Turn a part of a result into what JSON can hold."""
     match value:
-        case Estimate():
-            return asdict(value)
         case Bounds():
             return value._asdict()
-        case Gate():
-            return _plain(vars(value))
         case Stage():
             numbers = {"decays": value.decays, "fidelity": value.fidelity}
             if value.asymptote is not None:
@@ -173,5 +194,11 @@ def _plain(value: Any) -> Any:
             return _plain(numbers)
         case Mapping():
             return {key: _plain(item) for key, item in value.items()}
+        case tuple():
+            return [_plain(item) for item in value]
+        case Enum():
+            return value.value
+        case _ if is_dataclass(value):
+            return _plain(vars(value))
         case _:
             return value

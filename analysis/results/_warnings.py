@@ -33,6 +33,8 @@ class WarningCode(StrEnum):
     CORRELATED_SEQUENCES = "correlated-sequences"
     INTERLEAVED_BETTER = "interleaved-better"
     LEAKAGE = "leakage"
+    SECTOR_SIGNS = "sector-signs"
+    NO_REPEATED_BOUND = "no-repeated-bound"
 
     # The options do not suit the counts.
     WRONG_ASYMPTOTE = "wrong-asymptote"

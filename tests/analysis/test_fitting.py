@@ -56,7 +56,8 @@ def test_a_further_stage_is_fitted_checked_and_reported(monkeypatch, repeats, me
     assert stage.fidelity.value == pytest.approx(truth, abs=5e-4)
     fitted_decays = {curve.model.decay for curve in stage.curves.values()}
     assert len(fitted_decays) == (1 if (repeats, method) == (3, "robust") else 3)
-    assert [(each.code, each.stage) for each in result.coded_warnings] == [("few-sequences", name)]
+    warned = [(each.code, each.stage) for each in result.coded_warnings]
+    assert warned == [("few-sequences", name), ("no-repeated-bound", None)]
     assert result.to_dict()[name]["fidelity"]["value"] == stage.fidelity.value
     assert f"Interleaved-{repeats} fidelity" in result.summary()
     assert result.gate.bounds_with_statistics == pytest.approx(two_stages.gate.bounds_with_statistics)

@@ -31,7 +31,8 @@ def test_zz_alone_gives_the_interleaved_fidelity_and_no_bounds(samples):
     assert near(result.interleaved.fidelity, 0.991615)
     data = result.to_dict()
     assert data["reference"]["decays"]["10"] is data["reference"]["fidelity"] is data["correlation"] is None
-    assert data["gate"] == {"estimate": None, "bounds": None, "bounds_with_statistics": None}
+    numbers = ("estimate", "bounds", "bounds_with_statistics", "repeated")
+    assert [data["gate"][key] for key in numbers] == [None] * 4
     assert result.warning_codes[0] == "not-measured"
 
 
