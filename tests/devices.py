@@ -52,3 +52,35 @@ def changed(settings, changes):
 
 def calibration(changes=None):
     return Calibration(**changed(SETTINGS, changes or {}))
+
+
+def _qubit(frequency):
+    return {"source": "mw", "frequency": frequency, "amplitude": 0.2, "duration": 100e-9}
+
+
+def _pair(first, second, amplitude):
+    pulse = {"gate": f"b{first}{second}", "amplitude": amplitude, "duration": 100e-9, "alpha": 12.1}
+    return {"qubits": [f"q{first}", f"q{second}"], **pulse}
+
+
+# Four dots with a parity read at each end. The first two qubits are those above.
+ARRAY = {key: SETTINGS[key] for key in ("awg", "digitizer", "sources", "readout")} | {
+    "gates": {
+        "b12": {"channel": 3, "limit": 0.3},
+        "b23": {"channel": 5, "limit": 0.3},
+        "b34": {"channel": 6, "limit": 0.3},
+        "e12": {"channel": 4, "limit": 0.05},
+        "e34": {"channel": 7, "limit": 0.05},
+    },
+    "qubits": {"q1": _qubit(11.993e9), "q2": _qubit(11.89e9), "q3": _qubit(12.04e9), "q4": _qubit(11.78e9)},
+    "pairs": {"left": _pair(1, 2, 0.212), "inner": _pair(2, 3, 0.2), "right": _pair(3, 4, 0.19)},
+    "preparation": {"point": {"e12": 0.02}, "duration": 10e-6, "ramp": 100e-9},
+    "reads": {
+        "left": {"qubits": ["q1", "q2"], "point": {"e12": 0.01}},
+        "right": {"qubits": ["q3", "q4"], "point": {"e34": 0.01}, "input": 2},
+    },
+}
+
+
+def array(changes=None):
+    return Calibration(**changed(ARRAY, changes or {}))

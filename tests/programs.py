@@ -1,6 +1,7 @@
 """What a rendered shot plays, and what that does to two spins, by a plain integration of the Hamiltonian."""
 
 import numpy as np
+from scipy.signal import lfilter
 
 RATE = 1.2e9
 ONE, X, Y, Z = np.eye(2), np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
@@ -37,3 +38,16 @@ def populations_from_samples(volts, markers, start):
     for energy, basis in zip(energies, bases, strict=True):
         state = basis @ (np.exp(-2j * np.pi * energy / RATE) * (basis.conj().T @ state))
     return abs(state) ** 2
+
+
+def through_line(sent, gate, rate=RATE):
+    """The volts that reach a gate in the middle of each sample, through its bias tee and its tails."""
+
+    def high_pass(volts, seconds):
+        keep = np.exp(-1 / (seconds * rate))
+        return lfilter([1, -1], [1, -keep], volts) * np.sqrt(keep)
+
+    volts = np.asarray(sent, float) * 10 ** (-gate.attenuation / 20)
+    if gate.bias_tee:
+        volts = high_pass(volts, gate.bias_tee)
+    return volts + sum(tail.amplitude * high_pass(volts, tail.time) for tail in gate.tails)

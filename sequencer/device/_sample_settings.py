@@ -27,7 +27,8 @@ class GateSettings(Settings):
     """A gate electrode and its line.
 
     ``bias_tee`` is the time constant of the line's high-pass filter. One volt on the virtual gate
-    of this name is one volt on this gate and ``virtual[other]`` volts on each other gate.
+    of this name is one volt on this gate and ``virtual[other]`` volts on each other gate. ``tails``
+    are the slow terms of the line's step response, which predistortion undoes.
     """
 
     channel: int = setting(ge=1)
@@ -48,6 +49,16 @@ class GateSettings(Settings):
                 "Give each as a fraction of the step, such as 0.03 for 3 %."
             )
         return tails
+
+    @model_validator(mode="after")
+    def _tails_are_faster_than_the_tee(self) -> Self:
+        slowest = max((tail.time for tail in self.tails), default=0)
+        if self.bias_tee and slowest >= self.bias_tee:
+            raise ValueError(
+                f"a tail of {slowest:g} s is no faster than the bias tee of {self.bias_tee:g} s, which "
+                "hides it. Check both values, or remove the tail."
+            )
+        return self
 
 
 class QubitSettings(Settings):

@@ -117,4 +117,6 @@ def _remedy(segment: Segment, lines: Lines) -> str:
     for move in path.before + path.after:
         if any(move.levels) and move.levels in (segment.start, segment.end):
             return f"Move {move.setting} closer to zero"
-    return "Lengthen readout.compensation"
+    if any(segment.area):
+        return "Lengthen readout.compensation"
+    return "Move the points closer to zero"

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..device import Calibration, Device, GateSettings, Levels, Line, Point, SourceSettings
 from ..schedule import exchange_pulse, microwave_envelope, whole_samples
+from ._predistortion import Predistortion
 from ._program import AwgLimits, Channel
 
 
@@ -21,6 +22,7 @@ class GateLine:
         lead: Samples by which it is held back, to arrive together with the slowest line.
         gain: Volts at the AWG for each volt at the gate.
         droop: The fraction that the bias tee loses in one sample, or 0.
+        predistortion: What undoes its tails, if it has any.
         exchanges: Its share of each pair's exchange pulse, in volts at the gate for each sample.
     """
 
@@ -29,6 +31,7 @@ class GateLine:
     lead: int
     gain: float
     droop: float
+    predistortion: Predistortion | None
     exchanges: tuple[NDArray[np.float64], ...]
 
     @property
@@ -124,12 +127,17 @@ class Lines:
         if line.bias_tee:
             droop = 1 / (line.bias_tee * self.sample_rate)
 
+        predistortion = None
+        if line.tails:
+            predistortion = Predistortion(line.tails, self.sample_rate, line.limit)
+
         return GateLine(
             name=line.name,
             settings=self.calibration.gates[line.name],
             lead=self._lead(line.delay),
             gain=line.gain,
             droop=droop,
+            predistortion=predistortion,
             exchanges=tuple(exchanges),
         )
 

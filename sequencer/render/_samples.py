@@ -9,7 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..schedule import EXCHANGE, PULSE, unpack
+from ._history import ramp_volts
 from ._lines import DriveLine, GateLine, Lines
+from ._predistortion import Predistortion
 from ._segment import Segment
 
 
@@ -22,8 +24,8 @@ class Samples:
         edges: The sample at which each segment starts, and then the number of samples.
         volts: By channel, the volts at the AWG's connector, shape (samples,).
         markers: By channel, a byte for each segment. Bit k is marker k + 1.
-        gate_peaks: By gate, the largest volts in each segment, in the gate's own scale. Where there is
-            a bias tee, it is the larger of those before the tee and behind it.
+        gate_peaks: By gate, the largest volts in each segment, in the gate's own scale. Where the
+            line is corrected, it is the larger of those that are sent and those that arrive.
     """
 
     def __init__(self, segments: Sequence[Segment], lines: Lines) -> None:
@@ -56,13 +58,21 @@ class Samples:
         for position, gate in enumerate(self.lines.gates):
             self._draw_exchanges(gate, exchanges)
             self._draw_levels(position, gate)
-            peaks = self._peaks(gate)
-            if gate.droop:
-                overshoot = self._undo_droop(position, gate)
-                behind_tee = peaks * (1 + overshoot)
-                before_tee = self._peaks(gate)
-                peaks = np.maximum(behind_tee, before_tee)
-            self.gate_peaks[gate.name] = peaks
+            self.gate_peaks[gate.name] = self._correct(position, gate)
+
+    def _correct(self, position: int, gate: GateLine) -> NDArray[np.float64]:
+        """Undo a line's tails and its bias tee, and give each segment's entry of ``gate_peaks``."""
+        arriving = self._peaks(gate)
+        if not (gate.predistortion or gate.droop):
+            return arriving
+        if gate.predistortion:
+            self._undo_tails(position, gate, gate.predistortion)
+            arriving = gate.predistortion.most_at_gate(arriving)
+        if gate.droop:
+            overshoot = self._undo_droop(position, gate)
+            arriving = arriving * (1 + overshoot)
+        sent = self._peaks(gate)
+        return np.maximum(arriving, sent)
 
     def _draw_exchanges(self, gate: GateLine, exchanges: NDArray[np.void]) -> None:
         volts = self.volts[gate.settings.channel]
@@ -79,11 +89,18 @@ class Samples:
             end = segment.end[position] * gate.gain
             if start == 0 and end == 0:
                 continue
-            # The ramp begins after the segment's first sample, and is read at each sample's middle.
-            into_ramp = np.arange(segment.samples) - gate.lead - 0.5
-            ramp = max(segment.ramp, 1e-9)  # a jump is a very short ramp
-            progress = np.clip(into_ramp / ramp, 0, 1)
-            volts[edge : edge + segment.samples] += start + (end - start) * progress
+            volts[edge : edge + segment.samples] += ramp_volts(segment, start, end, gate.lead)
+
+    def _undo_tails(self, position: int, gate: GateLine, predistortion: Predistortion) -> None:
+        """A repeated waveform is flat, and so gets the mean of the correction over its repeats."""
+        for segment, volts in zip(self.segments, self.by_segment(gate.settings.channel), strict=True):
+            memory = segment.memory[position]
+            if segment.repeats == 1:
+                correction, _ = predistortion.follow(volts / gate.gain, memory)
+            else:
+                held = segment.samples * segment.repeats
+                correction, _ = predistortion.hold(segment.end[position], held, memory)
+            volts += correction * gate.gain
 
     def _undo_droop(self, position: int, gate: GateLine) -> NDArray[np.float64]:
         """A high-pass filter loses the integral of its output, so add that integral beforehand.
@@ -95,6 +112,8 @@ class Samples:
         parts = zip(self.segments, self.by_segment(gate.settings.channel), strict=True)
         for number, (segment, volts) in enumerate(parts):
             area_before = segment.area[position] * gate.gain
+            if gate.predistortion:
+                area_before += gate.predistortion.area(segment.memory[position]) * gate.gain
             if segment.repeats == 1:
                 area_to_middles = area_before + volts.cumsum(dtype=np.float64) - volts / 2
                 volts += gate.droop * area_to_middles
@@ -102,7 +121,8 @@ class Samples:
                 # A repeated waveform is flat. It is made right at the middle of its repeats, and so the
                 # gate begins too high.
                 half_droop = gate.droop * segment.samples * segment.repeats / 2
-                volts += gate.droop * area_before + half_droop * segment.end[position] * gate.gain
+                level = float(volts[0]) / gate.gain if gate.predistortion else segment.end[position]
+                volts += gate.droop * area_before + half_droop * level * gate.gain
                 overshoot[number] = half_droop
         return overshoot
 

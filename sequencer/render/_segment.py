@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..device import Levels
 from ..schedule import EXCHANGE, PULSE
+from ._predistortion import Memory
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +22,7 @@ class Segment:
         start: Volts at the gates at first.
         end: Volts at the gates after ``ramp`` samples, and from then on.
         area: What the shot has put on each gate with a bias tee so far, in volts times samples.
+        memory: That of each gate's predistortion when the segment begins.
         ramp: Samples of the straight line from ``start`` to ``end``.
         repeats: How often it is played. Only a constant level is repeated.
         trigger: Whether the digitizer's marker is high. A record starts where it rises.
@@ -33,6 +35,7 @@ class Segment:
     start: Levels
     end: Levels
     area: Levels
+    memory: tuple[Memory, ...]
     ramp: int = 0
     repeats: int = 1
     trigger: bool = False

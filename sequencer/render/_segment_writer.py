@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core import InputError
-from ..device import Levels
 from ..schedule import Move, Schedule, ShotPath
+from ._history import History, at_rest, history_after
 from ._lines import Lines
 from ._segment import Segment
 
@@ -26,18 +27,18 @@ class SegmentWriter:
 
     Attributes:
         segments: What has been written.
-        area: What the shot has put on each gate with a bias tee, in volts times samples.
+        history: What the shot has left on the gate lines so far.
     """
 
-    def __init__(self, lines: Lines, area: Levels | None = None) -> None:
-        """Begin after earlier parts of the shot have put ``area`` on the gates, if there were any."""
+    def __init__(self, lines: Lines, history: History | None = None) -> None:
+        """Begin after earlier parts of the shot have left ``history``, if there were any."""
         self._lines = lines
         self._zero = (0.0,) * len(lines.gates)
         self._level = self._zero
         self._now = 0
         self._digitizer_ready_at = 0
         self.segments: list[Segment] = []
-        self.area = area or self._zero
+        self.history = history or at_rest(lines)
 
     def prepare(self, path: ShotPath, trigger_interval: int) -> None:
         """Write all that precedes the gates. Triggers are at least ``trigger_interval`` samples apart."""
@@ -52,8 +53,9 @@ class SegmentWriter:
     def finish(self, path: ShotPath, trigger_interval: int) -> None:
         """Read the spins, cancel the shot's area, and rest until the digitizer can take the next shot."""
         self._follow(path.after, trigger_interval)
-        if any(self.area):
+        if any(self.history.area):
             self._cancel_area(self._lines.whole_samples(path.compensation))
+        self._let_tails_settle()
 
         # The next shot's preparation counts towards the digitizer's wait.
         preparing = takewhile(lambda move: not move.may_wait, path.before)
@@ -97,12 +99,13 @@ class SegmentWriter:
             samples=samples,
             start=self._zero,
             end=self._zero,
-            area=self.area,
+            area=self.history.area,
+            memory=self.history.memory,
             microwaves=True,
             packed_pulses=pulses.tobytes(),
             packed_exchanges=exchanges.tobytes(),
         )
-        self._append(segment, pairs=exchanges["pair"].tolist())
+        self._append(segment)
 
     def _follow(self, moves: Iterable[Move], trigger_interval: int) -> None:
         for move in moves:
@@ -125,7 +128,8 @@ class SegmentWriter:
         written_out = stay if stay <= _WRITTEN_OUT_SAMPLES else 0
         # One sample precedes the ramp: the AWG holds a shot's first sample while it waits for a trigger.
         samples = lines.legal_length(1 + ramp + lines.guard + written_out)
-        self._append(Segment(samples, start=self._level, end=move.levels, area=self.area, ramp=ramp))
+        area, memory = self.history
+        self._append(Segment(samples, self._level, move.levels, area, memory, ramp=ramp))
         self._level = move.levels
         self._hold(stay - written_out)
 
@@ -133,10 +137,19 @@ class SegmentWriter:
         """Hold the level that brings the area back to zero, so that no bias tee charges from shot to shot."""
         length, repeats = self._hold_shape(samples)
         held = length * repeats
-        self._level = tuple(-area / held for area in self.area)
+        self._level = tuple(-area / held for area in self.history.area)
         self._hold(samples)
         self._level = self._zero
-        self.area = self._zero
+        self.history = self.history._replace(area=self._zero)
+
+    def _let_tails_settle(self) -> None:
+        """Rest until no line needs predistorting, since the next shot knows nothing of this one."""
+        samples = 0
+        for gate, memory in zip(self._lines.gates, self.history.memory, strict=True):
+            if gate.predistortion:
+                samples = max(samples, gate.predistortion.settling_samples(memory))
+        self._hold(samples)
+        self.history = at_rest(self._lines)
 
     def _hold(self, samples: int, *, trigger: bool = False) -> None:
         """Stay at the present level for at least so many samples, by repeating a short waveform."""
@@ -147,15 +160,30 @@ class SegmentWriter:
         for stair in range(stairs):
             # These shares differ by one at most, and add up to all the repeats.
             share = (repeats + stair) // stairs
-            segment = Segment(
-                samples=length,
-                start=self._level,
-                end=self._level,
-                area=self.area,
-                repeats=share,
-                trigger=trigger,
-            )
-            self._append(segment)
+            while share:
+                share -= self._write_stair(length, share, trigger=trigger)
+
+    def _write_stair(self, length: int, most_repeats: int, *, trigger: bool) -> int:
+        """Hold the level for as many repeats as one predistortion serves for, and give their number."""
+        repeats = most_repeats
+        while repeats > 1 and not self._is_steady(length * repeats):
+            repeats //= 2
+
+        area, memory = self.history
+        stair = Segment(length, self._level, self._level, area, memory, repeats=repeats, trigger=trigger)
+        # Where the correction moves fast, one longer waveform follows it in fewer steps.
+        written_out = min(_WRITTEN_OUT_SAMPLES // length, most_repeats)
+        if repeats < written_out:
+            repeats = written_out
+            stair = replace(stair, samples=length * repeats, repeats=1)
+        self._append(stair)
+        return repeats
+
+    def _is_steady(self, samples: int) -> bool:
+        for gate, level, memory in zip(self._lines.gates, self._level, self.history.memory, strict=True):
+            if gate.predistortion and not gate.predistortion.is_steady(level, samples, memory):
+                return False
+        return True
 
     def _hold_shape(self, samples: int) -> tuple[int, int]:
         """The length of the waveform that a hold repeats, and the number of repeats."""
@@ -180,23 +208,8 @@ class SegmentWriter:
                 )
         return stairs
 
-    def _append(self, segment: Segment, pairs: list[int] | None = None) -> None:
-        """Add a segment, whose exchange pulses are on ``pairs``, and count its time and its area."""
+    def _append(self, segment: Segment) -> None:
+        """Add a segment, and count its time and what it leaves on the lines."""
         self.segments.append(segment)
-        samples = segment.samples * segment.repeats
-        self._now += samples
-
-        areas = list(self.area)
-        for position, gate in enumerate(self._lines.gates):
-            if not gate.droop:
-                continue
-            start = segment.start[position]
-            end = segment.end[position]
-            # In area, a ramp equals a jump at its middle.
-            before_jump = gate.lead + 1 + segment.ramp / 2
-            areas[position] += end * samples
-            areas[position] += (start - end) * before_jump
-            if pairs:
-                for pair, pulse in enumerate(gate.exchanges):
-                    areas[position] += pairs.count(pair) * float(pulse.sum())
-        self.area = tuple(areas)
+        self._now += segment.samples * segment.repeats
+        self.history = history_after(segment, self._lines)

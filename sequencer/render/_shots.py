@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core import InputError
-from ..device import Levels
 from ..schedule import Schedule, TimedPulses, join
+from ._history import History
 from ._lines import Lines
 from ._segment import Segment
 from ._segment_writer import SegmentWriter
@@ -23,8 +23,8 @@ class ShotWriter:
 
     Time and phase are counted from the end of the head. A shot starts in an eigenstate of Z, so the
     head may begin in whatever frames make it end in frames of zero, and shots with different heads
-    still share one body. On a line with a bias tee, a part also depends on the area before it, which
-    each part therefore hands on to the next.
+    still share one body. On a line with a bias tee or with tails, a part also depends on the
+    ``History`` before it, which each part therefore hands on to the next.
     """
 
     def __init__(self, pulses: TimedPulses, lines: Lines, trigger_interval: float) -> None:
@@ -34,6 +34,11 @@ class ShotWriter:
         self._trigger_interval = lines.whole_samples(trigger_interval)
         self._positions: dict[Segment, int] = {}
         self._total_samples = 0
+
+        # The preparation's tails go on fading during the head, and only equal heads leave them equal.
+        self._least_head_length = 0
+        if any(gate.predistortion for gate in lines.gates):
+            self._least_head_length = max(self._head_length(head) for head in pulses.heads)
 
         self._preparation = SegmentWriter(lines)
         self._preparation.prepare(pulses.path, self._trigger_interval)
@@ -55,33 +60,33 @@ class ShotWriter:
         steps: Steps = []
         shot_starts = [0]
         for head, body, tail in shots:
-            head_steps, area = write_head(head)
-            body_steps, area = write_body(body, area)
-            tail_steps, area = write_tail(body, tail, area)
-            steps += head_steps + body_steps + tail_steps + write_finish(area)
+            head_steps, history = write_head(head)
+            body_steps, history = write_body(body, history)
+            tail_steps, history = write_tail(body, tail, history)
+            steps += head_steps + body_steps + tail_steps + write_finish(history)
             shot_starts.append(len(steps))
         return np.array(steps, np.int32), np.array(shot_starts)
 
-    def _write_head(self, position: int) -> tuple[Steps, Levels]:
+    def _write_head(self, position: int) -> tuple[Steps, History]:
         """The preparation, and a head that is padded at its front, where waiting does no harm."""
         lines = self._lines
         head = self._pulses.heads[position]
         content = head.samples + lines.guard
-        samples = lines.legal_length(lines.marker_setup + content)
+        samples = max(self._head_length(head), self._least_head_length)
 
-        writer = SegmentWriter(lines, self._preparation.area)
+        writer = SegmentWriter(lines, self._preparation.history)
         writer.play(head, samples, offset=samples - content, time=-content, frames=-head.frames)
-        return self._store(self._preparation.segments + writer.segments), writer.area
+        return self._store(self._preparation.segments + writer.segments), writer.history
 
-    def _write_body(self, position: int, area: Levels) -> tuple[Steps, Levels]:
+    def _write_body(self, position: int, history: History) -> tuple[Steps, History]:
         body = self._pulses.bodies[position]
         if self._joins_tail(body):
-            return [], area
-        writer = SegmentWriter(self._lines, area)
+            return [], history
+        writer = SegmentWriter(self._lines, history)
         writer.play(body, self._padded_length(body))
-        return self._store(writer.segments), writer.area
+        return self._store(writer.segments), writer.history
 
-    def _write_tail(self, body_position: int, position: int, area: Levels) -> tuple[Steps, Levels]:
+    def _write_tail(self, body_position: int, position: int, history: History) -> tuple[Steps, History]:
         lines = self._lines
         body = self._pulses.bodies[body_position]
         tail = self._pulses.tails[position]
@@ -94,18 +99,22 @@ class ShotWriter:
             frames = body.frames
         samples = lines.legal_length(tail.samples + lines.guard + lines.marker_hold)
 
-        writer = SegmentWriter(lines, area)
+        writer = SegmentWriter(lines, history)
         writer.play(tail, samples, time=time, frames=frames)
-        return self._store(writer.segments), writer.area
+        return self._store(writer.segments), writer.history
 
-    def _write_finish(self, area: Levels) -> Steps:
-        writer = SegmentWriter(self._lines, area)
+    def _write_finish(self, history: History) -> Steps:
+        writer = SegmentWriter(self._lines, history)
         writer.finish(self._pulses.path, self._trigger_interval)
         return self._store(writer.segments)
 
     def _joins_tail(self, body: Schedule) -> bool:
         """A body that is too short for a waveform is not padded, since the spins would dephase meanwhile."""
         return body.samples < self._lines.limits.min_samples
+
+    def _head_length(self, head: Schedule) -> int:
+        lines = self._lines
+        return lines.legal_length(lines.marker_setup + head.samples + lines.guard)
 
     def _padded_length(self, body: Schedule) -> int:
         return self._lines.legal_length(body.samples + self._lines.guard)
