@@ -20,7 +20,12 @@ _PULSES = "pulses"
 
 
 def export(
-    experiment: Experiment | StrPath, format: str, out: StrPath, station: StationLike = None
+    experiment: Experiment | StrPath,
+    format: str,
+    out: StrPath,
+    station: StationLike = None,
+    *,
+    progress: bool = True,
 ) -> Circuits:
     """Write an experiment for another control stack, with the counts table to fill in.
 
@@ -33,6 +38,7 @@ def export(
         out: A folder that holds no other export.
         station: As for ``run``. Without one, pulses are those of the shipped simulated device, and
             circuits are for the experiment's own readout.
+        progress: For circuits, say their size on standard error, and show a progress bar.
 
     Returns:
         The circuits that were written. Their ``experiment`` has the seed.
@@ -44,7 +50,7 @@ def export(
     folder = Path(out)
     format = match(format, (_QASM, _PULSES))
     if format == _QASM:
-        return _export_circuits(experiment, station, folder)
+        return _export_circuits(experiment, station, folder, progress=progress)
 
     refuse_exported(folder)
     if format == _PULSES:
@@ -56,12 +62,14 @@ def export(
     return circuits
 
 
-def _export_circuits(experiment: Experiment, station: StationLike, folder: Path) -> Circuits:
+def _export_circuits(
+    experiment: Experiment, station: StationLike, folder: Path, *, progress: bool
+) -> Circuits:
     if station:
         calibration = read_device(as_station(station)).calibration
         experiment = with_readout(experiment, calibration.device)
     circuits = sample_circuits(experiment)
-    export_qasm(circuits, folder)
+    export_qasm(circuits, folder, progress=progress)
     return circuits
 
 

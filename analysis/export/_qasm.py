@@ -1,17 +1,20 @@
 """The export as OpenQASM, and the files that every export has."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from ...core import InputError, StrPath, require, write_file
-from ...sequencer.protocols import Circuits
+from ...sequencer.protocols import Circuits, qasm_programs, qasm_sizes
 from ..counts import write_blank_counts
+from ._room import bytes_on_disk, refuse_too_large, size_text
 
 MAX_FILES = 200_000
+_QUIET_SECONDS = 1
 _EXPORTED = ("counts.csv", "experiment.yaml", "pulses.json", "awg.json", "circuit_*.qasm", "upload_*")
 
 
-def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
+def export_qasm(circuits: Circuits, folder: StrPath, *, progress: bool = False) -> list[Path]:
     """Write each circuit as OpenQASM 3, and return the files in the order in which to play them.
 
     ``counts.csv`` has a row for each, whose ``circuit`` names the file and whose counts are to be
@@ -20,9 +23,13 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
     Args:
         circuits: From ``sample_circuits``. At most 200,000.
         folder: It is made if need be, and may not hold another export.
+        progress: Say the size on standard error first, and then show a progress bar if it takes long.
+
+    Raises:
+        InputError: There are too many circuits, or the disk has no room for them. Nothing is written.
     """
-    # Imported here because it brings scipy.linalg, which an analysis should not wait for.
-    from ...sequencer.protocols import qasm_programs
+    # Imported here so that an analysis does not wait for it.
+    from tqdm import tqdm
 
     require(circuits, Circuits, "use sample_circuits(experiment)")
     path = Path(folder)
@@ -32,12 +39,28 @@ def export_qasm(circuits: Circuits, folder: StrPath) -> list[Path]:
             "circuits, or iterate over them in Python."
         )
     refuse_exported(path)
+    sizes = qasm_sizes(circuits)
+    needed = bytes_on_disk(sizes)
+    refuse_too_large(path, needed)
+    if progress:
+        print(f"Writing {len(circuits):,} files, {size_text(needed)} on disk.", file=sys.stderr)
 
     digits = len(str(len(circuits) - 1))
     files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]
-    for file, program in zip(files, qasm_programs(circuits), strict=True):
-        # The seed makes these again, and waiting for the disk would take ten times as long.
-        write_file(file, program, durable=False)
+    # A log file gets a line now and then, and not ten a second.
+    seconds_per_line = 0.1 if sys.stderr.isatty() else 3
+    with tqdm(
+        total=int(sizes.sum()),
+        unit="B",
+        unit_scale=True,
+        delay=_QUIET_SECONDS,
+        mininterval=seconds_per_line,
+        disable=not progress,
+    ) as bar:
+        for file, program in zip(files, qasm_programs(circuits), strict=True):
+            # The seed makes these again, and waiting for the disk would take ten times as long.
+            write_file(file, program, durable=False)
+            bar.update(len(program))
     finish_export(path, circuits, [file.name for file in files])
     return files
 

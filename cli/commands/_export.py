@@ -35,7 +35,7 @@ def export(
         from ...sequencer import Experiment, sample_circuits
 
         circuits = sample_circuits(Experiment.from_file(experiment))
-        export_qasm(circuits, out)
+        export_qasm(circuits, out, progress=True)
     else:
         from ... import acquisition
 
