@@ -30,7 +30,7 @@ from .device import (
     TailSettings,
     WaypointSettings,
 )
-from .gates import ExchangeStep, FrameStep, GateDefinition, GateSet, MicrowaveStep, NativeGate, WaitStep
+from .gates import ExchangeStep, FrameStep, GateDefinition, MicrowaveStep, NativeGate, WaitStep
 from .groups import CompiledGate, Group, ListedGroup, Sector, generate_group
 from .protocols import (
     Circuits,
@@ -77,7 +77,6 @@ __all__ = [
     "FrameStep",
     "GateDefinition",
     "GateLine",
-    "GateSet",
     "GateSettings",
     "Group",
     "InputError",

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ...core import StoredFormat, StrPath, noting, refuse
 from ...drivers.controllers import CompiledPulses, Workload
-from ...sequencer.device import Calibration
 from ...sequencer.protocols import Experiment, sample_circuits
 from ..setup import ResolvedStation, StationLike, resolve_station
 from ._arguments import as_experiment
@@ -116,20 +115,13 @@ def _compile(
         with noting(problems):
             circuits = sample_circuits(resolved.complete(experiment) if resolved else experiment)
     if resolved:
-        if circuits is None:
-            # The default experiment still shows the station's problems.
-            stand_in = _default_experiment(resolved.calibration)
-            circuits = sample_circuits(resolved.complete(stand_in))
         with noting(problems):
+            if circuits is None:
+                # The default experiment still shows the station's problems.
+                circuits = sample_circuits(resolved.complete(Experiment()))
             pulses = resolved.compile_circuits(circuits)
-    refuse(problems)
+    refuse(dict.fromkeys(problems))
     assert resolved is not None
     assert circuits is not None
     assert pulses is not None
     return resolved, pulses, circuits.shots
-
-
-def _default_experiment(calibration: Calibration) -> Experiment:
-    if calibration.couplings:
-        return Experiment(qubits=calibration.first_qubits(2))
-    return Experiment(protocol="standard", qubits=calibration.first_qubits(1))

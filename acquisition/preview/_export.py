@@ -7,9 +7,8 @@ from pathlib import Path
 from ...analysis.export import export_qasm, finish_export, refuse_exported
 from ...core import InputError, StrPath, match, naming, suggest, write_file
 from ...drivers.station import read_device
-from ...sequencer.protocols import Circuits, Experiment, sample_circuits
+from ...sequencer.protocols import Circuits, Experiment, fit_to_device, sample_circuits
 from ...sequencer.render import compile_pulses, describe_table
-from ...sequencer.schedule import with_readout
 from ..setup import StationLike, as_station, resolve_station
 from ._arguments import as_experiment
 
@@ -66,8 +65,8 @@ def _export_circuits(
     experiment: Experiment, station: StationLike, folder: Path, *, progress: bool
 ) -> Circuits:
     if station:
-        calibration = read_device(as_station(station)).calibration
-        experiment = with_readout(experiment, calibration.device)
+        described = read_device(as_station(station))
+        experiment = fit_to_device(experiment, described.calibration, described.origin)
     circuits = sample_circuits(experiment)
     export_qasm(circuits, folder, progress=progress)
     return circuits
@@ -77,7 +76,7 @@ def _export_pulses(experiment: Experiment, station: StationLike, folder: Path) -
     """This needs only the device, so the instruments that it names need have no adapter."""
     described = read_device(as_station(station))
     calibration = described.calibration
-    circuits = sample_circuits(with_readout(experiment, calibration.device))
+    circuits = sample_circuits(fit_to_device(experiment, calibration, described.origin))
     with naming(described.origin):
         table = compile_pulses(circuits, calibration)
     names = [str(number) for number in range(len(circuits))]

@@ -12,9 +12,9 @@ from ...drivers.controllers import CompiledPulses, Controller, find_controller
 from ...drivers.roles import Adapter
 from ...drivers.station import loaded_instrument, read_device, read_station
 from ...sequencer.device import Calibration
-from ...sequencer.protocols import Circuits, Experiment
+from ...sequencer.protocols import Circuits, Experiment, fit_to_device, readout_problems
 from ...sequencer.render import neighbour_problems
-from ...sequencer.schedule import readout_problems, schedule_circuits, with_readout
+from ...sequencer.schedule import schedule_circuits
 from ...station_configs import station_file
 from ._open import OpenStation, is_twin, open_instruments
 from ._problems import station_problems
@@ -54,8 +54,8 @@ class ResolvedStation:
         return [output.name for output in self.controller.outputs]
 
     def complete(self, experiment: Experiment) -> Experiment:
-        """Give an experiment that names no readout the device's own."""
-        return with_readout(experiment, self.calibration.device)
+        """Give an experiment the device's own qubits, gate and readout, where it names none."""
+        return fit_to_device(experiment, self.calibration, self.origin)
 
     def compile_circuits(self, circuits: Circuits) -> CompiledPulses:
         """Turn circuits into pulses for the controller, and hold them against every limit.

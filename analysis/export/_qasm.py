@@ -43,7 +43,7 @@ def export_qasm(circuits: Circuits, folder: StrPath, *, progress: bool = False) 
     needed = bytes_on_disk(sizes)
     refuse_too_large(path, needed)
     if progress:
-        print(f"Writing {len(circuits):,} files, {size_text(needed)} on disk.", file=sys.stderr)
+        tqdm.write(f"Writing {len(circuits):,} files, {size_text(needed)} on disk.", file=sys.stderr)
 
     digits = len(str(len(circuits) - 1))
     files = [path / f"circuit_{number:0{digits}d}.qasm" for number in range(len(circuits))]

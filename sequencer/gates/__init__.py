@@ -1,6 +1,6 @@
 """Gates, below any group or protocol.
 
-A circuit is made of blocks of ``NativeGate``, and a ``GateSet`` says what each of those does and how it
+A circuit is made of blocks of ``NativeGate``, and ``NATIVE_GATES`` says what each of those does and how it
 is played. This package goes from blocks to unitaries and back, reads the gates that users write by name
 or as matrices, writes blocks as OpenQASM, and has the Pauli algebra that all of these rest on.
 """
@@ -16,7 +16,6 @@ from ._blocks import (
 from ._gate_set import (
     CROT,
     CZ,
-    CZ_GATE_SET,
     DECOUPLED_CZ,
     ENTANGLERS,
     IDLE,
@@ -26,10 +25,8 @@ from ._gate_set import (
     ExchangeStep,
     FrameStep,
     GateDefinition,
-    GateSet,
     MicrowaveStep,
     WaitStep,
-    fixed_gate,
 )
 from ._named import ENTANGLER_NAMES, NAMED, NamedGate, identify_gate, read_matrix
 from ._native import Block, NativeGate
@@ -53,7 +50,6 @@ from ._unitaries import TOLERANCE, apply_on, same_gate, split_off
 __all__ = [
     "CROT",
     "CZ",
-    "CZ_GATE_SET",
     "DECOUPLED_CZ",
     "ENTANGLERS",
     "ENTANGLER_NAMES",
@@ -67,7 +63,6 @@ __all__ = [
     "ExchangeStep",
     "FrameStep",
     "GateDefinition",
-    "GateSet",
     "MicrowaveStep",
     "NamedGate",
     "NativeGate",
@@ -79,7 +74,6 @@ __all__ = [
     "count_gates",
     "count_qubits",
     "decompose",
-    "fixed_gate",
     "identify_gate",
     "letters_commute",
     "merge_rotations",

@@ -1,4 +1,4 @@
-"""The native gates of a device: what each does ideally, and the steps by which it is played.
+"""The native gates: what each does ideally, and the steps by which it is played.
 
 The compilers of circuits read a gate's unitary, and the scheduler reads its recipe. A step counts
 qubits among the gate's own, so 0 is the gate's first qubit, wherever that is on the device.
@@ -8,7 +8,7 @@ import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -130,31 +130,3 @@ ENTANGLERS = {"cz": CZ, "decoupled-cz": DECOUPLED_CZ, "crot": CROT}
 
 NATIVE_GATES = {gate.name: gate for gate in (RZ, SX, IDLE, *ENTANGLERS.values())}
 """Every gate that some device plays, by its name in circuits."""
-
-
-@dataclass(frozen=True)
-class GateSet:
-    """The gates that a device plays: ``RZ``, ``SX`` and ``IDLE`` on every qubit, and one gate on each pair.
-
-    >>> "cz" in CZ_GATE_SET, CZ_GATE_SET["cz"].recipe
-    (True, (ExchangeStep(driven=False),))
-
-    Attributes:
-        entangler: The two-qubit gate.
-    """
-
-    entangler: GateDefinition
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._by_name
-
-    def __getitem__(self, name: str) -> GateDefinition:
-        return self._by_name[name]
-
-    @cached_property
-    def _by_name(self) -> dict[str, GateDefinition]:
-        return {gate.name: gate for gate in (RZ, SX, IDLE, self.entangler)}
-
-
-CZ_GATE_SET = GateSet(entangler=CZ)
-"""The gates of a device whose exchange pulse is a CZ."""

@@ -8,6 +8,7 @@ from ._catalogue import find_protocol, read_protocol
 from ._circuits import Circuits, Role
 from ._experiment import MAX_SEQUENCES, MAX_SHOTS, Experiment
 from ._fields import is_matrix, matrix_text, qubit_names
+from ._for_device import fit_to_device, readout_problems
 from ._mixing import Mixing, mixing_matrix
 from ._probes import Probe, SectorSignal
 from ._protocol import Protocol, Score
@@ -38,6 +39,7 @@ __all__ = [
     "count_variants",
     "find_protocol",
     "find_stage",
+    "fit_to_device",
     "is_matrix",
     "matrix_text",
     "mixing_matrix",
@@ -45,5 +47,6 @@ __all__ = [
     "qasm_sizes",
     "qubit_names",
     "read_protocol",
+    "readout_problems",
     "sample_circuits",
 ]

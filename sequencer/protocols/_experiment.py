@@ -19,7 +19,7 @@ MAX_SHOTS = 1_000_000
 
 _GROUP_KEYS = ("generators", "subgroup")
 _CHARACTER_KEYS = ("paulis", "start")
-_OPEN_KEYS = ("qubits", "gate")
+_OPEN_KEYS = ("protocol", "qubits", "gate")
 
 _Count = Annotated[int, BeforeValidator(_fields.whole_number)]
 # Type checkers cannot follow a Literal that is built from a table.
@@ -278,7 +278,7 @@ class Experiment(Versioned):
 
 
 def as_written(experiment: Experiment, key: str) -> Any:
-    """What the user gave as ``qubits`` or as ``gate``, or None. A device decides what was left open."""
+    """What the user gave as ``protocol``, ``qubits`` or ``gate``. None leaves the choice to a device."""
     return experiment._written.values.get(key)
 
 

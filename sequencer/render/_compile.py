@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ...core import InputError, refuse, require
 from ..device import Calibration
-from ..protocols import Circuits
-from ..schedule import readout_problems, schedule_circuits
+from ..protocols import Circuits, readout_problems
+from ..schedule import schedule_circuits
 from ._frequencies import neighbour_clashes
 from ._program import IDEAL_AWG, AwgLimits
 from ._render import render_pulses

@@ -6,7 +6,7 @@ them: their parts, the path of a shot, and the shapes of the pulses.
 """
 
 from ._block import schedule_block
-from ._circuits import readout_problems, schedule_circuits, with_readout
+from ._circuits import schedule_circuits
 from ._path import Move, ShotPath, shot_path
 from ._schedule import EXCHANGE, PULSE, Schedule, join, unpack
 from ._shapes import exchange_pulse, microwave_envelope, whole_samples
@@ -22,12 +22,10 @@ __all__ = [
     "exchange_pulse",
     "join",
     "microwave_envelope",
-    "readout_problems",
     "schedule_block",
     "schedule_circuits",
     "schedule_gates",
     "shot_path",
     "unpack",
     "whole_samples",
-    "with_readout",
 ]

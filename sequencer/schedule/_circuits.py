@@ -55,21 +55,6 @@ def schedule_circuits(circuits: Circuits, device: Device) -> TimedPulses:
     )
 
 
-def with_readout(experiment: Experiment, device: Device) -> Experiment:
-    """Give an experiment that names no readout the device's own."""
-    return experiment.replace(readout=experiment.readout or device.readout_kind)
-
-
-def readout_problems(experiment: Experiment, device: Device) -> list[str]:
-    """Say why the device's reads cannot give what the experiment counts, if they cannot."""
-    if experiment.readout == "spins" and device.readout_kind == "parity":
-        return [
-            "reads: this device reads only the parity, but the experiment has 'readout: spins'. "
-            "Remove that line, or give the device a read for each qubit."
-        ]
-    return []
-
-
 def _qubits_on_device(experiment: Experiment, device: Device) -> tuple[int, ...]:
     """The position on the device of each qubit that an experiment names."""
     known = device.qubit_names
