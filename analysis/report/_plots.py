@@ -138,8 +138,14 @@ def _quantity(result: Result) -> str:
 
 
 def _length_axis(ax: Axes, all_series: list[Series]) -> None:
-    if _suits_logarithmic_axis(_all_lengths(all_series)):
-        ax.set_xscale("log", base=2)
+    lengths = _all_lengths(all_series)
+    if _suits_logarithmic_axis(lengths[lengths > 0]):
+        if lengths[0] == 0:
+            # Length 0 stands one doubling to the left of length 1.
+            ax.set_xscale("symlog", base=2, linthresh=1, linscale=0.5)
+            ax.set_xlim(left=-0.3)
+        else:
+            ax.set_xscale("log", base=2)
         ax.xaxis.set_major_formatter("{x:.0f}")
     else:
         ax.locator_params(axis="x", integer=True)
@@ -152,5 +158,5 @@ def _suits_logarithmic_axis(lengths: np.ndarray) -> bool:
         return False
     shortest = lengths[0]
     longest = lengths[-1]
-    is_wide = shortest > 0 and longest >= _LOGARITHMIC_FROM * shortest
+    is_wide = longest >= _LOGARITHMIC_FROM * shortest
     return bool(is_wide and np.median(lengths) < longest / 4)

@@ -34,7 +34,7 @@ def load_quickly(path):
 
 
 def load(path):
-    return qasm3.load(path).decompose("sqrt_swap")
+    return qasm3.load(path).decompose(["sqrt_swap", "crot", "decoupled_cz"])
 
 
 def play(folder, shots, load=load, noise_model=None):
@@ -86,6 +86,24 @@ def test_without_noise_each_circuit_gives_its_predicted_outcome_on_aer(tmp_path,
     export_qasm(sample_circuits(experiment), tmp_path)
     for row in play(tmp_path, 10):
         assert row[predicted(row, len(experiment.qubits))] == 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"gate": "CROT q2 q1", "parity_of": "q2"},
+        {"gate": "decoupled-CZ", "readout": "spins"},
+        {"gate": "idle 200 ns", "readout": "spins"},
+    ],
+)
+def test_a_devices_own_gate_and_read_give_the_predicted_outcomes_on_aer(tmp_path, keys):
+    experiment = Experiment(lengths=[0, 1], sequences=1, paulis=1, seed=2, **keys)
+    files = export_qasm(sample_circuits(experiment), tmp_path)
+    statement = {"CROT": "crot q[1], q[0];", "deco": "decoupled_cz q[0], q[1];", "idle": "delay[200ns] q[1];"}
+    assert statement[keys["gate"][:4]] in files[-1].read_text(encoding="utf-8")
+    for row in play(tmp_path, 10):
+        assert row[predicted(row, 2)] == 10
 
 
 @pytest.mark.slow

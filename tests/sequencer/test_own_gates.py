@@ -5,10 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matrices import CNOT, CZ, SWAP, H, key, kron, pauli, rotation, same, unitary
 from protocols import sector_means
 
-from spinrb.analysis import Noise, analyze, predict, simulate
+from spinrb.analysis import Noise, analyze, plot_decays, predict, simulate
 from spinrb.analysis.simulation._outcomes import outcome_probabilities
 from spinrb.sequencer import Circuits, Experiment, InputError, NativeGate, sample_circuits
 from spinrb.sequencer.gates import DECOUPLED_CZ, ExchangeStep, FrameStep, count_gates
@@ -204,3 +205,12 @@ def test_a_repeated_stage_has_shorter_lengths_unless_it_is_given_its_own():
     stages = Experiment(repeats="12, 2", lengths=lengths).stages
     assert list(stages.values()) == [(1, 200), (1, 8, 64), (3, 5), (1, 3, 10)]
     assert list(stages)[2:] == ["interleaved-2", "interleaved-12"]
+
+
+def test_length_0_is_drawn_on_a_logarithmic_axis():
+    experiment = Experiment(lengths=[0, 1, 2, 4, 8, 16, 64], sequences=5, seed=1)
+    result = analyze(simulate(sample_circuits(experiment), Noise(cz={"depolarizing": 0.03})))
+    ax = plot_decays(result, Figure().subplots())
+    left, right = ax.get_xlim()
+    assert ax.get_xscale() == "symlog"
+    assert -1 < left < 0 < 64 < right
