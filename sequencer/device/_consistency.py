@@ -17,7 +17,7 @@ def inconsistencies(sections: Sections) -> Iterator[str]:
     if sections.burst:
         yield from _unknown("burst.source", "source", [sections.burst.source], sections.sources)
     state = sections.preparation.state
-    if len(state) != len(sections.qubits) or state.strip("01"):
+    if len(state) != len(sections.qubits):
         example = "1".zfill(len(sections.qubits))
         yield (
             f"preparation.state: {state!r} is not a state of {list(sections.qubits)}. "

@@ -1,8 +1,8 @@
 """What a calibration says of the rest of a shot: how the spins are prepared, and how they are read."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
 from ...core import Settings
 from ._fields import Angle, Name, Point, setting
@@ -11,6 +11,12 @@ PARITY = "parity"
 """A read of this name gives the parity of all spins, unless it lists its ``qubits``."""
 
 _MAX_WAYPOINTS = 32
+
+
+def _only_bits(state: str) -> str:
+    if state.strip("01"):
+        raise ValueError(f"{state!r} is not a state of spins. Give a 0 or a 1 for each qubit, in quotes.")
+    return state
 
 
 class WaypointSettings(Settings):
@@ -32,7 +38,7 @@ class PreparationSettings(Settings):
     point: Point = setting(unit="V")
     duration: float = setting(unit="s", gt=0, le=1)
     ramp: float = setting(0.0, unit="s", ge=0, le=1e-4)
-    state: str = "00"
+    state: Annotated[str, AfterValidator(_only_bits)] = "00"
     post_select: bool = False
     via: tuple[WaypointSettings, ...] = setting((), max_length=_MAX_WAYPOINTS)
     back: tuple[WaypointSettings, ...] = setting((), max_length=_MAX_WAYPOINTS)

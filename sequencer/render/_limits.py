@@ -80,19 +80,20 @@ def _drive_problem(drive: DriveLine, samples: Samples) -> str | None:
     volts = math.sqrt((i * i + q * q).max())
     if volts <= source.limit * _ROUNDING:
         return _range_problem(source.i_channel, samples) or _range_problem(source.q_channel, samples)
+    remedy = _drive_remedy(drive, samples.lines)
+    return f"a pulse of {volts:.4g} V on I and Q is beyond its limit of {source.limit:g} V. {remedy}"
+
+
+def _drive_remedy(drive: DriveLine, lines: Lines) -> str:
+    """Name the amplitude of a CROT or of the burst, if that is larger than the source allows."""
+    device = lines.device
+    for pulse in device.microwaves[len(device.qubits) :]:
+        if pulse.source == drive.name and pulse.amplitude > drive.settings.limit:
+            return f"Lower {pulse.setting}.amplitude."
     return (
-        f"a pulse of {volts:.4g} V on I and Q is beyond its limit of {source.limit:g} V. Lower "
-        f"{_strongest(drive, samples.lines)} and lengthen their duration. Amplitudes add up where qubits are "
-        "driven together."
+        "Lower the qubits' amplitude and lengthen their duration. "
+        "Amplitudes add up where qubits are driven together."
     )
-
-
-def _strongest(drive: DriveLine, lines: Lines) -> str:
-    """Name the amplitude to lower: that of a CROT or the burst, if it is the largest on the source."""
-    kind = max(drive.pulses, key=lambda kind: np.abs(drive.pulses[kind]).max(), default=0)
-    if kind < len(lines.device.qubits):
-        return "the qubits' amplitude"
-    return f"the microwaves' {lines.device.microwaves[kind].setting}.amplitude"
 
 
 def _range_problem(channel: int, samples: Samples) -> str | None:

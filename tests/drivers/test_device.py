@@ -1,10 +1,12 @@
+import json
+
 import numpy as np
 import pytest
-from devices import SETTINGS, calibration, changed
+from devices import ARRAY, SETTINGS, calibration, changed
 from qcodes.instrument import Instrument
 
 from spinrb.drivers import DotDevice
-from spinrb.sequencer import InputError
+from spinrb.sequencer import Calibration, InputError
 
 
 @pytest.fixture
@@ -72,3 +74,37 @@ def test_a_bad_calibration_makes_no_instrument(changes, message):
     with pytest.raises(InputError, match=message):
         DotDevice("refused", **changed(SETTINGS, changes))
     assert not Instrument.exist("refused")
+
+
+def test_an_array_has_a_parameter_for_each_value():
+    crot = {"frequency": 12e9, "amplitude": 0.1, "duration": 50e-9}
+    extras = {
+        "pairs.right.recipe": "crot",
+        "pairs.right.crot": crot,
+        "gates.b23.tails": [{"amplitude": 0.03, "time": "300 ns"}],
+        "preparation.via": [{"point": {"e12": 0.01}, "wait": 1e-6}],
+    }
+    settings = changed(ARRAY, extras)
+    device = DotDevice("array_device", **settings)
+    try:
+        assert device.calibration() == Calibration(**settings)
+        assert not hasattr(device, "exchange")
+        json.dumps(device.snapshot())
+
+        device.pairs.inner.cz_phase.q3(1.2)
+        device.pairs.right.crot.phase(0.3)
+        device.gates.b23.tails([{"amplitude": 0.05, "time": 1e-6}])
+        device.q4.envelope([0.5, 1, 0.5])
+        device.preparation.state("0110")
+        found = device.calibration()
+        assert found.pairs["inner"].cz_phase == {"q2": 0, "q3": 1.2}
+        assert found.pairs["right"].crot.phase == 0.3
+        assert found.gates["b23"].tails[0].time == 1e-6
+        assert found.qubits["q4"].envelope == (0.5, 1, 0.5)
+        assert device.pairs.inner.cz_phase.q3.unit == "rad"
+        with pytest.raises(InputError, match="If you mean degrees"):
+            device.pairs.inner.cz_phase.q3(90)
+        with pytest.raises(InputError, match="state"):
+            device.preparation.state("0120")
+    finally:
+        device.close()

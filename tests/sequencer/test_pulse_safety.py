@@ -4,14 +4,15 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from devices import calibration
+from devices import ARRAY, array, calibration
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.signal import lfilter
+from programs import through_line
 
 from spinrb.drivers import Awg
 from spinrb.drivers.adapters import find_adapter
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
+from spinrb.sequencer.protocols import fit_to_device
 
 AWGS = [
     find_adapter(Awg, f"qcodes.instrument_drivers.tektronix.Tektronix{model}").limits
@@ -25,6 +26,10 @@ def either(ordinary, wild):
 
 def number(low, high):
     return either(st.floats(low, high), st.floats())
+
+
+TAIL = st.fixed_dictionaries({"amplitude": number(-0.16, 0.16), "time": number(5e-9, 5e-6)})
+ENVELOPE = st.lists(number(0, 1), min_size=1, max_size=5)
 
 
 def line(name, other):
@@ -42,7 +47,7 @@ def qubit(name):
         f"qubits.{name}.amplitude": number(0.05, 0.3),
         f"qubits.{name}.duration": number(5e-9, 300e-9),
         f"qubits.{name}.taper": number(0, 1),
-        f"qubits.{name}.cz_phase": number(-7, 7),
+        f"qubits.{name}.envelope": ENVELOPE,
         f"qubits.{name}.crosstalk_phase": number(-0.3, 0.3),
     }
 
@@ -55,6 +60,8 @@ CHANGES = st.fixed_dictionaries(
         **line("detuning", "barrier"),
         **qubit("q1"),
         **qubit("q2"),
+        "qubits.q1.cz_phase": number(-7, 7),
+        "qubits.q2.cz_phase": number(-7, 7),
         "awg.sample_rate": number(0.5e9, 1.3e9),
         "drive": st.sampled_from(["in-turn", "together"]),
         "sources.mw.iq_gain": number(0.7, 1.4),
@@ -83,13 +90,78 @@ EXPERIMENTS = st.builds(
 )
 
 
-def behind_the_tee(program, gate):
-    """The largest volts that a high-pass filter lets through, in the first 40 steps."""
+def pair(first, second):
+    pulse = {
+        "qubits": st.permutations([f"q{first}", f"q{second}"]),
+        "gate": st.just(f"b{first}{second}"),
+        "amplitude": number(-0.3, 0.3),
+        "duration": number(100e-9, 300e-9),
+    }
+    shapes = {"alpha": number(-30, 30), "taper": number(0, 1), "envelope": ENVELOPE}
+    crot = {"frequency": number(11.85e9, 11.91e9), "amplitude": number(0.05, 0.55), "duration": st.just(9e-8)}
+    recipes = [
+        {"recipe": st.sampled_from(["cz", "decoupled-cz"])},
+        {"recipe": st.just("crot"), "crot": st.fixed_dictionaries(crot)},
+    ]
+    return st.one_of([st.fixed_dictionaries(pulse | recipe, optional=shapes) for recipe in recipes])
+
+
+ARRAY_POINT = st.dictionaries(st.sampled_from(["e12", "e34", "b23"]), number(-0.15, 0.15), max_size=2)
+WAYPOINTS = st.lists(
+    st.fixed_dictionaries({"point": ARRAY_POINT, "ramp": number(0, 1e-6), "wait": number(0, 5e-6)}),
+    max_size=2,
+)
+BURST = {
+    "source": st.just("mw"),
+    "frequency": st.just(12.2e9),
+    "amplitude": number(0.1, 0.55),
+    "duration": number(1e-7, 5e-6),
+}
+ARRAY_CHANGES = st.fixed_dictionaries(
+    {
+        "readout.compensation": st.floats(20e-6, 100e-6),
+        "pairs": st.fixed_dictionaries({"left": pair(1, 2), "inner": pair(2, 3), "right": pair(3, 4)}),
+    },
+    optional={
+        **{f"gates.{name}.tails": st.lists(TAIL, max_size=3) for name in ARRAY["gates"]},
+        **line("b12", "b23"),
+        **line("b23", "e34"),
+        **line("b34", "e12"),
+        **line("e12", "b12"),
+        **line("e34", "b34"),
+        **qubit("q2"),
+        **qubit("q3"),
+        "drive": st.sampled_from(["in-turn", "together"]),
+        "gap": number(0, 20e-9),
+        "burst": st.fixed_dictionaries(BURST),
+        "preparation.state": st.sampled_from(["0110", "1001"]),
+        "preparation.via": WAYPOINTS,
+        "preparation.back": WAYPOINTS,
+        "preparation.post_select": st.booleans(),
+        "reads.left.via": WAYPOINTS,
+        "reads.left.duration": number(1e-6, 20e-6),
+        "reads.right.reference": ARRAY_POINT,
+    },
+)
+ARRAY_EXPERIMENTS = st.builds(
+    Experiment,
+    protocol=st.sampled_from(["two-for-one", "standard"]),
+    qubits=st.sampled_from([["q1", "q2"], ["q3", "q2"], ["q3", "q4"]]),
+    lengths=st.lists(st.integers(1, 10), min_size=3, max_size=3, unique=True),
+    sequences=st.just(2),
+    seed=st.integers(0, 99),
+)
+
+
+def most_at_gate(program, gate):
+    """The largest volts that a line's bias tee and tails let through, in the first 300,000 samples."""
     column = [channel.number for channel in program.channels].index(gate.channel)
-    steps = zip(program.steps[:40, column], program.repeats, strict=False)
-    sent = np.concatenate([np.tile(program.waveforms[index].volts, repeats) for index, repeats in steps])
-    keep = np.exp(-1 / (gate.bias_tee * program.sample_rate))
-    return abs(lfilter([keep, -keep], [1, -keep], sent)).max() * 10 ** (-gate.attenuation / 20)
+    pieces = []
+    for index, repeats in zip(program.steps[:, column], program.repeats, strict=True):
+        pieces.append(np.tile(program.waveforms[index].volts, repeats))
+        if sum(map(len, pieces)) > 300_000:
+            break
+    return abs(through_line(np.concatenate(pieces), gate, program.sample_rate)).max()
 
 
 def assert_safe(program, device, awg):
@@ -101,30 +173,48 @@ def assert_safe(program, device, awg):
         assert all((volts <= channel.full_scale).all() for volts in peaks[channel.number])  # false for NaN
         assert all(len(w.volts) >= awg.min_samples and len(w.volts) % awg.granularity == 0 for w in waveforms)
     rounding = 1 + 1e-6  # float32
-    for gate in device.gates.values():
+    wired = [gate for gate in device.gates.values() if gate.channel in peaks]
+    assert set(peaks) == {1, 2, *(gate.channel for gate in wired)}
+    for gate in wired:
         at_gate = max(volts.max() for volts in peaks[gate.channel]) * 10 ** (-gate.attenuation / 20)
         assert at_gate <= gate.limit * rounding
         assert peaks[gate.channel][0][0] == peaks[gate.channel][-1][-1] == 0  # held between passes
-        if gate.bias_tee:
-            assert behind_the_tee(program, gate) <= gate.limit * (1 + 1e-4)  # the filter is sampled
+        if gate.bias_tee or gate.tails:
+            assert most_at_gate(program, gate) <= gate.limit * (1 + 1e-4)  # the filter is sampled
     for i, q in zip(peaks[1], peaks[2], strict=True):
         assert np.hypot(i, q).max() <= device.sources["mw"].limit * rounding
     assert 1 <= program.repeats.min() <= program.repeats.max() <= awg.max_repeats
     assert len(program.steps) <= awg.max_steps
 
 
+def lone_pair(changes):
+    return calibration({"gates.detuning.limit": 0.2} | changes)
+
+
+def four_dots(changes):
+    return array({"gates.e12.limit": 0.2, "gates.e34.limit": 0.2} | changes)
+
+
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_a_calibration_is_refused_or_safe():
+@pytest.mark.parametrize(
+    ("make", "all_changes", "experiments", "awgs", "examples"),
+    [
+        (lone_pair, CHANGES, EXPERIMENTS, AWGS, 200),
+        # The AWG5014C has too few channels for these.
+        pytest.param(four_dots, ARRAY_CHANGES, ARRAY_EXPERIMENTS, AWGS[1:], 150, marks=pytest.mark.slow),
+    ],
+    ids=["lone pair", "four dots"],
+)
+def test_a_calibration_is_refused_or_safe(make, all_changes, experiments, awgs, examples):
     seen = Counter()
 
-    @settings(max_examples=200)
-    @given(CHANGES, EXPERIMENTS, st.sampled_from(AWGS))
+    @settings(max_examples=examples)
+    @given(all_changes, experiments, st.sampled_from(awgs))
     def check(changes, experiment, awg):
         try:
-            device = calibration({"gates.detuning.limit": 0.2} | changes)
-            table = compile_pulses(
-                sample_circuits(experiment), device, awg, trigger_interval=experiment.seed % 2 * 200e-6
-            )
+            device = make(changes)
+            circuits = sample_circuits(fit_to_device(experiment, device, "test"))
+            table = compile_pulses(circuits, device, awg, trigger_interval=experiment.seed % 2 * 200e-6)
         except InputError:
             seen["refused"] += 1
             return
@@ -133,4 +223,4 @@ def test_a_calibration_is_refused_or_safe():
             assert_safe(table.program(upload.start, upload.stop), device, awg)
 
     check()
-    assert min(seen["refused"], seen["played"]) > 30
+    assert min(seen["refused"], seen["played"]) > 0.15 * examples
