@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -105,7 +106,12 @@ class ReadyRun:
         circuits = self.missing.circuits
         stored = int(self.missing.played.sum())
         self.afterwards.enter_context(_saying_how_to_resume(location))
-        storing = _storing_in_background(location, header, stored, compiled.capture.point_duration)
+        # In the lab's database the curves take up a run id, which a script or a sweep has no use for.
+        decays = progress or header.options.own_folder
+        point_duration = compiled.capture.point_duration
+        storing = _storing_in_background(
+            partial(Recorder, location, header, stored, point_duration, decays=decays)
+        )
         store = self.afterwards.enter_context(storing)
 
         batches = plan_batches(compiled, self.missing.played, circuits.shots)
@@ -120,13 +126,11 @@ class ReadyRun:
 
 
 @contextmanager
-def _storing_in_background(
-    location: Location, header: Header, played: int, point_duration: float
-) -> Generator[_Store]:
-    """Give a function that stores a batch while the next plays. The arguments are those of ``Recorder``."""
+def _storing_in_background(make_recorder: Callable[[], Recorder]) -> Generator[_Store]:
+    """Give a function that stores a batch while the next plays."""
     # SQLite demands that one thread opens, uses and closes the database.
     with ThreadPoolExecutor(1, "spinrb-store") as thread:
-        recorder = thread.submit(Recorder, location, header, played, point_duration).result()
+        recorder = thread.submit(make_recorder).result()
         being_stored: Future[None] | None = None
 
         def wait_until_stored() -> None:

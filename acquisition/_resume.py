@@ -83,7 +83,7 @@ def _read_progress(location: Location) -> _Progress:
         batches = 0
         for shots in stored.shots():
             np.add.at(played, shots.circuit, 1)
-            batches += 1
+            batches = int(shots.batch[-1]) + 1
     has_every_shot = bool((played >= circuits.shots).all())
     return _Progress(stored.header, played, batches, is_over=has_every_shot and stored.completed)
 

@@ -7,14 +7,21 @@ from itertools import pairwise
 from typing import Any
 
 from qcodes.dataset import DataSetProtocol, load_from_netcdf
-from qcodes.dataset.data_set import DataSet
 
 from ..analysis import CodedWarning, Result, WarningCode, analyze
 from ..analysis.counts import from_periods
 from ..analysis.report import write_outputs
 from ..core import StrPath
 from ..sequencer.protocols import Circuits
-from .dataset import Location, calibration_changes, find_run, open_database, open_run
+from .dataset import (
+    Location,
+    ShotDataSet,
+    calibration_changes,
+    find_decays,
+    find_run,
+    open_database,
+    open_run,
+)
 from .readout import count_outcomes
 
 _DRIVEN_IN_TURN = (
@@ -69,7 +76,16 @@ class Run:
         """The QCoDeS dataset. It is opened on first use, so that until then the file can be moved."""
         if self.run_id is None:
             return load_from_netcdf(self.path)
-        return DataSet(conn=open_database(self.path), run_id=self.run_id)
+        return ShotDataSet(conn=open_database(self.path), run_id=self.run_id)
+
+    @cached_property
+    def decay_datasets(self) -> list[DataSetProtocol]:
+        """The linked QCoDeS datasets with the decay curves: one, or one for each stage with its own lengths.
+
+        There are none in an export, nor for a run in the lab's database that showed no progress.
+        """
+        dataset = self.dataset
+        return list(find_decays(dataset)) if isinstance(dataset, ShotDataSet) else []
 
     @cached_property
     def result(self) -> Result:

@@ -5,17 +5,23 @@ It only stores. What a reading means, and where a threshold lies, is for ``reado
 
 from ._changes import calibration_changes, differences, same_records
 from ._database import DATABASE, Location, exclusive, find_run, open_database
+from ._decays import CurveName, find_decays
+from ._export import ShotDataSet
 from ._header import Header, Options, Start, Thresholds
 from ._reader import RunReader, Shots, open_run
-from ._variables import bytes_per_shot, records_of
-from ._writer import Writer, create_run
+from ._variables import NO_BIT, bytes_per_shot, records_of
+from ._writer import Derived, Writer, create_run
 
 __all__ = [
     "DATABASE",
+    "NO_BIT",
+    "CurveName",
+    "Derived",
     "Header",
     "Location",
     "Options",
     "RunReader",
+    "ShotDataSet",
     "Shots",
     "Start",
     "Thresholds",
@@ -25,6 +31,7 @@ __all__ = [
     "create_run",
     "differences",
     "exclusive",
+    "find_decays",
     "find_run",
     "open_database",
     "open_run",

@@ -13,16 +13,24 @@ from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits
 from ._changes import calibration_changes
 
+
+def _from_format_1(metadata: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Format 1 has one row for each batch. Rows of any length can be read, so nothing needs to change."""
+    return metadata
+
+
 DATASET_FORMAT: StoredFormat[Mapping[str, Any]] = StoredFormat(
+    migrations=[_from_format_1],
     refusal=(
         "the run was stored by a newer spinrb, in format {found}. "
         "This one reads format {current}. Upgrade spinrb."
-    )
+    ),
 )
 """A migration gets all the metadata, by tag. The circuits, the experiment and each calibration within
 them carry versions of their own, so a change to one of those needs no migration here."""
 
 FORMAT_TAG = "spinrb_format"
+DECAYS_TAG = "spinrb_decays_of"
 _EXPERIMENT_TAG = "spinrb_experiment"
 _CIRCUITS_TAG = "spinrb_circuits"
 _STARTS_TAG = "spinrb_starts"
@@ -83,13 +91,15 @@ class Thresholds(BaseModel):
 
     Attributes:
         first_batch: They hold from this batch until that of the next entry.
-        volts: The threshold of each read. It is None until all of them are known.
+        volts: The threshold of each read. It is None until all that the experiment needs are known.
+        angles: For each read with two quadratures, the axis that its threshold is on, in radians.
     """
 
     model_config = ConfigDict(frozen=True)
 
     first_batch: int
     volts: dict[str, float] | None
+    angles: dict[str, float] = {}
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from itertools import count
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +11,13 @@ from qcodes.dataset.data_set import DataSet
 
 from ._database import Location, open_database, reading
 from ._header import Header
-from ._variables import variables
+from ._rows import Row, Rows, spread
+from ._variables import ShotVariables
 
-# These two bound the memory that reading takes, however long the run.
-_BATCHES_AT_ONCE = 16
+# This bounds the memory that reading an export takes, however long the run.
 _SHOTS_AT_ONCE = 2**21
+
+SHOT_AXES = ("circuit", "shot", "batch")
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,26 @@ class Shots:
         circuit: The number of each shot's circuit, shape (shots,).
         shot: Which of that circuit's shots it is, shape (shots,).
         batch: The batch that it was played in, shape (shots,).
-        readings: In volts, shape (records, shots).
+        readings: In volts, shape (records, shots). They are I + iQ if any read has two quadratures.
     """
 
     circuit: NDArray[np.integer[Any]]
     shot: NDArray[np.integer[Any]]
     batch: NDArray[np.integer[Any]]
-    readings: NDArray[np.float32]
+    readings: NDArray[Any]
+
+    @classmethod
+    def of_row(cls, row: Row, variables: ShotVariables) -> Self:
+        """Take them from a row that has the axes and the measured variables."""
+        row = spread(row)
+        return cls(row["circuit"], row["shot"], row["batch"], variables.from_measured(row))
+
+    def among(self, batches: range) -> "Shots":
+        """Keep those that were played in some batches."""
+        kept = (self.batch >= batches.start) & (self.batch < batches.stop)
+        if kept.all():
+            return self
+        return Shots(self.circuit[kept], self.shot[kept], self.batch[kept], self.readings[:, kept])
 
 
 class RunReader(Protocol):
@@ -70,31 +84,21 @@ def open_run(location: Location) -> Generator[RunReader]:
                 yield _DatabaseReader(dataset)
 
 
-def read_batches(dataset: DataSet, header: Header, first: int, stop: int | None) -> Iterator[Shots]:
-    """Give one batch after another from a database, where each batch is one row.
+def read_batches(dataset: DataSet, header: Header, batches: range) -> Iterator[Shots]:
+    """Give the shots of some batches from a database, in order of time and a row at a time."""
+    variables = ShotVariables(header.calibration)
+    for _, row in Rows(dataset, "batch").read([*SHOT_AXES, *variables.measured]):
+        shots = Shots.of_row(row, variables).among(batches)
+        if len(shots.batch):
+            yield shots
 
-    Args:
-        dataset: The run.
-        header: Its header, which says what records a shot has.
-        first: The number of the first batch to give.
-        stop: One more than the number of the last. None gives all that there are.
-    """
-    names = variables("reading", header.calibration)
-    for start in count(first, _BATCHES_AT_ONCE):
-        end = start + _BATCHES_AT_ONCE
-        if stop is not None:
-            end = min(end, stop)
-        # QCoDeS counts rows from 1, and includes the one at the end.
-        axes = dataset.get_parameter_data("batch", start=start + 1, end=end)["batch"]
-        rows = len(axes["batch"])
-        # Batches are only ever added, so the variables that are read later have at least these rows.
-        values = dataset.get_parameter_data(*names, start=start + 1, end=start + rows)
-        columns = [values[name][name] for name in names]
-        for row in range(rows):
-            readings = np.array([column[row] for column in columns], np.float32)
-            yield Shots(axes["circuit"][row], axes["shot"][row], axes["batch"][row], readings)
-        if rows < _BATCHES_AT_ONCE:
-            return
+
+def _count_batches(dataset: DataSet) -> int:
+    last = Rows(dataset, "batch").last(["batch"])
+    if last is None:
+        return 0
+    _, row = last
+    return int(row["batch"][-1]) + 1
 
 
 class _DatabaseReader:
@@ -102,19 +106,15 @@ class _DatabaseReader:
 
     def __init__(self, dataset: DataSet) -> None:
         self._dataset = dataset
-        self._batch_count: int | None = None
+        # Every pass then sees the same shots, even if the run is still playing.
+        self._batches = range(_count_batches(dataset))
         self.header = Header.from_metadata(dataset.metadata, str(dataset.path_to_db))
         self.sample = dataset.sample_name
         self.guid = dataset.guid
         self.completed = dataset.completed
 
     def shots(self) -> Iterator[Shots]:
-        batch_count = 0
-        for batch in read_batches(self._dataset, self.header, 0, self._batch_count):
-            batch_count += 1
-            yield batch
-        # A second pass then sees the same shots, even if the run is still playing.
-        self._batch_count = batch_count
+        return read_batches(self._dataset, self.header, self._batches)
 
 
 class _NetcdfReader:
@@ -128,24 +128,24 @@ class _NetcdfReader:
         self.completed = bool(export.attrs["completed_timestamp"])
 
     def shots(self) -> Iterator[Shots]:
-        names = variables("reading", self.header.calibration)
+        variables = ShotVariables(self.header.calibration)
         sizes = self._export.sizes
         shots_per_circuit = max(sizes["shot"], 1)
         circuits_at_once = max(_SHOTS_AT_ONCE // shots_per_circuit, 1)
-        grid = self._export[["batch", *names]].transpose("circuit", "shot")
+        grid = self._export[["batch", *variables.measured]].transpose("circuit", "shot")
         for first in range(0, sizes["circuit"], circuits_at_once):
             part = grid.isel(circuit=slice(first, first + circuits_at_once))
-            yield _played_shots(part, names)
+            yield _played_shots(part, variables)
 
 
-def _played_shots(grid: Any, names: list[str]) -> Shots:
-    """Take the shots that were played from part of an export. ``names`` are those of its readings."""
+def _played_shots(grid: Any, variables: ShotVariables) -> Shots:
+    """Take the shots that were played from part of an export."""
     batch = grid["batch"].values
     rows, columns = np.nonzero(np.isfinite(batch))
-    readings = [grid[name].values[rows, columns] for name in names]
+    measured = {name: grid[name].values[rows, columns] for name in variables.measured}
     return Shots(
         circuit=grid["circuit"].values[rows].astype(int),
         shot=grid["shot"].values[columns].astype(int),
         batch=batch[rows, columns].astype(int),
-        readings=np.array(readings, np.float32),
+        readings=variables.from_measured(measured),
     )

@@ -7,7 +7,7 @@ to it, and its flush only logs a failure, so that a full disk would lose a night
 import math
 import sqlite3
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -16,18 +16,21 @@ import numpy as np
 from numpy.typing import NDArray
 from qcodes.dataset import AtomicConnection, get_default_experiment_id, new_experiment
 from qcodes.dataset.data_set import DataSet
-from qcodes.dataset.export_config import get_data_export_automatic
 from qcodes.dataset.sqlite.connection import atomic
 from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from ._database import Location, database_at, open_database, writing
+from ._decays import CurveName, add_decays, find_decays
+from ._export import ShotDataSet, export_if_automatic
 from ._header import Header, Thresholds
-from ._reader import Shots, read_batches
-from ._variables import VariableKind, describe_variables, variables
+from ._reader import SHOT_AXES, Shots, read_batches
+from ._rows import Row, Rows, row_length, spread
+from ._variables import ShotVariables, describe_variables, traces_of
 
 _CHECKPOINT_SECONDS = 1.0
 
-_Row = dict[str, Any]
+Derived = tuple[NDArray[np.float32], NDArray[np.uint8]]
+"""The real readings of some shots and their bits, both of shape (records, shots)."""
 
 
 def create_run(path: Path, header: Header, snapshot: object, sample: str) -> Location:
@@ -57,9 +60,10 @@ def _add_run(connection: AtomicConnection, header: Header, snapshot: object) -> 
 
     keys = circuits.keys()
     described = describe_variables(header.calibration, list(keys), header.options.traces)
-    # Real shapes would make QCoDeS 0.58 take the shots to be stored circuit by circuit, and none would
-    # put a partial run on a MultiIndex. An empty dictionary gives a grid in every case.
-    dataset.prepare(snapshot={"station": snapshot}, interdeps=described, shapes={})
+    # QCoDeS plots a key only if it knows that it is flat. The shots get no shape, since QCoDeS 0.58 would
+    # then take them to be stored circuit by circuit. Any dictionary of shapes keeps a partial run on a grid.
+    shapes = dict.fromkeys(keys, (len(circuits),))
+    dataset.prepare(snapshot={"station": snapshot}, interdeps=described, shapes=shapes)
     numbers = _axis(range(len(circuits)), len(circuits))
     dataset.add_results([{"circuit": numbers, **keys}])
     # QCoDeS would otherwise bar background writing to this database until the run is completed.
@@ -92,12 +96,17 @@ class Writer:
         self.header = header
         self.next_batch = header.starts[-1].first_batch
         self.missing_shots = header.planned_shots - played
+        self._variables = ShotVariables(header.calibration)
+        self._row_length = row_length(header.planned_shots)
         self._path = location.path
         self._last_checkpoint = -math.inf
         with writing(self._path):
             self._connection = open_database(self._path)
             try:
-                self._dataset = DataSet(conn=self._connection, run_id=location.run_id, in_memory_cache=False)
+                self._dataset = ShotDataSet(
+                    conn=self._connection, run_id=location.run_id, in_memory_cache=False
+                )
+                self._rows = Rows(self._dataset, "batch")
                 # A lab may have marked the run as completed when tidying up. That would bar adding to it.
                 self._dataset.completed = False
                 with atomic(self._connection):
@@ -120,50 +129,70 @@ class Writer:
             self._checkpoint()
 
     def add_batch(
-        self, circuits: range, shots: range, readings: NDArray[np.float32], bits: NDArray[np.uint8] | None
+        self, circuits: range, shots: range, readings: NDArray[Any], derived: Derived | None
     ) -> None:
         """Add the shots of one batch.
 
         Args:
             circuits: The circuits that each pass of the batch played, in order.
             shots: The number of their shot in each pass.
-            readings: In volts, shape (records, passes × circuits).
-            bits: Of the same shape. None while there are no thresholds: ``add_bits`` adds them later.
+            readings: In volts, real or complex, shape (records, passes × circuits).
+            derived: None while there are no thresholds: ``fill_in`` adds these later.
         """
+        variables = self._variables
         row = self._axes(circuits, shots)
-        # QCoDeS spreads an array of one value over the row's shots when it loads them.
         row["batch"] = np.array([self.next_batch], np.int32)
         row["time"] = np.array([time.time()])
-        row |= self._by_variable("reading", readings)
-        if bits is not None:
-            row |= self._by_variable("bit", bits)
-        self._dataset.add_results([row])
+        row |= variables.to_measured(readings)
+        row |= variables.to_derived(*derived) if derived else variables.not_derived()
+        self._rows.append(row, self._row_length)
         self.next_batch += 1
         self.missing_shots -= len(circuits) * len(shots)
 
     def add_traces(
-        self, circuits: range, shots: range, traces: NDArray[np.float32], point_duration: float
+        self, circuits: range, shots: range, records: NDArray[np.float32], point_duration: float
     ) -> None:
-        """Add the whole traces of one batch.
+        """Add the whole records of one batch.
 
         Args:
             circuits, shots: As for ``add_batch``.
-            traces: In volts, shape (passes × circuits, records, points).
+            records: In volts, shape (passes × circuits, shot records, inputs, points).
             point_duration: Seconds for each point.
         """
-        shot_count, record_count, points = traces.shape
+        points = records.shape[-1]
         axes = self._axes(circuits, shots)
         row = {name: values.repeat(points) for name, values in axes.items()}
         times = np.arange(points) * point_duration
-        row["trace_time"] = np.tile(times.astype(np.float32), shot_count)
-        by_record = traces.swapaxes(0, 1).reshape(record_count, -1)
-        row |= self._by_variable("trace", by_record)
-        self._dataset.add_results([row])
+        row["trace_time"] = np.tile(times.astype(np.float32), len(records))
+        for trace in traces_of(self.header.calibration):
+            row[trace.name] = records[:, trace.record, trace.input].ravel()
+        length = row_length(self.header.planned_shots * points)
+        Rows(self._dataset, "trace_time").append(row, length)
 
-    def add_bits(self, shots: Shots, bits: NDArray[np.uint8]) -> None:
-        """Add bits, shape (records, shots), to shots that were stored without them."""
-        row = {"circuit": shots.circuit, "shot": shots.shot}
-        self._dataset.add_results([row | self._by_variable("bit", bits)])
+    def fill_in(self, batches: range, derive: Callable[[Shots], Derived]) -> None:
+        """Give the shots of some batches what they were stored without, for want of thresholds."""
+        variables = self._variables
+        for row_id, row in self._rows.read([*SHOT_AXES, *variables.measured, *variables.derived]):
+            whole_row = Shots.of_row(row, variables)
+            shots = whole_row.among(batches)
+            if len(shots.batch) == 0:
+                continue
+            derived = variables.to_derived(*derive(shots))
+            if shots is not whole_row:
+                # The row also holds shots of another calibration, which keep what they have.
+                is_filled = np.isin(whole_row.batch, batches)
+                stored = spread(row)
+                for name, values in derived.items():
+                    derived[name] = stored[name].astype(np.float32)
+                    derived[name][is_filled] = values
+            self._rows.update(row_id, derived)
+
+    def add_decays(
+        self, lengths: Mapping[CurveName, Sequence[int]], means: Mapping[CurveName, Mapping[int, float]]
+    ) -> None:
+        """Add the curves as they stand to their linked dataset. The arguments are those of ``add_decays``."""
+        stored = self.header.planned_shots - self.missing_shots
+        add_decays(self._dataset, stored, lengths, means)
 
     def set_thresholds(self, thresholds: Thresholds) -> None:
         """Fill in an entry of the header's thresholds."""
@@ -172,7 +201,7 @@ class Writer:
 
     def stored_batches(self, batches: range) -> Iterator[Shots]:
         """Read some batches back, by their numbers."""
-        return read_batches(self._dataset, self.header, batches.start, batches.stop)
+        return read_batches(self._dataset, self.header, batches)
 
     def close(self) -> None:
         """Mark a whole run as completed, and leave the .db file whole. Call it once the outputs are off."""
@@ -180,9 +209,13 @@ class Writer:
         own_folder = self.header.options.own_folder
         with writing(self._path), closing(self._connection) as connection:
             if is_whole:
-                self._dataset.mark_completed()
-                if get_data_export_automatic() and not own_folder:
-                    self._dataset.export(automatic_export=True)
+                # The run is marked last, since a resume leaves a completed one alone.
+                datasets = [*find_decays(self._dataset), self._dataset]
+                for dataset in datasets:
+                    dataset.mark_completed()
+                if not own_folder:
+                    for dataset in datasets:
+                        export_if_automatic(dataset)
             connection.execute("PRAGMA busy_timeout = 5000")
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             if is_whole and own_folder:
@@ -202,14 +235,9 @@ class Writer:
             self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
             self._last_checkpoint = time.monotonic()
 
-    def _axes(self, circuits: range, shots: range) -> _Row:
+    def _axes(self, circuits: range, shots: range) -> Row:
         """The circuit and the number of each shot of a batch, in the order of playing."""
         planned = self.header.circuits
         one_pass = _axis(circuits, len(planned))
         passes = _axis(shots, planned.shots)
         return {"circuit": np.tile(one_pass, len(shots)), "shot": passes.repeat(len(circuits))}
-
-    def _by_variable(self, kind: VariableKind, values: NDArray[Any]) -> _Row:
-        """Name the rows of an array that has one for each record."""
-        names = variables(kind, self.header.calibration)
-        return dict(zip(names, values, strict=True))

@@ -1,4 +1,4 @@
-"""From a digitizer's records to readings, from readings to bits, and from bits to outcomes."""
+"""From readings to bits, and from bits to outcomes."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,50 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...sequencer.device import PARITY, Calibration
-from ..dataset import records_of
+from ..dataset import NO_BIT, records_of
 
 
-def to_readings(
-    traces: NDArray[np.float32], calibration: Calibration, point_duration: float
-) -> NDArray[np.float32]:
-    """Reduce each record to one voltage.
-
-    Blockade holds for the whole record, so a parity's reading is the mean. A spin that tunnels
-    leaves a short blip at a random time, so its reading is the furthest that the trace's moving
-    average goes towards the side on which a 1 is read.
-
-    Args:
-        traces: In volts, shape (shots, records, points).
-        calibration: Says which read each record is, and how long a blip lasts.
-        point_duration: Seconds for each point.
-
-    Returns:
-        Volts, shape (records, shots).
-    """
-    shots, records, points = traces.shape
-    blip_points = round((calibration.readout.blip_width or 0) / point_duration)
-    window = min(max(blip_points, 1), points)
-    readings = np.empty((records, shots), np.float32)
-    for index, read in enumerate(calibration.records):
-        record = traces[:, index]
-        if calibration.full_reads[read].signal == "level" or window == points:
-            readings[index] = record.mean(axis=1, dtype=float)
-        else:
-            furthest = np.max if _one_is_high(read, calibration) else np.min
-            readings[index] = furthest(_moving_sums(record, window), axis=1) / window
-    return readings
-
-
-def _moving_sums(traces: NDArray[np.float32], window: int) -> NDArray[np.float64]:
-    """Sum each stretch of ``window`` neighbouring points, in traces of shape (shots, points)."""
-    shots, points = traces.shape
-    sums_so_far = np.zeros((shots, points + 1))
-    np.cumsum(traces, axis=1, dtype=float, out=sums_so_far[:, 1:])
-    return sums_so_far[:, window:] - sums_so_far[:, :-window]
-
-
-def _one_is_high(read: str, calibration: Calibration) -> bool:
-    return calibration.reads[read].one_reads == "high"
+def needed_reads(calibration: Calibration, qubits: Sequence[str]) -> list[str]:
+    """Name the reads that see any of an experiment's qubits. Only they need a threshold."""
+    return [name for name, read in calibration.full_reads.items() if set(read.qubits) & set(qubits)]
 
 
 def after_gates(values: NDArray[Any], calibration: Calibration) -> dict[str, NDArray[Any]]:
@@ -71,16 +33,15 @@ def to_bits(
         thresholds: In volts, by read. A read before the gates shares that of the read after them.
 
     Returns:
-        Shape (records, shots). A bit is 1 for odd parity, or for a spin in state 1.
+        Shape (records, shots). A bit is 1 for odd parity, or for a spin in state 1. A read without
+        a threshold gives ``NO_BIT``.
     """
-    bits = np.empty(readings.shape, bool)
+    bits = np.full(readings.shape, NO_BIT, np.uint8)
     for index, read in enumerate(calibration.records):
-        threshold = np.float32(thresholds[read])
-        if _one_is_high(read, calibration):
-            bits[index] = readings[index] > threshold
-        else:
-            bits[index] = readings[index] < threshold
-    return bits.view(np.uint8)
+        if read in thresholds:
+            is_one = np.greater if calibration.reads[read].one_reads == "high" else np.less
+            bits[index] = is_one(readings[index], np.float32(thresholds[read]))
+    return bits
 
 
 def is_prepared(bits: NDArray[np.uint8], calibration: Calibration) -> NDArray[np.bool_]:
@@ -100,7 +61,7 @@ def is_prepared(bits: NDArray[np.uint8], calibration: Calibration) -> NDArray[np
     prepared = np.ones(bits.shape[1], bool)
     for record, found in zip(records_of(calibration), bits, strict=True):
         if record.before:
-            prepared &= found == expected[record.read]
+            prepared &= (found == expected[record.read]) | (found == NO_BIT)
     return prepared
 
 

@@ -15,6 +15,7 @@ from ...sequencer.device import PARITY
 from ..dataset import Header, RunReader, Shots
 from ._bins import MOST_READINGS
 from ._bits import is_prepared, to_bits, to_outcomes
+from ._readings import to_real
 from ._readout_fit import ReadoutFit
 
 _FEW_KEPT = 0.2
@@ -45,7 +46,12 @@ class OutcomeCounts:
         """Give the section ``readout`` of result.json."""
         reads = {}
         for histogram in self.histograms:
-            reads[histogram.read] = {"threshold": histogram.threshold, "visibility": histogram.visibility}
+            read = {"threshold": histogram.threshold, "visibility": histogram.visibility}
+            if histogram.relaxation:
+                read["relaxation"] = histogram.relaxation
+            if histogram.clouds:
+                read["angle"] = histogram.clouds.angle
+            reads[histogram.read] = read
         return {"reads": reads, "kept_fraction": self.kept_fraction}
 
 
@@ -99,10 +105,11 @@ def _fit_each_calibration(run: RunReader, asked: Mapping[str, float | str]) -> l
             is_taken = is_chosen & (entry_of_shot == entry)
             own_pieces.append(shots.readings[:, is_taken])
 
+    qubits = header.circuits.experiment.qubits
     fits = []
     for stored, own_pieces in zip(header.thresholds, pieces, strict=True):
         calibration = header.calibration_of(stored.first_batch)
-        fits.append(ReadoutFit(np.hstack(own_pieces), stored, calibration, asked))
+        fits.append(ReadoutFit(np.hstack(own_pieces), stored, calibration, qubits, asked))
     return fits
 
 
@@ -112,16 +119,22 @@ def _entry_of_thresholds(shots: Shots, header: Header) -> NDArray[np.intp]:
     return np.searchsorted(first_batches, shots.batch, side="right") - 1
 
 
-def _readout_kind(header: Header) -> str:
+def readout_kind(header: Header) -> str:
+    """What the experiment counts, ``"parity"`` or ``"spins"``."""
     return header.circuits.experiment.readout or header.calibration.readout_kind
 
 
 def _shape_of_outcomes(header: Header) -> tuple[int, int, int]:
     circuits = len(header.circuits)
     periods = count_periods(circuits)
+    return periods, circuits, outcomes_of_a_circuit(header)
+
+
+def outcomes_of_a_circuit(header: Header) -> int:
+    """How many different outcomes a shot can have."""
     qubits = header.circuits.experiment.qubits
-    bits = 1 if _readout_kind(header) == PARITY else len(qubits)
-    return periods, circuits, 2**bits
+    bits = 1 if readout_kind(header) == PARITY else len(qubits)
+    return 2**bits
 
 
 def _add_outcomes(outcomes: NDArray[np.int64], shots: Shots, header: Header, fits: list[ReadoutFit]) -> None:
@@ -135,8 +148,9 @@ def _add_outcomes(outcomes: NDArray[np.int64], shots: Shots, header: Header, fit
         thresholds = fit.thresholds
         if thresholds is None:
             continue
-        bits = to_bits(shots.readings, calibration, thresholds)
-        outcome = to_outcomes(bits, calibration, qubits, _readout_kind(header))
+        real = to_real(shots.readings, calibration, thresholds.angles)
+        bits = to_bits(real, calibration, thresholds.volts or {})
+        outcome = to_outcomes(bits, calibration, qubits, readout_kind(header))
         kept = (entry_of_shot == entry) & is_prepared(bits, calibration)
         cells = period[kept], shots.circuit[kept], outcome[kept]
         np.add.at(outcomes, cells, 1)

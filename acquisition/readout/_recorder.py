@@ -1,17 +1,24 @@
-"""Storing the readings and the bits of a run while it plays."""
+"""Storing the readings, the bits and the decay curves of a run while it plays."""
 
+import math
+import time
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sequencer.device import Calibration
-from ..dataset import Header, Location, Thresholds, Writer
+from ..dataset import Derived, Header, Location, Thresholds, Writer
 from ._bins import MOST_READINGS
-from ._bits import after_gates, to_bits, to_readings
-from ._fit_peaks import fit_peaks
+from ._bits import to_bits
+from ._live_decays import LiveDecays
+from ._readings import to_readings, to_real
+from ._readout_fit import ReadoutFit
 
 _FIRST_FIT = 10_000
+_DECAY_SECONDS = 5.0
+# The curves are redrawn no more often than this in a whole run, which keeps their dataset small.
+_MOST_DECAYS = 100
 
 
 class Recorder:
@@ -28,14 +35,21 @@ class Recorder:
         header: What its metadata are to be.
         played: The shots that it holds already.
         point_duration: Seconds for each point of a record.
+        decays: Also keep the decay curves, in a linked dataset.
     """
 
-    def __init__(self, location: Location, header: Header, played: int, point_duration: float) -> None:
-        self._writer = Writer(location, header, played)
+    def __init__(
+        self, location: Location, header: Header, played: int, point_duration: float, *, decays: bool = False
+    ) -> None:
         self._calibration = header.calibration
+        self._qubits = header.circuits.experiment.qubits
         self._point_duration = point_duration
         self._shots_seen = 0
         self._next_fit = _FIRST_FIT
+        self._decays = LiveDecays(header) if decays else None
+        self._decays_time = -math.inf
+        self._decays_shots = -math.inf
+        self._writer = Writer(location, header, played)
 
     def store(self, circuits: range, shots: range, records: NDArray[np.float32]) -> None:
         """Store a batch, wholly or not at all.
@@ -43,43 +57,68 @@ class Recorder:
         Args:
             circuits: The circuits that each pass of the batch played, in order.
             shots: The number of their shot in each pass.
-            records: In volts and in order of time, shape (records, points).
+            records: In volts and in order of time, shape (records, inputs, points).
         """
         writer = self._writer
-        calibration = self._calibration
-        shot_count = len(circuits) * len(shots)
-        traces = records.reshape(shot_count, len(calibration.records), -1)
-        readings = to_readings(traces, calibration, self._point_duration)
+        by_shot = records.reshape(len(circuits) * len(shots), -1, *records.shape[1:])
+        readings = to_readings(by_shot, self._calibration, self._point_duration)
         with writer.transaction():
+            if self._shots_seen == 0:
+                self._catch_up()
             self._update_thresholds(readings)
-            volts = writer.header.thresholds[-1].volts
-            bits = to_bits(readings, calibration, volts) if volts else None
-            writer.add_batch(circuits, shots, readings, bits)
+            entry = writer.header.thresholds[-1]
+            derived = None
+            if entry.volts:
+                derived = self._derive(np.tile(circuits, len(shots)), readings, entry)
+            writer.add_batch(circuits, shots, readings, derived)
             if writer.header.options.traces:
-                writer.add_traces(circuits, shots, traces, self._point_duration)
+                writer.add_traces(circuits, shots, by_shot, self._point_duration)
+            if derived:
+                self._update_decays()
 
     def close(self) -> None:
         """Close the dataset, marking a whole run as completed. Call it once the outputs are off."""
         self._writer.close()
 
-    def _update_thresholds(self, readings: NDArray[np.float32]) -> None:
-        """Look for the thresholds that are missing, if it is time to. ``readings`` are not yet stored."""
-        entries = self._writer.header.thresholds
-        if self._shots_seen == 0:
-            # A calibration from before this resume gets no more shots, so one try is enough.
-            no_readings = readings[:, :0]
-            for entry, following in pairwise(entries):
-                self._try_to_fill(entry, following.first_batch, no_readings)
+    def _derive(self, circuits: NDArray[np.integer], readings: NDArray[Any], entry: Thresholds) -> Derived:
+        """Project and threshold some shots, and count them for the curves. Do so once for each shot."""
+        real = to_real(readings, self._calibration, entry.angles)
+        bits = to_bits(real, self._calibration, entry.volts or {})
+        if self._decays:
+            self._decays.add(circuits, bits)
+        return real, bits
 
+    def _catch_up(self) -> None:
+        """Deal with the shots that were stored before a resume."""
+        writer = self._writer
+        entries = writer.header.thresholds
+        limits = [entry.first_batch for entry in entries] + [writer.next_batch]
+        for entry, (first, stop) in zip(entries, pairwise(limits), strict=True):
+            if entry.volts and self._decays:
+                for shots in writer.stored_batches(range(first, stop)):
+                    self._derive(shots.circuit, shots.readings, entry)
+            elif entry is not entries[-1]:
+                # An earlier calibration gets no more shots, so one try is enough.
+                no_readings = np.empty((len(self._calibration.records), 0), np.float32)
+                self._try_to_fill(entry, stop, no_readings)
+
+    def _update_thresholds(self, readings: NDArray[Any]) -> None:
+        """Look for the thresholds, if they are missing and it is time to. ``readings`` are not yet stored."""
+        writer = self._writer
         new_shots = readings.shape[1]
         self._shots_seen += new_shots
-        is_last_batch = new_shots == self._writer.missing_shots
-        all_by_hand = all(read.threshold is not None for read in self._calibration.reads.values())
-        if all_by_hand or is_last_batch or self._shots_seen >= self._next_fit:
+        is_last_batch = new_shots == writer.missing_shots
+        if is_last_batch or self._shots_seen >= self._next_fit or self._needs_no_fit():
             self._next_fit = 2 * self._shots_seen
-            self._try_to_fill(entries[-1], self._writer.next_batch, readings)
+            self._try_to_fill(writer.header.thresholds[-1], writer.next_batch, readings)
 
-    def _try_to_fill(self, entry: Thresholds, stop: int, unstored: NDArray[np.float32]) -> None:
+    def _needs_no_fit(self) -> bool:
+        for read in self._calibration.full_reads.values():
+            if read.threshold is None or (read.is_complex and read.angle is None):
+                return False
+        return True
+
+    def _try_to_fill(self, entry: Thresholds, stop: int, unstored: NDArray[Any]) -> None:
         """Find an entry's thresholds from its own shots alone, since the sensor may have moved.
 
         Args:
@@ -97,23 +136,21 @@ class Recorder:
         for shots in writer.stored_batches(batches):
             readings = np.hstack([readings, shots.readings])
             readings = readings[:, -MOST_READINGS:]
-        volts = _find_thresholds(readings, calibration)
-        if volts is None:
+        found = ReadoutFit(readings, entry, calibration, self._qubits, asked={}).thresholds
+        if found is None:
             return
-        writer.set_thresholds(Thresholds(first_batch=entry.first_batch, volts=volts))
-        for shots in writer.stored_batches(batches):
-            writer.add_bits(shots, to_bits(shots.readings, calibration, volts))
+        writer.set_thresholds(found)
+        writer.fill_in(batches, lambda shots: self._derive(shots.circuit, shots.readings, found))
 
-
-def _find_thresholds(readings: NDArray[np.float32], calibration: Calibration) -> dict[str, float] | None:
-    """Give each read the calibration's threshold, or else a fitted one. None if a fit finds one peak."""
-    thresholds = {}
-    for read, values in after_gates(readings, calibration).items():
-        threshold = calibration.reads[read].threshold
-        if threshold is None:
-            peaks = fit_peaks(values)
-            if peaks is None:
-                return None
-            threshold = peaks.threshold
-        thresholds[read] = threshold
-    return thresholds
+    def _update_decays(self) -> None:
+        """Add the curves as they stand, if it is time to."""
+        writer = self._writer
+        planned = writer.header.planned_shots
+        stored = planned - writer.missing_shots
+        has_waited = time.monotonic() - self._decays_time >= _DECAY_SECONDS
+        has_grown = stored - self._decays_shots >= planned / _MOST_DECAYS
+        is_due = stored == planned or (has_waited and has_grown)
+        if self._decays and is_due:
+            writer.add_decays(self._decays.lengths, self._decays.means())
+            self._decays_time = time.monotonic()
+            self._decays_shots = stored

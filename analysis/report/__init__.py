@@ -5,11 +5,12 @@ Jinja are slow to import, so they are imported only when something is drawn.
 """
 
 from ._budget import plot_budget
-from ._histogram import Histogram
+from ._histogram import Clouds, Histogram
 from ._outputs import refuse_taken, write_outputs
 from ._plots import plot_decays, plot_residuals, plot_spread
 
 __all__ = [
+    "Clouds",
     "Histogram",
     "plot_budget",
     "plot_decays",

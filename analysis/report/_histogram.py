@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,38 @@ from ._style import COLOURS, LIGHT_GREY, axes_or_new, legend_above
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Clouds:
+    """The readings of a read with two quadratures.
+
+    Attributes:
+        readings: Some of them, as I + iQ in volts, shape (shots,).
+        angle: The axis that they are projected on, in radians from I towards Q, if there is one.
+    """
+
+    readings: NDArray[Any]
+    angle: float | None
+
+    def plot(self, ax: Axes, threshold: float | None) -> None:
+        """Draw their density in the plane of I and Q, the axis, and the threshold in volts across it."""
+        millivolts = self.readings * 1e3
+        ax.hist2d(
+            millivolts.real, millivolts.imag, bins=80, cmin=1, cmap="viridis", norm="log", rasterized=True
+        )
+        ax.set(xlabel="I (mV)", ylabel="Q (mV)", aspect="equal")
+        if self.angle is None or threshold is None:
+            return
+        along = np.exp(1j * self.angle)
+        across = 1j * along
+        # The two lines cross at the threshold, level with the clouds.
+        level = (millivolts.mean() / along).imag
+        crossing = threshold * 1e3 * along + level * across
+        for direction, style in ((along, "-"), (across, ":")):
+            further = crossing + direction
+            ends = (crossing.real, crossing.imag), (further.real, further.imag)
+            ax.axline(*ends, color="black", linestyle=style, linewidth=0.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +56,8 @@ class Histogram:
         threshold: In volts, if there is one.
         visibility: The sensor's at that threshold, if two peaks were found.
         peaks: The counts that each fitted peak accounts for, shape (2, bins).
+        relaxation: The record's duration over the lifetime of the state that relaxes, if any does.
+        clouds: For reflectometry, the readings before they were projected.
     """
 
     read: str
@@ -32,15 +66,22 @@ class Histogram:
     threshold: float | None
     visibility: float | None = None
     peaks: NDArray[np.float64] | None = None
+    relaxation: float = 0.0
+    clouds: Clouds | None = None
 
     def describe(self) -> str:
         """The threshold and the visibility, in words."""
         if self.threshold is None:
             return "one peak, so no threshold" if self.counts.any() else "no readings"
         threshold = f"threshold {self.threshold * 1e3:.4g} mV"
+        if self.clouds and self.clouds.angle is not None:
+            threshold += f" along {self.clouds.angle:.2f} rad"
         if self.visibility is None:
             return f"{threshold}, one peak"
-        return f"{threshold}, sensor visibility {self.visibility:.1%}"
+        words = f"{threshold}, sensor visibility {self.visibility:.1%}"
+        if self.relaxation:
+            words += f", with relaxation (the record lasts {self.relaxation:.2g} of a lifetime)"
+        return words
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the counts, the fitted peaks and the threshold, and return the axes.

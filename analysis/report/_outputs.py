@@ -103,7 +103,8 @@ def _pictures(result: Result, histograms: Sequence[Histogram]) -> dict[str, Pict
     for histogram in histograms:
         if histogram.counts.any():
             draw = partial(_draw_histogram, histogram)
-            pictures[f"readout_{histogram.read}"] = picture(draw, _HISTOGRAM_HEIGHT)
+            panels = 2 if histogram.clouds else 1
+            pictures[f"readout_{histogram.read}"] = picture(draw, panels * _HISTOGRAM_HEIGHT)
     return pictures
 
 
@@ -124,4 +125,9 @@ def _draw_spread(result: Result, figure: Figure) -> None:
 
 
 def _draw_histogram(histogram: Histogram, figure: Figure) -> None:
-    histogram.plot(figure.subplots())
+    if histogram.clouds is None:
+        histogram.plot(figure.subplots())
+        return
+    above, below = figure.subplots(2)
+    histogram.clouds.plot(above, histogram.threshold)
+    histogram.plot(below)

@@ -45,6 +45,7 @@ class WarningCode(StrEnum):
     CALIBRATION_CHANGED = "calibration-changed"
     NO_READOUT_SIGNAL = "no-readout-signal"
     THRESHOLD_MISPLACED = "threshold-misplaced"
+    READOUT_SIDES_UNCLEAR = "readout-sides-unclear"
     FEW_SHOTS_KEPT = "few-shots-kept"
 
     # A program added the warning as plain text.

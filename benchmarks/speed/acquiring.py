@@ -52,7 +52,7 @@ def storing() -> Row:
             location = create_run(Path(folder) / "data.db", header, {}, "sample")
             with closing(Recorder(location, header, 0, compiled.capture.point_duration)) as writer:
                 for batch in batches:
-                    writer.store(batch.circuits, batch.shots, readings[: len(batch), None])
+                    writer.store(batch.circuits, batch.shots, readings[: len(batch), None, None])
 
     def bare() -> None:
         with (

@@ -73,7 +73,7 @@ def test_what_is_needed_to_repeat_it_is_stored(stored):
     data = plain_xarray(stored.path)
     (start,) = json.loads(data.spinrb_starts)
     instruments = json.loads(data.snapshot)["station"]["instruments"]
-    assert data.spinrb_format == 1
+    assert data.spinrb_format == 2
     assert json.loads(data.spinrb_experiment)["seed"] == SMALL.seed
     assert {"spinrb", "qcodes", "numpy", "python"} <= set(start["versions"])
     assert start["calibration"]["qubits"]["q1"]["frequency"] == 11.993e9
@@ -149,7 +149,7 @@ def test_a_database_with_several_runs_or_none_of_ours(lab, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("spinrb_format = 2, spinrb_starts = 'unheard of'", "newer spinrb, in format 2.*Upgrade"),
+        ("spinrb_format = 3, spinrb_starts = 'unheard of'", "newer spinrb, in format 3.*Upgrade"),
         ("spinrb_starts = '[{'", "metadata are damaged"),
     ],
 )
@@ -198,15 +198,16 @@ def test_a_run_and_its_calibration_are_migrated_as_they_are_read(lab, monkeypatc
     def rename_order(values):
         return {"drive" if key == "order" else key: value for key, value in values.items()}
 
-    monkeypatch.setattr(_header, "DATASET_FORMAT", StoredFormat([rename_levels]))
+    monkeypatch.setattr(_header, "DATASET_FORMAT", StoredFormat([dict, rename_levels]))
     monkeypatch.setattr(Calibration, "stored_format", StoredFormat([rename_order]))
     assert load_run(lab.database).counts == counts
-    assert lab.data().spinrb_format == 1
+    assert lab.data().spinrb_format == 2
 
     # A resume writes the header again, and must then say which format that is in.
     location = find_run(lab.database, None)
     with open_run(location) as stored:
         Writer(location, stored.header, stored.header.planned_shots).close()
     data = lab.data()
-    assert data.spinrb_format == json.loads(data.spinrb_starts)[0]["calibration"]["format"] == 2
+    assert data.spinrb_format == 3
+    assert json.loads(data.spinrb_starts)[0]["calibration"]["format"] == 2
     assert load_run(lab.database).counts == counts

@@ -5,7 +5,8 @@ from labs import SMALL, assert_right_counts, open_lab, plain_xarray
 from stations import write_station
 
 from spinrb.acquisition import load_run, run
-from spinrb.acquisition.readout._bits import is_prepared, to_bits, to_outcomes, to_readings
+from spinrb.acquisition.readout._bits import is_prepared, to_bits, to_outcomes
+from spinrb.acquisition.readout._readings import to_readings
 from spinrb.sequencer import InputError
 
 SPINS = {"reads": {"q2": {"point": {}}, "q1": {"point": {}, "one_reads": "low"}}, "readout.blip_width": 4e-6}
@@ -16,7 +17,7 @@ def test_a_blip_is_found_anywhere_in_a_trace_and_a_spike_is_not_one():
     traces[0, 0, :4] = traces[1, 0, -4:] = 1
     traces[2, 0, 50] = 1
     traces[3, 1, 30:40] = -1
-    readings = to_readings(traces, calibration(SPINS), 1e-6)
+    readings = to_readings(traces[:, :, None], calibration(SPINS), 1e-6)
     assert readings.tolist() == [[1, 1, 0.25, 0], [0, 0, 0, -1]]
     bits = to_bits(readings, calibration(SPINS), {"q2": 0.5, "q1": -0.5})
     assert bits.tolist() == [[1, 1, 0, 0], [0, 0, 0, 1]]
@@ -24,7 +25,7 @@ def test_a_blip_is_found_anywhere_in_a_trace_and_a_spike_is_not_one():
 
 def test_a_parity_trace_is_averaged():
     traces = np.array([[[0, 0, 0, 4]]], np.float32)
-    assert to_readings(traces, calibration({"readout.blip_width": 1e-6}), 1e-6).tolist() == [[1]]
+    assert to_readings(traces[:, :, None], calibration({"readout.blip_width": 1e-6}), 1e-6).tolist() == [[1]]
 
 
 def test_the_first_qubit_is_the_high_bit_whichever_is_read_first():
@@ -70,7 +71,7 @@ def test_a_threshold_by_hand_is_used_and_can_be_replaced_later(tmp_path):
     assert finished.counts.columns["n_odd"].sum() == 0
     assert finished.result.warning_codes[0] == "threshold-misplaced"
     before = lab.database.read_bytes()
-    for threshold in ("fit", 0.025, "25e-3"):
+    for threshold in ("fit", 0.025, "25e-3", "25 mV"):
         again = load_run(lab.database, thresholds={"parity": threshold})
         assert_right_counts(again)
         assert again.result.to_dict()["readout"]["reads"]["parity"] == {
@@ -81,7 +82,7 @@ def test_a_threshold_by_hand_is_used_and_can_be_replaced_later(tmp_path):
     with pytest.raises(InputError, match="Did you mean 'parity'"):
         load_run(lab.database, thresholds={"partiy": 0.025})
     with pytest.raises(InputError, match="Give volts"):
-        load_run(lab.database, thresholds={"parity": "25 mV"})
+        load_run(lab.database, thresholds={"parity": "25 ms"})
 
 
 def test_one_peak_gives_a_warning_and_no_fidelity_and_keeps_the_data(tmp_path):

@@ -225,8 +225,8 @@ def test_a_calibration_that_stored_no_shot_is_not_warned_of(tmp_path, lab):
 def test_the_stored_calibration_is_not_played_for_want_of_a_readable_new_one(tmp_path, lab):
     station = write_station(tmp_path, noise=False)
     interrupt(lambda: run(SMALL, station, dry_run=True))
-    write_station(tmp_path, noise=False, device={"sources.microwaves.power_limit": "5 dBm"})
-    with pytest.raises(InputError, match=r"(?s)power_limit is '5 dBm'.*--calibration stored"):
+    write_station(tmp_path, noise=False, device={"sources.microwaves.power_limit": "5 mW"})
+    with pytest.raises(InputError, match=r"(?s)power_limit: '5 mW'.*--calibration stored"):
         resume(1)
     station.unlink()
     with pytest.raises(InputError, match="there is no new calibration"):

@@ -1,0 +1,92 @@
+"""The decay curves of a run, in small datasets of their own that grow as it plays."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from qcodes.dataset import InterDependencies_, ParamSpec
+from qcodes.dataset.data_set import DataSet
+
+from ._header import DECAYS_TAG
+
+_SHOTS = "shots"
+
+
+class CurveName(NamedTuple):
+    """Names one decay curve, by its stage and the label of its sector."""
+
+    stage: str
+    sector: str
+
+    @property
+    def variable(self) -> str:
+        """Its name in the dataset, such as ``interleaved_12_ZZ``."""
+        return re.sub(r"\W", "_", f"{self.stage}_{self.sector}", flags=re.ASCII)
+
+
+def add_decays(
+    run: DataSet,
+    shots: int,
+    lengths: Mapping[CurveName, Sequence[int]],
+    means: Mapping[CurveName, Mapping[int, float]],
+) -> None:
+    """Add a run's curves as they stand, and make their datasets the first time.
+
+    Curves with the same lengths share a dataset, since QCoDeS exports only variables with the same axis
+    to one table. For most experiments there is just one. Rows are only ever added, since a live plot
+    looks for nothing else.
+
+    Args:
+        run: The dataset of the shots, which those of the curves name as their parent.
+        shots: How many it holds.
+        lengths: Those that each curve will have in the end.
+        means: Each curve's mean at each length, as far as it has one yet.
+    """
+    curves_by_lengths: dict[tuple[int, ...], list[CurveName]] = defaultdict(list)
+    for curve, own_lengths in lengths.items():
+        curves_by_lengths[tuple(own_lengths)].append(curve)
+    datasets = find_decays(run) or [_create(run, curves) for curves in curves_by_lengths.values()]
+
+    for dataset, (shared_lengths, curves) in zip(datasets, curves_by_lengths.items(), strict=True):
+        rows = []
+        for length in shared_lengths:
+            row = {curve.variable: means.get(curve, {}).get(length, np.nan) for curve in curves}
+            rows.append({"length": length, _SHOTS: shots, **row})
+        # A lab may have marked it as completed when tidying up.
+        dataset.completed = False
+        dataset.add_results(rows)
+
+
+def find_decays(run: DataSet) -> list[DataSet]:
+    """Give the datasets with a run's curves, on the run's own connection."""
+    connection = run.conn
+    columns = connection.execute("SELECT name FROM pragma_table_info('runs')").fetchall()
+    if DECAYS_TAG not in [name for (name,) in columns]:
+        return []
+    query = f"SELECT run_id FROM runs WHERE {DECAYS_TAG} = ? ORDER BY run_id"
+    run_ids = connection.execute(query, (run.guid,)).fetchall()
+    return [DataSet(conn=connection, run_id=run_id, in_memory_cache=False) for (run_id,) in run_ids]
+
+
+def _create(run: DataSet, curves: list[CurveName]) -> DataSet:
+    length = ParamSpec("length", "numeric", "Sequence length").base_version()
+    axes = {}
+    for curve in curves:
+        label = f"Mean of sector {curve.sector}, {curve.stage}"
+        axes[ParamSpec(curve.variable, "numeric", label).base_version()] = (length,)
+    axes[ParamSpec(_SHOTS, "numeric", "Shots of the run so far").base_version()] = (length,)
+
+    dataset = DataSet(
+        conn=run.conn,
+        exp_id=run.exp_id,
+        name=f"{run.name}: decays",
+        metadata={DECAYS_TAG: run.guid},
+        in_memory_cache=False,
+    )
+    link = {"tail": run.guid, "edge_type": "analysis", "description": "The shots behind these curves"}
+    dataset.prepare(snapshot={}, interdeps=InterDependencies_(dependencies=axes), parent_datasets=[link])
+    # QCoDeS would otherwise bar background writing to this database until the run is completed.
+    dataset._ensure_dataset_written()
+    return dataset
