@@ -10,6 +10,7 @@ The other names are the types that those take and return.
 
 from ..analysis.planning import Precision
 from ..drivers.controllers import Workload
+from ..drivers.link import Timing
 from ._resume import resume
 from ._run import run
 from ._stored_run import Run, load_run
@@ -30,6 +31,7 @@ __all__ = [
     "Precision",
     "Run",
     "StationLike",
+    "Timing",
     "Workload",
     "check",
     "export",

@@ -1,9 +1,13 @@
 """All that can be checked before a run, with no output on."""
 
+import sys
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
+from tqdm import tqdm
+
+from ...analysis.planning import count_circuits
 from ...core import StoredFormat, StrPath, noting, refuse
 from ...drivers.controllers import CompiledPulses, Workload
 from ...sequencer.protocols import Experiment, sample_circuits
@@ -15,6 +19,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FORMAT = StoredFormat()
+
+# Beyond either of these a check takes more than a few seconds.
+_MANY_CIRCUITS = 20_000
+_MANY_LAYERS = 1_000_000
+_SECONDS_BEFORE_BAR = 2
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,7 @@ class CheckResult:
             "Work": f"{work.circuits:,} circuits, {work.shots:,} shots",
             "Uploads": f"{work.uploads}, of {work.upload_bytes / 1e6:,.1f} MB in all",
             "Memory": self._pulses.describe_memory(work),
-            "Duration": f"{duration}, of which {playing} playing",
+            "Duration": f"{duration}, of which {playing} playing. Transfers are estimated.",
         }
         width = max(map(len, rows))
         lines = [f"  {label:<{width}}  {text}" for label, text in rows.items()]
@@ -74,7 +83,11 @@ class CheckResult:
 
 
 def check(
-    experiment: Experiment | StrPath | None = None, station: StationLike = None, dry_run: bool = False
+    experiment: Experiment | StrPath | None = None,
+    station: StationLike = None,
+    dry_run: bool = False,
+    *,
+    progress: bool = True,
 ) -> CheckResult:
     """Hold an experiment against a station's wiring, limits and memory, and ask each instrument who it is.
 
@@ -84,21 +97,36 @@ def check(
         experiment: An experiment, or its file. The default is 2-for-1 benchmarking of a CZ.
         station: As for ``run``: a live Station, Station files, or none for the shipped simulated one.
         dry_run: Ask each instrument's simulated twin, and open no address.
+        progress: If the check is a long one, give its size and a progress bar on standard error.
 
     Raises:
         InputError: Its ``args`` are all the problems of the experiment and the station.
         InstrumentError: An instrument does not answer, or is not the model that it should be.
     """
-    resolved, pulses, shots = _compile(experiment, station)
+    resolved, pulses, shots = _compile(experiment, station, progress)
     with resolved.open(dry_run=dry_run) as opened:
         identities = opened.identities
         opened.controller.check(pulses)
         opened.controller.inspect(pulses.calibration)
-    return CheckResult(identities, pulses.workload(shots), pulses)
+    uploads = len(pulses.uploads)
+    with tqdm(
+        total=uploads, unit="upload", delay=_SECONDS_BEFORE_BAR, mininterval=1, disable=not progress
+    ) as bar:
+        workload = pulses.workload(shots, bar.update)
+    return CheckResult(identities, workload, pulses)
+
+
+def _announce_if_long(experiment: Experiment) -> None:
+    circuits = count_circuits(experiment)
+    lengths = [length for stage in experiment.stages.values() for length in stage]
+    layers = circuits * sum(lengths) // len(lengths)
+    if circuits > _MANY_CIRCUITS or layers > _MANY_LAYERS:
+        size = f"{circuits:,} circuits, with {layers:,} layers in all"
+        print(f"Checking every sample of {size}…", file=sys.stderr)  # noqa: T201
 
 
 def _compile(
-    given: Experiment | StrPath | None, station: StationLike
+    given: Experiment | StrPath | None, station: StationLike, progress: bool
 ) -> tuple[ResolvedStation, CompiledPulses, int]:
     """Go as far as each step allows, so that one error lists every problem.
 
@@ -119,6 +147,8 @@ def _compile(
             if circuits is None:
                 # The default experiment still shows the station's problems.
                 circuits = sample_circuits(resolved.complete(Experiment()))
+            if progress:
+                _announce_if_long(circuits.experiment)
             pulses = resolved.compile_circuits(circuits)
     refuse(dict.fromkeys(problems))
     assert resolved is not None

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...analysis.planning import Precision, count_circuits, count_shots
 from ...analysis.quantities import decimals
+from ...drivers.link import Timing
 from ...sequencer.protocols import Experiment, check_experiment, find_protocol, sample_circuits
 from ..dataset import bytes_per_shot
 from ..setup import ResolvedStation
@@ -24,6 +25,7 @@ class Effort:
         uploads: How many there are.
         duration: Seconds of playing and of transfers.
         data_bytes: The size of the single shots in the database, without traces.
+        playing: The seconds of ``duration`` for which pulses are played.
     """
 
     circuits: int
@@ -31,10 +33,11 @@ class Effort:
     uploads: int | None = None
     duration: float | None = None
     data_bytes: int | None = None
+    playing: float | None = None
 
 
 def estimate_effort(
-    experiment: Experiment, station: ResolvedStation | None, shot_time: float | None
+    experiment: Experiment, station: ResolvedStation | None, shot_time: float | None, timing: Timing | None
 ) -> Effort:
     """Add up what an experiment takes. One that cannot be played is refused.
 
@@ -42,6 +45,7 @@ def estimate_effort(
         experiment: What is to be played.
         station: If there is one, the experiment is compiled for it.
         shot_time: Otherwise, the seconds that a shot takes, if known.
+        timing: What an earlier run took on the station. Without it, the link is as the adapters model it.
     """
     check_experiment(experiment, find_protocol(experiment))
     circuits = count_circuits(experiment)
@@ -57,13 +61,15 @@ def estimate_effort(
     smaller = experiment.model_copy(update={"sequences": compiled_sequences, "seed": experiment.seed or 0})
     part = sample_circuits(smaller)
     workload = station.compile_circuits(part).workload(part.shots)
+    overhead = timing.overhead(workload.upload_bytes, workload.shots) if timing else workload.transfer
     scale = sequences / compiled_sequences
     return Effort(
         circuits,
         shots,
         uploads=round(workload.uploads * scale),
-        duration=workload.duration * scale,
+        duration=(workload.playing + overhead) * scale,
         data_bytes=shots * bytes_per_shot(station.calibration, trace_points=0),
+        playing=workload.playing * scale,
     )
 
 
@@ -114,6 +120,8 @@ def _effort_rows(effort: Effort) -> dict[str, str]:
     if seconds is not None:
         clock = timedelta(seconds=round(seconds))
         rows["Duration"] = f"{clock} ({seconds:,.1f} s)"
+        if effort.playing is not None:
+            rows["Duration"] += f", of which {effort.playing / seconds:.0%} playing"
     return rows
 
 

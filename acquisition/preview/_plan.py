@@ -12,6 +12,7 @@ from typing import Any
 from ...analysis.planning import count_shots, expected_precision, propose, rough_devices
 from ...analysis.simulation import Noise
 from ...core import InputError, StoredFormat, StrPath, require, write_file
+from ...drivers.link import Timing
 from ...sequencer.protocols import Experiment
 from ..setup import ResolvedStation, StationLike, resolve_station
 from ._arguments import as_experiment
@@ -82,6 +83,7 @@ def plan(
     shots: float | None = None,
     precision: float | None = None,
     progress: bool = True,
+    timing: Timing | None = None,
 ) -> Plan:
     """Tell what an experiment will take and give, and propose better lengths, sequences and shots.
 
@@ -100,6 +102,8 @@ def plan(
         shots: Design for this many shots in all.
         precision: Design for this standard error, at the least cost.
         progress: Say on standard error what is being simulated.
+        timing: The ``timing`` of an earlier run on this station. Uploads and passes are then taken to be
+            as quick as they were in it.
 
     Raises:
         InputError: A setting is wrong, the station cannot play the experiment, or the goal is out of reach.
@@ -114,6 +118,8 @@ def plan(
         raise InputError("Give either --station or --shot-time, not both.")
     if time and not (station or shot_time):
         raise InputError("A time budget needs to know how long a shot takes. Add --station or --shot-time.")
+    if timing is not None:
+        _check_timing(timing, station)
 
     experiment = as_experiment(experiment)
     resolved = resolve_station(station) if station else None
@@ -123,7 +129,7 @@ def plan(
         devices, warnings = _from_fidelities(experiment, reference_fidelity, gate_fidelity, readout_error)
     else:
         devices, warnings = [_as_noise(noise)], []
-    planner = _Planner(devices, resolved, shot_time)
+    planner = _Planner(devices, resolved, shot_time, timing)
 
     _tell("Simulating the experiment as it is…", progress)
     present = planner.forecast(experiment)
@@ -149,14 +155,16 @@ class _Planner:
         devices: The noise to expect: that of one device, or of several that span a range.
         station: Gives uploads, durations and sizes.
         shot_time: Without a station, the seconds that a shot takes, if known.
+        timing: With a station, what an earlier run took on it, if known.
     """
 
     devices: Sequence[Noise]
     station: ResolvedStation | None
     shot_time: float | None
+    timing: Timing | None
 
     def forecast(self, experiment: Experiment) -> Forecast:
-        effort = estimate_effort(experiment, self.station, self.shot_time)
+        effort = estimate_effort(experiment, self.station, self.shot_time, self.timing)
         return Forecast(experiment, effort, expected_precision(experiment, self.devices))
 
     def improve(
@@ -176,7 +184,7 @@ class _Planner:
         return self.forecast(design)
 
     def _seconds(self, experiment: Experiment) -> float:
-        return estimate_effort(experiment, self.station, self.shot_time).duration or 0
+        return estimate_effort(experiment, self.station, self.shot_time, self.timing).duration or 0
 
 
 def _given(*values: float | None) -> list[float]:
@@ -189,6 +197,14 @@ def _require_positive(**values: float | None) -> None:
             continue
         if not isinstance(value, Real) or not 0 < value < math.inf:
             raise InputError(f"{name} is {value!r}. Give a plain number above 0. Times are in seconds.")
+
+
+def _check_timing(timing: Timing, station: StationLike) -> None:
+    require(timing, Timing, "give the timing of a run, such as load_run(folder).timing")
+    if not station:
+        raise InputError("A run's timing says how quick a station is. Add --station.")
+    if not (timing.shots and timing.upload_bytes):
+        raise InputError("That run has no timed batch. Name one that has stored shots with this version.")
 
 
 def _as_noise(noise: Noise | StrPath) -> Noise:

@@ -52,6 +52,10 @@ def plan(
     reference_fidelity: Annotated[float | None, _number("F", "And that of a layer.")] = None,
     readout_error: Annotated[float | None, _number("P", "And the chance of a wrong bit.", _float)] = None,
     shot_time: Annotated[float | None, _number("T", "Without --station: a shot's time.", _duration)] = None,
+    timing: Annotated[
+        Path | None, typer.Option(metavar="RUN", help="With --station: a run that shows how quick it is.")
+    ] = None,
+    run_id: Annotated[int | None, typer.Option(help="Which run of --timing's database.")] = None,
     time: Annotated[float | None, _number("T", "Design for this duration, such as 20min.", _duration)] = None,
     shots: Annotated[float | None, _number("N", "Or for this many shots in all.")] = None,
     precision: Annotated[float | None, _number("E", "Or for this standard error, such as 1e-4.")] = None,
@@ -62,6 +66,8 @@ def plan(
     # Planning can take minutes, so a name that is taken is refused first.
     if out and out.exists():
         raise typer.BadParameter(f"{out} exists already. Choose another name.", param_hint="--out")
+    if run_id is not None and not timing:
+        raise typer.BadParameter("It chooses a run of --timing. Give that too.", param_hint="--run-id")
 
     from ... import acquisition
 
@@ -76,6 +82,7 @@ def plan(
         time=time,
         shots=shots,
         precision=precision,
+        timing=acquisition.load_run(timing, run_id).timing if timing else None,
     )
     summary = planned.summary()
     if out:
