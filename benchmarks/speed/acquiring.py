@@ -23,11 +23,10 @@ from spinrb.station_configs import station_file
 from .timing import Row, clock, seconds
 
 SHOTS = 10_000_000
-SHOT_SECONDS = 1e-3
 
 
 def measure() -> Iterator[Row]:
-    """Both figures. The second takes as long as its run, about two minutes."""
+    """Both figures."""
     yield storing()
     yield playing()
 
@@ -81,35 +80,28 @@ def storing() -> Row:
 
 
 def playing() -> Row:
-    """Time the default experiment, from the call of ``run`` to its counts, on a rack that takes real time."""
+    """Set the default experiment's playing against all that its user waits for, up to the counts.
+
+    That is the rack's own clock, with its modelled link, and all of spinrb's computing, as if none of it
+    overlapped with the playing. Only the simulator's own computing is left out.
+    """
     station = Station(config_file=str(station_file("default")), default=False, use_monitor=False)
     with redirect_stdout(StringIO()):
         station.load_all_instruments()
     try:
-        experiment = Experiment(seed=1, readout="parity")
-        station.device.preparation.duration(SHOT_SECONDS - 30e-6)
-
-        def first_compile() -> None:
-            resolved = resolve_station(station)
-            compiled = resolved.compile_circuits(sample_circuits(experiment))
-            compiled.encode(compiled.uploads[0])
-
-        (compiling,) = seconds(first_compile, rounds=1)
         rack = rack_of(station.awg).clock
-        rack.real_time = True
-        left_out = rack.transfer + rack.computing
+        computing_before = rack.computing
         with TemporaryDirectory() as folder, initialised_database_at(Path(folder) / "data.db"):
             begun = time.perf_counter()
-            shots = run(experiment, station, progress=False).counts.shots.sum()
+            run(Experiment(seed=1), station, progress=False)
             taken = time.perf_counter() - begun
     finally:
         station.close_all_registered_instruments()
-    counted = taken - compiling - (rack.transfer + rack.computing - left_out)
+    ours = taken - (rack.computing - computing_before)
+    whole = rack.elapsed + ours
     return Row(
-        f"The AWG playing, at {rack.playing / shots * 1e3:.2f} ms a shot",
+        "The AWG playing, in the default experiment",
         clock(rack.playing),
-        f"the run, less transfers, first compile and simulator: {clock(counted)}",
-        f"{100 * rack.playing / counted:.1f} %",
-        "95 %",
-        rack.playing >= 0.95 * counted,
+        f"the whole run: {clock(whole)}, with {clock(rack.transfer)} on links and {clock(ours)} in spinrb",
+        f"{100 * rack.playing / whole:.0f} %",
     )

@@ -174,7 +174,7 @@ def test_the_proposal_halves_the_error_of_the_papers_design(plan, coherent, reco
 def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch, record_property):
     station, clocks = station_file("default"), []
     proposal = plan(
-        {"lengths": [1, 8, 30], "sequences": 10}, "--station", station, "--time", "12s", noise=NOISE
+        {"lengths": [1, 8, 30], "sequences": 10}, "--station", station, "--time", "120s", noise=NOISE
     )["proposal"]
     start = _clock.Clock.__init__
     monkeypatch.setattr(
@@ -184,7 +184,7 @@ def test_a_time_budget_holds_by_the_racks_own_clock(plan, monkeypatch, record_pr
         run(Experiment(**proposal["experiment"]), station, dry_run=True, progress=False)
     elapsed = float(sum(clock.elapsed for clock in clocks))
     record_property("predicted / clock", proposal["duration"] / elapsed)
-    assert 11 < proposal["duration"] <= 12
+    assert 110 < proposal["duration"] <= 120
     assert proposal["duration"] == pytest.approx(elapsed, rel=0.1)
 
 
