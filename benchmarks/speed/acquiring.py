@@ -104,4 +104,6 @@ def playing() -> Row:
         clock(rack.playing),
         f"the whole run: {clock(whole)}, with {clock(rack.transfer)} on links and {clock(ours)} in spinrb",
         f"{100 * rack.playing / whole:.0f} %",
+        goal="",
+        met=True,
     )
