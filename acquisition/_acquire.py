@@ -15,13 +15,14 @@ from tqdm import tqdm
 
 from ..core import InputError
 from ..drivers.controllers import CompiledPulses
+from ..drivers.link import Timing
 from ..sequencer.protocols import Circuits
 from .dataset import Header, Location, Options, Start, bytes_per_shot
 from .play import Batch, SafeState, Session, plan_batches
 from .readout import Recorder
 from .setup import ResolvedStation, describe_start
 
-_Store = Callable[[Batch, NDArray[np.float32]], None]
+_Store = Callable[[Batch, NDArray[np.float32], Timing], None]
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,7 @@ class ReadyRun:
 
             with closing(self.session.play(compiled, batches, show_progress)) as played:
                 for batch, records in played:
-                    store(batch, records)
+                    store(batch, records, header.timing + self.session.timing)
 
 
 @contextmanager
@@ -137,10 +138,10 @@ def _storing_in_background(make_recorder: Callable[[], Recorder]) -> Generator[_
             if being_stored is not None:
                 being_stored.result()
 
-        def store(batch: Batch, records: NDArray[np.float32]) -> None:
+        def store(batch: Batch, records: NDArray[np.float32], timing: Timing) -> None:
             nonlocal being_stored
             wait_until_stored()
-            being_stored = thread.submit(recorder.store, batch.circuits, batch.shots, records)
+            being_stored = thread.submit(recorder.store, batch.circuits, batch.shots, records, timing)
 
         try:
             yield store

@@ -48,6 +48,7 @@ class Run:
         circuits: What was to be played. Its ``experiment`` has the seed.
         counts: One row for each circuit, in the order of the dataset's ``circuit`` axis.
         complete: Whether every shot has been played.
+        timing: How long its uploads and passes took. In a dry run, that is by the simulated rack's clock.
     """
 
     def __init__(self, location: Location, thresholds: Mapping[str, float | str] | None = None) -> None:
@@ -65,6 +66,7 @@ class Run:
         self.folder = location.folder if header.options.own_folder else None
         self.circuits: Circuits = header.circuits
         self.counts = from_periods(header.circuits, counted.outcomes, counted.first_batch)
+        self.timing = header.timing
         self.complete = counted.played == header.planned_shots
 
     def __repr__(self) -> str:
@@ -130,6 +132,9 @@ class Run:
         if counted.kept_fraction is not None:
             lines.append(f"Post-selection kept {counted.kept_fraction:.1%} of the shots")
         lines.append(f"{counted.played:,} shots, seed {self.circuits.experiment.seed}")
+        if self.timing.shots:
+            whose = " by the simulated rack's clock" if self._header.starts[-1].simulated else ""
+            lines.append(f"Time{whose}: {self.timing.summary()}")
         return "\n".join(lines)
 
     def write(self, folder: StrPath, result: Result | None = None) -> None:

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 from qcodes.utils import NumpyJSONEncoder
 
 from ...core import InputError, StoredFormat, naming
+from ...drivers.link import Timing
 from ...sequencer.device import Calibration
 from ...sequencer.protocols import Circuits
 from ._changes import calibration_changes
@@ -35,6 +36,7 @@ _EXPERIMENT_TAG = "spinrb_experiment"
 _CIRCUITS_TAG = "spinrb_circuits"
 _STARTS_TAG = "spinrb_starts"
 _THRESHOLDS_TAG = "spinrb_thresholds"
+TIMING_TAG = "spinrb_timing"
 
 
 class Options(BaseModel):
@@ -110,11 +112,13 @@ class Header:
         circuits: What is to be played.
         starts: The start of the run, and then each resume.
         thresholds: One entry for each calibration, in order of time.
+        timing: How long the stored batches took. It is all zero for those that were stored without it.
     """
 
     circuits: Circuits
     starts: tuple[Start, ...] = ()
     thresholds: tuple[Thresholds, ...] = ()
+    timing: Timing = field(default_factory=Timing)
 
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, Any], source: str) -> Self:
@@ -132,11 +136,12 @@ class Header:
             circuits = Circuits.loads(metadata[_CIRCUITS_TAG])
             starts = TypeAdapter(tuple[Start, ...]).validate_json(metadata[_STARTS_TAG])
             thresholds = TypeAdapter(tuple[Thresholds, ...]).validate_json(metadata[_THRESHOLDS_TAG])
+            timing = TypeAdapter(Timing).validate_json(metadata.get(TIMING_TAG, "{}"))
         except InputError:
             raise
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"{source}: the run's metadata are damaged ({error}). Use a backup.") from error
-        return cls(circuits, starts, thresholds)
+        return cls(circuits, starts, thresholds, timing)
 
     def to_metadata(self) -> dict[str, Any]:
         """Give the metadata in the current format. JSON text is the one form that netCDF keeps as it is."""
@@ -156,6 +161,7 @@ class Header:
             FORMAT_TAG: DATASET_FORMAT.current,
             _STARTS_TAG: _to_json(self.starts),
             _THRESHOLDS_TAG: _to_json(self.thresholds),
+            TIMING_TAG: json.dumps(asdict(self.timing)),
         }
 
     @property

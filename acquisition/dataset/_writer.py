@@ -4,11 +4,13 @@ QCoDeS's ``Measurement`` is not used. It marks an interrupted run as completed, 
 to it, and its flush only logs a failure, so that a full disk would lose a night in silence.
 """
 
+import json
 import math
 import sqlite3
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +21,11 @@ from qcodes.dataset.data_set import DataSet
 from qcodes.dataset.sqlite.connection import atomic
 from qcodes.dataset.sqlite.queries import get_last_experiment
 
+from ...drivers.link import Timing
 from ._database import Location, database_at, open_database, writing
 from ._decays import CurveName, add_decays, find_decays
 from ._export import ShotDataSet, export_if_automatic
-from ._header import Header, Thresholds
+from ._header import TIMING_TAG, Header, Thresholds
 from ._reader import SHOT_AXES, Shots, read_batches
 from ._rows import Row, Rows, row_length, spread
 from ._variables import ShotVariables, describe_variables, traces_of
@@ -198,6 +201,11 @@ class Writer:
         """Fill in an entry of the header's thresholds."""
         self.header = self.header.with_thresholds(thresholds)
         self._write_header()
+
+    def set_timing(self, timing: Timing) -> None:
+        """Replace the header's timing."""
+        self.header = replace(self.header, timing=timing)
+        self._dataset.add_metadata(TIMING_TAG, json.dumps(asdict(timing)))
 
     def stored_batches(self, batches: range) -> Iterator[Shots]:
         """Read some batches back, by their numbers."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...drivers.link import Timing
 from ..dataset import Derived, Header, Location, Thresholds, Writer
 from ._bins import MOST_READINGS
 from ._bits import to_bits
@@ -51,13 +52,16 @@ class Recorder:
         self._decays_shots = -math.inf
         self._writer = Writer(location, header, played)
 
-    def store(self, circuits: range, shots: range, records: NDArray[np.float32]) -> None:
+    def store(
+        self, circuits: range, shots: range, records: NDArray[np.float32], timing: Timing | None = None
+    ) -> None:
         """Store a batch, wholly or not at all.
 
         Args:
             circuits: The circuits that each pass of the batch played, in order.
             shots: The number of their shot in each pass.
             records: In volts and in order of time, shape (records, inputs, points).
+            timing: That of the whole run so far, with this batch.
         """
         writer = self._writer
         by_shot = records.reshape(len(circuits) * len(shots), -1, *records.shape[1:])
@@ -71,6 +75,8 @@ class Recorder:
             if entry.volts:
                 derived = self._derive(np.tile(circuits, len(shots)), readings, entry)
             writer.add_batch(circuits, shots, readings, derived)
+            if timing:
+                writer.set_timing(timing)
             if writer.header.options.traces:
                 writer.add_traces(circuits, shots, by_shot, self._point_duration)
             if derived:

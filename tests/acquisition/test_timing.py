@@ -1,10 +1,14 @@
 """How long uploads and passes take: the time-outs, what a run records, and what a plan makes of it."""
 
+import time
+
 import pytest
+from labs import SMALL, open_lab
 from racks import bench, program_of, staircase
 
-from spinrb.acquisition import Timing, check, plan
+from spinrb.acquisition import Timing, check, load_run, plan
 from spinrb.acquisition.preview import _check
+from spinrb.drivers import InstrumentError
 from spinrb.sequencer import Experiment, InputError
 from spinrb.station_configs import station_file
 
@@ -36,6 +40,51 @@ def test_an_upload_may_take_as_long_as_it_would_by_any_measure(monkeypatch, prog
         with pytest.raises(Exception, match="ZeroDivision"):
             rack.awg.load(rack.awg.encode(ramps(*program)))
     assert 1.5 < allowed[0] / (times_the_measured * MEASURED_SECONDS) < 2.5
+
+
+def test_a_run_records_where_its_time_went_and_a_resume_adds_to_it(lab, small_batches, impatient):
+    lab.rack.inject("lost trigger", at=5, times=4)
+    with pytest.raises(InstrumentError):
+        lab.run()
+    first = load_run(1).timing
+    assert (first.uploads, first.passes, first.shots) == (1, 4, 4 * 96)
+
+    before = lab.rack.clock.elapsed
+    whole = lab.resume().timing
+    assert whole.duration - first.duration < lab.rack.clock.elapsed - before
+    expected = check(SMALL, lab.station).workload
+    assert (whole.uploads, whole.passes, whole.shots) == (2, 6, expected.shots)
+    assert whole.upload_bytes == 2 * expected.upload_bytes
+    assert whole.playing == pytest.approx(expected.playing)
+    assert whole.loading == pytest.approx(whole.upload_bytes / 129e3, abs=0.8)
+
+
+@pytest.mark.slow
+def test_over_a_real_link_the_times_are_the_computers(tmp_path):
+    with open_lab(tmp_path, tcp=True) as lab:
+        lab.rack.clock.upload_rate = 1.0  # By the rack's own clock, the upload takes days.
+        start = time.monotonic()
+        timing = lab.run().timing
+        assert 0 < timing.loading < time.monotonic() - start
+
+
+@pytest.mark.slow
+def test_a_plan_takes_more_shots_of_fewer_sequences_on_a_rack_that_proved_slow(tmp_path):
+    experiment = Experiment(lengths=[1, 8, 30], sequences=5, shots=10, seed=1)
+    proposals = []
+    for upload_rate in (100e3, 30e6):
+        folder = tmp_path / str(upload_rate)
+        folder.mkdir()
+        with open_lab(folder) as lab:
+            lab.rack.clock.upload_rate = upload_rate
+            timing = lab.run(experiment).timing
+            fidelities = {"reference_fidelity": 0.99, "gate_fidelity": 0.98}
+            planned = plan(experiment, lab.station, timing=timing, time=300, progress=False, **fidelities)
+        assert planned.present.effort.duration == pytest.approx(timing.duration, rel=1e-6)
+        proposals.append(planned.proposal.experiment)
+    slow, quick = proposals
+    assert 3 * slow.sequences < quick.sequences
+    assert slow.shots > 3 * quick.shots
 
 
 def test_a_long_check_says_its_size_first_and_shows_progress(monkeypatch, capsys):

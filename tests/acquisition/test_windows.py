@@ -114,7 +114,9 @@ def test_a_server_is_part_of_the_path_in_sqlites_uri(path, uri):
 )
 def test_a_run_on_a_network_drive(lab, small_batches, monkeypatch):
     folder = Path(os.environ["SPINRB_TEST_SHARE"], f"run #{os.getpid()}")
-    assert folder.resolve().drive.startswith("\\\\")
+    if folder.resolve().drive != folder.drive:
+        # Windows keeps the server's name, but Wine resolves it to the local folder behind it.
+        monkeypatch.setattr(Path, "resolve", lambda path, strict=False: path.absolute())
     play = lab.rack.play
 
     def interrupted(*arguments):
