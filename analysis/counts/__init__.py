@@ -2,14 +2,15 @@
 
 A table is read in three steps, and only the first knows where the table comes from:
 
-1. Cells. ``_csv`` and ``_arrays`` give the texts of each column that has a meaning.
-2. Columns. ``_columns`` names them, and ``_protocol`` tells which protocol they belong to.
-3. Rows. ``_read_rows`` checks every value, and gives the ``Rows`` that the analysis works on.
+1. Cells. ``_files`` and ``_arrays`` give the texts of each column, as the user's ``_choices`` name them.
+2. Columns. ``_wide`` gives each value a row, and ``_protocol`` tells which protocol they belong to.
+3. Rows. ``_read_rows`` checks every value, and gives the ``Rows`` that the analysis works on. ``_mixing``
+   decides which of them are of one sequence.
 
 Users hold a ``Counts``, which wraps the rows.
 """
 
-from ._counts import Counts, from_periods, read_counts, rows_of
+from ._counts import Counts, counts_of_table, from_periods, read_counts, rows_of
 from ._periods import count_periods
 from ._protocol import change_protocol
 from ._rows import Rows, distinct_keys
@@ -20,6 +21,7 @@ __all__ = [
     "Rows",
     "change_protocol",
     "count_periods",
+    "counts_of_table",
     "distinct_keys",
     "from_periods",
     "read_counts",

@@ -8,40 +8,80 @@ from numpy.typing import ArrayLike
 from ...core import InputError
 from ..quantities import Ints
 from ._cells import Cells
-from ._columns import column_name, is_known
+from ._choices import MOST_OWN_TEXTS, Choices
+from ._frames import list_columns
 from ._labels import LabelCollector, Labels
-from ._numbers import MAX_COUNT
+from ._numbers import MAX_COUNT, is_nearly_whole
 
 # What NumPy, Python and pandas print for a value that is missing.
 _MISSING = ("nan", "None", "<NA>")
 
 
-def table_cells(table: Any) -> Cells:
-    """Turn the known columns of a table into text, so that they are checked as those of a file are.
+def table_cells(table: Any, source: str, choices: Choices) -> Cells:
+    """Turn the columns of a table into text, so that they are checked as those of a file are.
 
     Args:
-        table: A pandas table, or a mapping from headings to arrays. A single value fills its column.
+        table: As for ``Counts.from_table``.
+        source: What to call it in an error.
+        choices: Which column is which, and which rows are wanted.
     """
-    if not hasattr(table, "items"):
-        raise InputError(f"The table is a {type(table).__name__}. Give a pandas table or a dict of columns.")
+    listed = list_columns(table, source, choices)
+    arrays = {}
+    own = {}
+    for heading, values in listed:
+        name = choices.name_of(heading)
+        if name in arrays:
+            raise InputError(f"{source} has a column that is given twice, {heading!r}. Keep one.")
+        if choices.is_needed(name):
+            arrays[name] = _as_array(heading, values)
+        else:
+            own[name] = values
 
-    known = []
-    for heading, values in table.items():
-        name = column_name(str(heading))
-        array = _as_array(heading, values)
-        if is_known(name):
-            known.append((name, array))
-
-    arrays = dict(known)
-    rows = _count_rows(arrays)
-    if len(arrays) < len(known):
-        raise InputError("The table has a column that is given twice. Keep one.")
+    arrays = _flatten_grid(arrays, source)
+    rows = _count_rows(arrays or {name: _as_array(name, values) for name, values in own.items()})
     columns = {name: as_labels(np.broadcast_to(array, rows)) for name, array in arrays.items()}
-    return Cells(columns, "The table")
+    for name, values in own.items():
+        labels = _own_labels(values, rows)
+        if labels is not None:
+            columns[name] = labels
+    headings = [heading for heading, _ in listed]
+    return choices.make_cells(columns, headings, source, None, np.arange(rows))
+
+
+def _flatten_grid(arrays: dict[str, np.ndarray], source: str) -> dict[str, np.ndarray]:
+    """Give a row to each entry of arrays that have the shape (lengths, sequences)."""
+    grids = {array.shape for array in arrays.values() if array.ndim == 2}
+    if len(grids) != 1:
+        return arrays
+    [(lengths, sequences)] = grids
+
+    flat = {"sequence": np.tile(np.arange(sequences), lengths)}
+    for name, array in arrays.items():
+        along = array[:, None] if array.ndim == 1 and name != "sequence" else array
+        try:
+            flat[name] = np.broadcast_to(along, (lengths, sequences)).ravel()
+        except ValueError:
+            raise InputError(
+                f"{source}: {name} has the shape {array.shape}, beside values of the shape "
+                f"{lengths, sequences}. Give those a row for each length, and a column for each sequence."
+            ) from None
+    return flat
+
+
+def _own_labels(values: Any, rows: int) -> Labels | None:
+    """Read a column of the lab's own, unless it is no column of settings."""
+    if not hasattr(values, "__len__") or isinstance(values, str) or len(values) != rows:
+        return None
+    texts = np.fromiter(values, object, rows) if isinstance(values, list | tuple) else np.asarray(values)
+    if texts.shape != (rows,) or len(set(map(str, texts[: 2 * MOST_OWN_TEXTS]))) > MOST_OWN_TEXTS:
+        return None
+    return as_labels(texts)
 
 
 def as_labels(column: np.ndarray) -> Labels:
     """Turn a flat array of any type into text. A missing value becomes an empty cell."""
+    if column.dtype.kind == "S":  # as netCDF stores text
+        column = np.char.decode(column, errors="replace")
     if column.dtype == object:
         # Objects of mixed types cannot be sorted, as np.unique would need.
         collector = LabelCollector()
@@ -49,7 +89,8 @@ def as_labels(column: np.ndarray) -> Labels:
         labels = collector.labels()
     else:
         values, codes = np.unique(column, return_inverse=True)
-        names = tuple(map(str, values.tolist()))
+        # NumPy writes single precision with no more digits than it has.
+        names = tuple(map(str, values if values.dtype == np.float32 else values.tolist()))
         labels = Labels(names, codes)
     return labels.renamed("" if name in _MISSING else name for name in labels.names)
 
@@ -69,7 +110,7 @@ def as_counts(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
         )
     if not _holds_counts(array):
         raise InputError(f"{name} should hold whole numbers, 0 or more. Give counts, and not probabilities.")
-    return array.astype(np.int64)
+    return np.rint(array).astype(np.int64)
 
 
 def _holds_counts(array: np.ndarray) -> bool:
@@ -77,7 +118,7 @@ def _holds_counts(array: np.ndarray) -> bool:
     if not is_real:
         return False
     is_in_range = (array >= 0) & (array <= MAX_COUNT)
-    is_whole = array == np.floor(array)
+    is_whole = is_nearly_whole(array, size=array)
     return bool(np.all(is_in_range & is_whole))
 
 

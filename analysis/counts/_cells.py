@@ -1,19 +1,21 @@
 """A table of texts as people typed them, which can name the line of any mistake."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import NoReturn, TypeVar
 
 import numpy as np
 
 from ...core import InputError
 from ..quantities import Ints
-from ._labels import Labels
+from ._columns import FORMS
+from ._labels import Labels, is_empty
 
 T = TypeVar("T")
 
 _LONGEST_SHOWN = 40  # characters of a cell in a message
+_MOST_LISTED = 12  # names in a message
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,20 +24,65 @@ class Cells:
 
     Attributes:
         columns: By name, as the documentation spells it.
+        own: The lab's own columns, by the name that ``Choices.name_of`` gives.
+        headings: The heading of every column as it is written, by its name.
         source: What to call the table in an error, such as its file.
         header: The line of the header, if the table is from a file. Lines count from 1.
-        lines: Each row's line in the file, shape (rows,). Without it, errors count rows from 0.
+        lines: Each row's line in the file, shape (rows,). In a table without a header, its row from 0.
     """
 
     columns: Mapping[str, Labels]
+    own: Mapping[str, Labels]
+    headings: Mapping[str, str]
     source: str
-    header: int | None = None
-    lines: Ints | None = None
+    header: int | None
+    lines: Ints
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def place_of_header(self) -> str:
+        """Where an error about the header points."""
+        return self.source if self.header is None else f"{self.source}, line {self.header}"
+
+    def find(self, name: str) -> Labels | None:
+        """Give one of our columns, or one of the lab's own."""
+        return self.columns.get(name) or self.own.get(name)
+
+    def heading_of(self, name: str) -> str:
+        """Give a column's heading as it is written."""
+        return self.headings.get(name, name)
+
+    def is_filled(self, name: str) -> bool:
+        """Tell whether the table has one of our columns, with something in it."""
+        return name in self.columns and not all(map(is_empty, self.columns[name].names))
+
+    def says_per_cent(self, name: str) -> bool:
+        """Tell whether a column has a % in its heading or in some cell."""
+        return "%" in self.heading_of(name) or "%" in "".join(self.columns[name].names)
+
+    def take(self, rows: Ints) -> "Cells":
+        """Keep some rows. Errors still name their lines."""
+        columns = {name: labels.take(rows) for name, labels in self.columns.items()}
+        own = {name: labels.take(rows) for name, labels in self.own.items()}
+        return replace(self, columns=columns, own=own, lines=self.lines[rows])
+
+    def require(self, names: Iterable[str]) -> None:
+        """Refuse a table that lacks some of our columns, and show how to name them."""
+        missing = [name for name in names if name not in self.columns]
+        if not missing:
+            return
+        raise InputError(
+            f"{self.place_of_header}: the header has no column {', '.join(map(repr, missing))}. It has "
+            f"{listed(self.headings.values())}. Say which it is with --column {missing[0]}=HEADING, or in "
+            f"Python with columns={{{missing[0]!r}: 'HEADING'}}. {FORMS}"
+        )
 
     def refuse(self, row: int, problem: str) -> NoReturn:
         """Raise an error about one row."""
-        place = f"row {row}" if self.lines is None else f"line {self.lines[row]}"
-        raise InputError(f"{self.source}, {place}: {problem}") from None
+        unit = "row" if self.header is None else "line"
+        raise InputError(f"{self.source}, {unit} {self.lines[row]}: {problem}") from None
 
     def parse(self, column: str, meaning: Callable[[str], T]) -> list[T]:
         """Interpret each distinct text of a column once.
@@ -77,6 +124,13 @@ class Cells:
         if column not in self.columns:
             return []
         return self.parse(column, str.upper)
+
+
+def listed(texts: Iterable[str]) -> str:
+    """Write the first few of some names for a message."""
+    shown = [repr(text.strip()[:_LONGEST_SHOWN]) for text in texts if text.strip()]
+    more = ", …" if len(shown) > _MOST_LISTED else ""
+    return ", ".join(shown[:_MOST_LISTED]) + more
 
 
 def first_row(is_wrong: np.ndarray) -> int:

@@ -1,19 +1,23 @@
 """Counts, from a file, a table in memory or the outcomes of circuits."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core import StrPath, require
+from ...core import InputError, StrPath, require
 from ...sequencer.protocols import Circuits, Protocol
 from ..quantities import Ints
 from ._arrays import as_counts, as_labels, table_cells
-from ._columns import PROTOCOL
-from ._csv import csv_cells
+from ._choices import Choices
+from ._columns import PROTOCOL, SEED
+from ._files import file_cells
+from ._pool import pool_rows
 from ._read_rows import read_rows
 from ._rows import Rows
+from ._values import as_survival
 from ._write import write_table
 
 
@@ -21,25 +25,54 @@ from ._write import write_table
 class Counts:
     """How often each circuit gave each outcome: all that the analysis needs.
 
-    Make one with :func:`read_counts`, :meth:`from_table` or :meth:`from_circuits`.
+    Make one with :func:`read_counts`, :meth:`from_table`, :meth:`from_circuits` or :meth:`pool`.
     """
 
     _rows: Rows
 
     @classmethod
-    def from_table(cls, table: Any) -> Self:
+    def from_table(
+        cls, table: Any, *, columns: Mapping[str, str] | None = None, where: Mapping[str, Any] | None = None
+    ) -> Self:
         """Take a table that is in memory.
 
         Args:
-            table: A pandas table, or a mapping from names to flat arrays, with the columns of a counts
-                file. A single value stands for a whole column.
+            table: A pandas table, a QCoDeS or xarray dataset, or a mapping from names to arrays, with
+                the columns of a counts file. A single value stands for a whole column. An array of two
+                dimensions has a row for each length and a column for each sequence.
+            columns: As for :func:`read_counts`.
+            where: As for :func:`read_counts`.
 
         >>> Counts.from_table(
         ...     {"stage": "reference", "length": [1, 8], "sequence": 0, "survived": [98, 81], "shots": 100}
         ... )
         <counts of standard: 2 rows, 200 shots>
         """
-        return cls(read_rows(table_cells(table)))
+        return cls(counts_of_table(table, "The table", columns, where)._rows)
+
+    @classmethod
+    def pool(cls, parts: "Iterable[Counts] | Mapping[str, Counts]") -> Self:
+        """Join the counts of several runs of one protocol, and keep their sequences apart.
+
+        Runs that have the same seed played the same sequences, and only their shots add up.
+
+        Args:
+            parts: In their order in time. The keys of a mapping name them in errors.
+        """
+        if not isinstance(parts, Mapping):
+            parts = {f"Table {number}": part for number, part in enumerate(parts, start=1)}
+        named: dict[str, Counts] = {}
+        for name, part in parts.items():
+            require(part, Counts, "pool needs Counts, from read_counts(path) or run.counts")
+            for earlier, other in named.items():
+                if part == other:
+                    raise InputError(f"{name} holds the same counts as {earlier}. Give each run once.")
+            named[str(name)] = part
+
+        rows = [part._rows for part in named.values()]
+        if not rows:
+            raise InputError("There is nothing to pool. Give at least one Counts.")
+        return cls(rows[0] if len(rows) == 1 else pool_rows(rows, list(named)))
 
     @classmethod
     def from_circuits(
@@ -82,6 +115,7 @@ class Counts:
             outcomes=_as_stored(outcomes, protocol),
             leaked=leaked,
             batch=batch,
+            seed=str(circuits.experiment.seed),
         )
         return cls(rows)
 
@@ -90,16 +124,24 @@ class Counts:
         """The columns by name, as in a file. ``pandas.DataFrame(counts.columns)`` makes a table.
 
         Counts that know their protocol have it in ``spinrb_protocol``, which :meth:`from_table` reads.
+        Their ``spinrb_seed`` keeps the sequences of different runs apart when tables are joined.
         """
         rows = self._rows
-        columns = rows.columns()
+        columns = self._columns_with_seed()
         if not rows.inferred:
             columns[PROTOCOL] = np.full(len(self), rows.protocol.description, object)
         return columns
 
     @property
+    def has_shots(self) -> bool:
+        """Whether the shots are known. A table of probabilities need not give them."""
+        return self._rows.has_shots
+
+    @property
     def shots(self) -> Ints:
-        """The shots of each row, leaked ones included, shape (rows,)."""
+        """The shots of each row, leaked ones included, shape (rows,). See :attr:`has_shots`."""
+        if not self.has_shots:
+            raise InputError("These are probabilities whose shots are not known. Test has_shots first.")
         return self._rows.shots.copy()
 
     def to_csv(self, path: StrPath) -> None:
@@ -110,7 +152,13 @@ class Counts:
         """
         rows = self._rows
         stated = None if rows.inferred else rows.protocol
-        write_table(path, rows.columns(), stated)
+        write_table(path, self._columns_with_seed(), stated)
+
+    def _columns_with_seed(self) -> dict[str, np.ndarray]:
+        columns = self._rows.columns()
+        if self._rows.seed is not None:
+            columns[SEED] = np.full(len(self), self._rows.seed, object)
+        return columns
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Counts):
@@ -121,29 +169,44 @@ class Counts:
         theirs = other._rows.columns()
         if ours.keys() != theirs.keys():
             return False
-        return all(np.array_equal(ours[name], theirs[name]) for name in ours)
+        return all(_are_equal(ours[name], theirs[name]) for name in ours)
 
     def __len__(self) -> int:
         return len(self._rows.stage)
 
     def __repr__(self) -> str:
         rows = self._rows
-        return f"<counts of {rows.protocol.name}: {len(self):,} rows, {rows.shots.sum():,} shots>"
+        shots = f"{rows.shots.sum():,} shots" if rows.has_shots else "shots not known"
+        return f"<counts of {rows.protocol.name}: {len(self):,} rows, {shots}>"
 
 
-def read_counts(path: StrPath) -> Counts:
-    """Read a counts table from a CSV file of up to 250 MB.
+def read_counts(
+    path: StrPath, *, columns: Mapping[str, str] | None = None, where: Mapping[str, Any] | None = None
+) -> Counts:
+    """Read counts or probabilities from a CSV, .xlsx or netCDF file of up to 250 MB.
 
-    The encoding, the delimiter, letter case, spaces, the order of rows and columns, further
-    columns, comments and title rows do not matter.
+    The encoding, the delimiter, letter case, spaces, the order of rows and columns, comments and
+    title rows do not matter.
 
     Args:
         path: The file.
+        columns: For some of our names, the file's heading, as in ``{"length": "depth"}``. A heading
+            with a ``*`` stands for the columns of a wide table.
+        where: For some headings, the value or the values of the rows to keep, as in ``{"qubit": "q1"}``.
 
     Raises:
         InputError: If anything is wrong. The message names the line.
     """
-    return Counts(read_rows(csv_cells(path)))
+    choices = Choices.checked(columns, where)
+    return Counts(read_rows(file_cells(path, choices)))
+
+
+def counts_of_table(
+    table: Any, source: str, columns: Mapping[str, str] | None, where: Mapping[str, Any] | None
+) -> Counts:
+    """Do what ``Counts.from_table`` does, and call the table ``source`` in errors."""
+    choices = Choices.checked(columns, where)
+    return Counts(read_rows(table_cells(table, source, choices)))
 
 
 def rows_of(counts: Counts) -> Rows:
@@ -166,10 +229,14 @@ def from_periods(circuits: Circuits, periods: Ints, batch: Ints, leaked: Ints | 
     return Counts(rows)
 
 
+def _are_equal(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    # The probability of a row that was not played is NaN.
+    are_floats = ours.dtype == theirs.dtype == float
+    return np.array_equal(ours, theirs, equal_nan=are_floats)
+
+
 def _as_stored(outcomes: Ints, protocol: Protocol) -> Ints:
     """Standard benchmarking keeps only whether a shot survived. Outcomes are along the last axis."""
     if not protocol.counts_survival:
         return outcomes
-    survived = outcomes[..., 0]
-    others = outcomes[..., 1:].sum(axis=-1)
-    return np.stack([survived, others], axis=-1)
+    return as_survival(outcomes)

@@ -7,14 +7,13 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from ...core import InputError, StrPath, read_text
+from ...core import InputError
 from ..quantities import Ints
 from ._cells import Cells
-from ._columns import column_name, known_places
-from ._csv_header import FEWEST_COLUMNS, CsvHeader, find_header, lines_of
+from ._choices import MOST_OWN_TEXTS, Choices
+from ._columns import RUN, column_name, known_places
+from ._csv_header import MANY_COLUMNS, CsvHeader, find_header, lines_of
 from ._labels import LabelCollector
-
-MAX_COUNTS_BYTES = 250_000_000
 
 _ROWS_AT_ONCE = 500
 
@@ -22,22 +21,30 @@ _Row = list[str]
 _Column = tuple[str, ...]
 
 
-def csv_cells(path: StrPath) -> Cells:
-    """Find a file's header, and split the rows below it. Columns that mean nothing to us are dropped."""
-    source = str(path)
-    text = read_text(path, max_bytes=MAX_COUNTS_BYTES)
-    header = find_header(text, source)
+def csv_cells(text: str, source: str, choices: Choices) -> Cells:
+    """Find the header of a text, and split the rows below it.
 
-    places = known_places(header.names)
+    Args:
+        text: The whole file.
+        source: What to call it in an error.
+        choices: Which column is which, and which rows are wanted.
+    """
+    header = find_header(text, source, choices)
+    places = {name: place for place, name in enumerate(header.names) if name}
     collectors = {name: LabelCollector() for name in places}
+    dispensable = [name for name in places if not choices.is_needed(name)]
+
     lines = [np.empty(0, np.int64)]
-    for chunk in _Body(header, source).chunks(text):
+    for chunk in _Body(header, source, choices).chunks(text):
         lines.append(chunk.lines)
-        for name, place in places.items():
-            collectors[name].add(chunk.columns[place])
+        for name, collector in collectors.items():
+            collector.add(chunk.columns[places[name]])
+        for name in dispensable:
+            if len(collectors.get(name, ())) > MOST_OWN_TEXTS:
+                del collectors[name]
 
     columns = {name: collector.labels() for name, collector in collectors.items()}
-    return Cells(columns, source, header.line, np.concatenate(lines))
+    return choices.make_cells(columns, header.headings, source, header.line, np.concatenate(lines))
 
 
 class _Chunk(NamedTuple):
@@ -50,15 +57,17 @@ class _Chunk(NamedTuple):
 class _Body:
     """What stands below a header: rows of data, and among them empty rows, comments and further headers."""
 
-    def __init__(self, header: CsvHeader, source: str) -> None:
+    def __init__(self, header: CsvHeader, source: str, choices: Choices) -> None:
+        self._choices = choices
         self._header = header
         self._source = source
         self._places = known_places(header.names)
         # Delimiters at the end of the header add no columns.
         self._width = 1 + max(place for place, name in enumerate(header.names) if name)
         # The guide is the first column that never holds free text. It tells data from anything else.
-        self._guide_name = next(name for name in self._places if name != "sequence")
-        self._guide = self._places[self._guide_name]
+        guides = [place for name, place in self._places.items() if name not in ("sequence", RUN, "p0", "p1")]
+        self._guide = min(guides or self._places.values(), default=self._width - 1)
+        self._guide_name = column_name(header.headings[self._guide])
         # The first line of data that starts with #, and whether any does not.
         self._line_with_hash: int | None = None
         self._has_plain_rows = False
@@ -104,6 +113,8 @@ class _Body:
             if any(surplus_column):
                 return False
         for cell in set(columns[self._guide]):
+            if cell[-1:].isdigit() and cell[0].isdigit():
+                continue
             if "#" in cell or column_name(cell) in ("", self._guide_name):
                 return False
         return True
@@ -163,8 +174,10 @@ class _Body:
             )
 
     def _refuse_other_header(self, row: _Row, line: int) -> None:
-        places = known_places(map(column_name, row))
-        if len(places) >= FEWEST_COLUMNS and places != self._places:
+        names = [self._choices.name_of(cell) for cell in row]
+        places = known_places(names)
+        fewest = min(max(len(self._places), 1), MANY_COLUMNS)
+        if len(places) >= fewest and places != self._places:
             self._refuse(
                 line,
                 "this header differs from the first. Give tables the same columns, in the same order, "

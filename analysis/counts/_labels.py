@@ -1,5 +1,6 @@
 """Columns of text, stored so that a million rows take little memory and little time."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,16 @@ from itertools import count
 import numpy as np
 
 from ..quantities import Ints
+
+# An empty cell, and how NumPy, R and spreadsheets write one.
+_EMPTY = ("", "nan", "na", "n/a", "#n/a")
+
+# What else stands in a column such as ``gate`` in the rows of the reference stage.
+_NO_VALUE = (*_EMPTY, "-", "none", "ref", "reference")
+
+_SAVED_AS_FLOAT = re.compile(r"([0-9]+)[.,]0")
+# The apostrophe that keeps a spreadsheet from taking a label for a formula.
+_TEXT_MARK = re.compile(r"^'(?=['=+@#-])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,11 @@ class Labels:
         """Each row's text, as an array of Python strings."""
         return self.for_each_row(self.names, object)
 
+    def take(self, rows: Ints) -> "Labels":
+        """Keep some rows, and only the names that they use."""
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Labels(tuple(self.names[code] for code in used.tolist()), codes)
+
     def tiled(self, times: int) -> "Labels":
         """The whole column several times over."""
         return Labels(self.names, np.tile(self.codes, times))
@@ -55,6 +71,10 @@ class LabelCollector:
         self._code_of: dict[str, int] = defaultdict(count().__next__)
         self._codes = [np.empty(0, np.int32)]
 
+    def __len__(self) -> int:
+        """The number of different texts so far."""
+        return len(self._code_of)
+
     def add(self, texts: Sequence[str]) -> None:
         """Append rows."""
         codes = map(self._code_of.__getitem__, texts)
@@ -64,6 +84,42 @@ class LabelCollector:
         """The rows so far, with the names in the order in which they first came."""
         codes = np.concatenate(self._codes, dtype=np.int64)
         return Labels(tuple(self._code_of), codes)
+
+
+def join_labels(columns: Sequence[Labels]) -> Labels:
+    """Put some columns one below the other."""
+    names: list[str] = []
+    codes = []
+    for labels in columns:
+        codes.append(labels.codes + len(names))
+        names += labels.names
+    return Labels(tuple(names), np.concatenate(codes)).renamed(names)
+
+
+def pair_labels(outer: Labels, inner: Labels) -> Labels:
+    """Name each row by its texts in two columns, as ``outer:inner``."""
+    size = len(inner.names)
+    pairs, codes = np.unique(outer.codes * size + inner.codes, return_inverse=True)
+    names = [f"{outer.names[pair // size]}:{inner.names[pair % size]}" for pair in pairs.tolist()]
+    return Labels(tuple(names), codes).renamed(names)
+
+
+def plain_label(text: str) -> str:
+    """Undo what saving has done to a label: 3.0 is 3, and '=x is =x."""
+    whole = _SAVED_AS_FLOAT.fullmatch(text)
+    if whole:
+        return whole[1]
+    return _TEXT_MARK.sub("", text)
+
+
+def is_empty(text: str) -> bool:
+    """Tell whether a cell holds no number."""
+    return text.strip().casefold() in _EMPTY
+
+
+def is_no_value(text: str) -> bool:
+    """Tell whether a cell names no gate, qubit or the like."""
+    return text.strip().casefold() in _NO_VALUE
 
 
 def _shorter_first(name: str) -> tuple[int, str]:

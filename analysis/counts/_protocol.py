@@ -6,10 +6,22 @@ from collections.abc import Collection
 from statistics import mode
 from typing import Any
 
+import numpy as np
+
 from ...core import InputError, validate
 from ...sequencer.protocols import Experiment, Protocol, find_protocol, read_protocol
+from ..quantities import Ints
 from ._cells import Cells
-from ._columns import MOST_QUBITS, PARITY_OUTCOMES, PROTOCOL, SURVIVAL, is_spin_outcome, needed_columns
+from ._columns import (
+    MOST_QUBITS,
+    PARITY_OUTCOMES,
+    PROTOCOL,
+    SURVIVAL,
+    is_spin_outcome,
+    needed_columns,
+    spin_outcomes,
+)
+from ._values import ValueColumns
 
 _BASIS_WITH_X_OR_Y = re.compile("[XYZ]*[XY][XYZ]*")
 
@@ -32,30 +44,53 @@ def stated_protocol(cells: Cells) -> Protocol | None:
     return stated[0] if stated else None
 
 
-def infer_protocol(cells: Cells, has_gate: bool) -> Protocol:
+def infer_protocol(cells: Cells, found: ValueColumns | None, stage: Ints) -> Protocol:
     """Choose the protocol of a table that states none, from its columns and the labels in them.
 
     Args:
         cells: The table. Columns that it lacks are not refused here.
-        has_gate: Whether it has a stage with an interleaved gate.
+        found: Its columns of measured values, if it has a whole set.
+        stage: Each row's stage.
     """
+    protocol = _protocol_of_columns(cells, found, has_gate=bool(stage.any()))
+    return with_stages(protocol, stage)
+
+
+def with_stages(protocol: Protocol, stage: Ints) -> Protocol:
+    """Give an inferred protocol the stages of some rows in which the gate is repeated."""
+    repeats = np.unique(stage[stage > 1]).tolist()
+    if not repeats:
+        return protocol
+    return _protocol_from(json.loads(protocol.description) | {"repeats": repeats}, has_gate=True)
+
+
+def _protocol_of_columns(cells: Cells, found: ValueColumns | None, has_gate: bool) -> Protocol:
     pauli_widths = [len(label) for label in cells.distinct_in_capitals("pauli")]
-    columns = _without_strays(set(cells.columns), qubits=max(pauli_widths, default=0))
-    spin_outcomes = sorted(filter(is_spin_outcome, columns))
+    if found is not None and cells.columns.keys().isdisjoint(["pauli", "parity", "element"]):
+        # Only the name of a spin's outcome, such as n00, tells the number of qubits.
+        bits = found.names[0][1:]
+        qubits = len(bits) if bits.isdecimal() else 2
+        return _protocol_from({"protocol": "standard", "qubits": qubits, "readout": "spins"}, has_gate)
+
+    columns = set(cells.columns)
+    if found is not None and not found.are_counts:
+        columns = _as_if_counted(cells, found.names, _number_of_qubits(pauli_widths))
+    columns = _without_strays(columns, qubits=max(pauli_widths, default=0))
+    spin_counts = sorted(filter(is_spin_outcome, columns))
     reads_parity = not columns.isdisjoint(["parity", *PARITY_OUTCOMES])
 
-    if not spin_outcomes and not reads_parity:
-        # A table with no counts at all is taken as the commonest kind, whose columns are then asked for.
-        name = "simultaneous" if columns.isdisjoint(SURVIVAL) else "standard"
+    if not spin_counts and not reads_parity:
+        # The columns that such a table lacks are asked for later.
+        name = "simultaneous" if "pauli" in columns and "survived" not in columns else "standard"
         return _protocol_from({"protocol": name, "qubits": 2, "readout": "spins"}, has_gate)
 
-    bit_widths = [len(name.removeprefix("n")) for name in spin_outcomes]
+    bit_widths = [len(name.removeprefix("n")) for name in spin_counts]
     qubits = _number_of_qubits(bit_widths or pauli_widths)
     probes = cells.distinct_in_capitals("parity") + cells.distinct_in_capitals("basis")
     keys = {
         "protocol": _character_protocol(qubits, probes, has_gate),
         "qubits": qubits,
-        "readout": "spins" if spin_outcomes else "parity",
+        "readout": "spins" if spin_counts else "parity",
     }
     return _protocol_from(keys, has_gate)
 
@@ -99,6 +134,14 @@ def change_protocol(protocol: Protocol, has_gate: bool, /, **changes: Any) -> Pr
     return changed
 
 
+def _as_if_counted(cells: Cells, names: tuple[str, ...], qubits: int) -> set[str]:
+    """Give the columns that a table of probabilities would have, if it held counts."""
+    keys = cells.columns.keys() & {"pauli", "parity"}
+    if "parity" in keys or "p_even" in names:
+        return keys | set(PARITY_OUTCOMES)
+    return keys | set(spin_outcomes(qubits))
+
+
 def _without_strays(columns: set[str], qubits: int) -> set[str]:
     """If the columns hold all that one form of table needs, give just those.
 
@@ -106,8 +149,7 @@ def _without_strays(columns: set[str], qubits: int) -> set[str]:
     """
     forms = []
     if 1 <= qubits <= MOST_QUBITS:
-        outcomes = [f"n{outcome:0{qubits}b}" for outcome in range(2**qubits)]
-        forms.append({"pauli", *outcomes})
+        forms.append({"pauli", *spin_outcomes(qubits)})
     forms.append({"pauli", "parity", *PARITY_OUTCOMES})
     if columns.isdisjoint(PARITY_OUTCOMES):
         forms.append(set(SURVIVAL))

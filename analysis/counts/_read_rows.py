@@ -9,54 +9,63 @@ from ...sequencer.protocols import STAGE_NAMES, Protocol, StageKind
 from ..quantities import Ints
 from ._batch import read_batch
 from ._cells import Cells, first_row
-from ._columns import (
-    COUNTS_FORMAT,
-    FORMAT,
-    FORMS,
-    LEAKED,
-    PROTOCOL,
-    SEQUENCE_KEYS,
-    count_columns,
-    needed_columns,
-    read_stage,
-)
-from ._labels import Labels
-from ._numbers import MAX_COUNT, MAX_LENGTH, read_number, whole_numbers
+from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, SEED, SUBJECTS, read_stage
+from ._labels import Labels, plain_label
+from ._mixing import find_sequences, find_subject
+from ._numbers import MAX_LENGTH, read_number, whole_numbers
+from ._probabilities import read_probabilities
 from ._protocol import infer_protocol, refuse_unread_basis, stated_protocol
 from ._rows import Rows, distinct_keys
+from ._values import find_value_columns, read_counted
+from ._wide import lengthen
 
-_EMPTY = -1  # stands for an empty cell among counts
-
-_SAVED_AS_FLOAT = re.compile(r"([0-9]+)[.,]0")
-# The apostrophe that keeps a spreadsheet from taking a label for a formula.
-_TEXT_MARK = re.compile(r"^'(?=['=+@#-])")
+_PAULI = re.compile("[IXYZ]+")
 
 
 def read_rows(cells: Cells) -> Rows:
     """Check every value of a table, and give its meaning."""
     cells = COUNTS_FORMAT.upgrade(cells, _written_version(cells))
-    _require_columns(cells, SEQUENCE_KEYS)
-    stage = cells.integers("stage", _stage_number)
+    cells = lengthen(cells)
+    cells.require(["length"])
+    stage = _read_stages(cells)
 
+    found = find_value_columns(cells)
     stated = stated_protocol(cells)
-    protocol = stated or infer_protocol(cells, has_gate=bool(stage.any()))
-    _require_columns(cells, needed_columns(protocol))
+    protocol = stated or infer_protocol(cells, found, stage)
+    cells.require(protocol.columns)
     if stated is None:
         refuse_unread_basis(cells, protocol)
+    if stated is None and found is not None and "survived" not in found.names:
+        _refuse_unnamed_paulis(cells)
     _check_stages(cells, stage, protocol)
 
     keys = _read_keys(cells, protocol, len(stage))
-    outcomes, leaked = _read_outcomes(cells, protocol)
+    if found is None or found.are_counts:
+        values = read_counted(cells, found, protocol)
+    else:
+        values = read_probabilities(cells, found.names, protocol)
+
+    length = whole_numbers(cells, "length", MAX_LENGTH)
+    written = cells.words("sequence", _sequence_label) if "sequence" in cells.columns else None
+    sequences = find_sequences(cells, stage, length, written, keys)
     return Rows(
         protocol=protocol,
         inferred=stated is None,
         stage=stage,
-        length=whole_numbers(cells, "length", MAX_LENGTH),
-        sequence=cells.words("sequence", _sequence_label),
+        length=length,
+        sequence=sequences.labels,
         keys=keys,
-        outcomes=outcomes,
-        leaked=leaked,
+        outcomes=values.outcomes,
+        leaked=values.leaked,
         batch=read_batch(cells),
+        has_shots=values.has_shots,
+        stderr=values.stderr,
+        has_sequences=written is not None,
+        only_ground_state=values.only_ground_state,
+        seed=_read_seed(cells),
+        notes=values.notes + sequences.notes,
+        doubts=sequences.doubts,
+        subject=find_subject(cells),
     )
 
 
@@ -72,14 +81,33 @@ def _written_version(cells: Cells) -> int:
     return min(stated, default=1)
 
 
-def _require_columns(cells: Cells, names: tuple[str, ...]) -> None:
-    missing = [repr(name) for name in names if name not in cells.columns]
-    if not missing:
+def _read_stages(cells: Cells) -> Ints:
+    """A table without the column is of the reference stage, unless another column names stages."""
+    if "stage" in cells.columns:
+        return cells.integers("stage", _stage_number)
+    for name, labels in cells.own.items():
+        stages = [read_stage(text) for text in labels.names]
+        if any(stage is not None and stage.repeats for stage in stages):
+            _refuse_unnamed(cells, name, "stage")
+    return np.zeros(len(cells), np.int64)
+
+
+def _refuse_unnamed_paulis(cells: Cells) -> None:
+    """Without its Paulis, a table of a character protocol would pass for standard benchmarking."""
+    if "pauli" in cells.columns:
         return
-    place = cells.source
-    if cells.header is not None:
-        place += f", line {cells.header}"
-    raise InputError(f"{place}: the header has no column {', '.join(missing)}. {FORMS}")
+    for name, labels in cells.own.items():
+        are_paulis = all(_PAULI.fullmatch(text.strip().upper()) for text in labels.names)
+        if are_paulis and len(labels.names) > 1 and name not in SUBJECTS:
+            _refuse_unnamed(cells, name, "pauli")
+
+
+def _refuse_unnamed(cells: Cells, name: str, meaning: str) -> None:
+    heading = cells.heading_of(name)
+    raise InputError(
+        f"{cells.place_of_header}: the header has no column {meaning!r}, but {heading!r} looks like it. "
+        f"Give --column {meaning}={heading}, or remove that column."
+    )
 
 
 def _stage_number(text: str) -> int:
@@ -94,19 +122,27 @@ def _check_stages(cells: Cells, stage: Ints, protocol: Protocol) -> None:
         raise InputError(
             f"{cells.source}: there are no rows below the header. Check that the file is complete."
         )
-    if stage.any() and not protocol.gate:
-        row = first_row(stage > 0)
+    is_unknown = ~np.isin(stage, [kind.repeats for kind in protocol.stages])
+    if is_unknown.any():
+        row = first_row(is_unknown)
         name = StageKind(int(stage[row])).name
-        cells.refuse(row, f"stage is {name!r}, but {PROTOCOL} names no gate. Correct either.")
+        lacking = "such stage" if protocol.gate else "gate"
+        cells.refuse(row, f"stage is {name!r}, but {PROTOCOL} names no {lacking}. Correct either.")
 
 
 def _sequence_label(text: str) -> str:
     if not text:
         raise ValueError("Give each random sequence a label, such as its number.")
-    whole = _SAVED_AS_FLOAT.fullmatch(text)
-    if whole:
-        return whole[1]
-    return _TEXT_MARK.sub("", text)
+    return plain_label(text)
+
+
+def _read_seed(cells: Cells) -> str | None:
+    if SEED not in cells.columns:
+        return None
+    match cells.words(SEED, plain_label).names:
+        case [seed]:
+            return seed or None
+    return None
 
 
 def _read_keys(cells: Cells, protocol: Protocol, rows: int) -> tuple[Labels, ...]:
@@ -125,40 +161,3 @@ def _read_key(cells: Cells, name: str) -> Labels:
     # Operators are written in capitals, and the elements of a custom group in small letters.
     spelling = str.lower if name == "element" else str.upper
     return cells.words(name, spelling)
-
-
-def _read_outcomes(cells: Cells, protocol: Protocol) -> tuple[Ints, Ints | None]:
-    """Give the ``outcomes`` and the ``leaked`` of ``Rows``."""
-    counts = _read_counts(cells, count_columns(protocol))
-    leaked = None
-    if LEAKED in cells.columns:
-        leaked = whole_numbers(cells, LEAKED, MAX_COUNT, empty=0)
-    if not protocol.counts_survival:
-        return counts, leaked
-
-    survived, shots = counts.T
-    others = shots - survived
-    if leaked is not None:
-        others -= leaked
-    if others.min() < 0:
-        worst = int(others.argmin())
-        cells.refuse(worst, "more shots survived or leaked than were taken. Check the columns.")
-    return np.stack([survived, others], axis=1), leaked
-
-
-def _read_counts(cells: Cells, names: tuple[str, ...]) -> Ints:
-    """Read counts, shape (rows, names). A row whose counts are all empty was not played, and gets zeros."""
-    columns = (whole_numbers(cells, name, MAX_COUNT, empty=_EMPTY) for name in names)
-    counts = np.stack(list(columns), axis=1)
-
-    is_empty = counts == _EMPTY
-    if is_empty.all():
-        raise InputError(f"{cells.source}: the counts are all empty. Fill in {', '.join(names)}.")
-    is_partly_empty = is_empty.any(axis=1) & ~is_empty.all(axis=1)
-    if is_partly_empty.any():
-        row = first_row(is_partly_empty)
-        name = names[is_empty[row].argmax()]
-        cells.refuse(row, f"{name} is empty, unlike the row's other counts. Write 0 for none.")
-
-    counts[is_empty] = 0
-    return counts

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...sequencer.protocols import Protocol, StageKind
 from ..quantities import Floats, Ints
-from ._columns import BATCH, LEAKED, count_columns
+from ._columns import BATCH, LEAKED, PROBABILITY, STDERR, as_probability, count_columns
 from ._labels import Labels
 
 _MOST_DIGITS = 17  # A label of this many digits fits in a 64-bit integer.
+_DECIMALS = 12  # of a probability, which hides the rounding of its product with the shots
 _EXACT_BELOW = 2**53  # A float holds every whole number below this.
 
 
@@ -100,20 +101,39 @@ class Rows:
         columns = {
             "stage": _stage_names(self.stage),
             "length": self.length,
-            "sequence": _sequence_column(self.sequence),
         }
+        if self.has_sequences or len(self.sequence.names) > 1:
+            columns["sequence"] = _sequence_column(self.sequence)
         for name, labels in zip(protocol.columns, self.keys, strict=True):
             columns[name] = labels.texts()
 
-        counts = self.outcomes.T
-        if protocol.counts_survival:
-            counts = (counts[0], self.shots.copy())
-        columns.update(zip(count_columns(protocol), counts, strict=True))
+        are_counts = self.outcomes.dtype.kind == "i" and self.stderr is None
+        columns |= self._count_columns() if are_counts else self._probability_columns()
 
         if self.leaked is not None:
             columns[LEAKED] = self.leaked
         if self.batch is not None:
             columns[BATCH] = _batch_column(self.batch)
+        return columns
+
+    def _count_columns(self) -> dict[str, np.ndarray]:
+        counts = self.outcomes.T
+        if self.protocol.counts_survival:
+            counts = (counts[0], self.shots.copy())
+        return dict(zip(count_columns(self.protocol), counts, strict=True))
+
+    def _probability_columns(self) -> dict[str, np.ndarray]:
+        shots = np.where(self.shots > 0, self.shots, np.nan)
+        fractions = np.round(self.outcomes.T / shots, _DECIMALS)
+        if self.only_ground_state or len(fractions) == 2:
+            columns = {PROBABILITY: fractions[0]}
+        else:
+            names = map(as_probability, count_columns(self.protocol))
+            columns = dict(zip(names, fractions, strict=True))
+        if self.has_shots:
+            columns["shots"] = self.shots.copy()
+        if self.stderr is not None:
+            columns[STDERR] = self.stderr.copy()
         return columns
 
 

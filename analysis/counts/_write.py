@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import StrPath, write_file
 from ...sequencer.protocols import Circuits, Protocol
-from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, count_columns
+from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, SEED, count_columns
 
 # The protocol is repeated so that a filtered copy keeps it, but may not swell a large table.
 _PROTOCOL_BYTES = 5_000_000
@@ -27,12 +27,13 @@ def write_table(path: StrPath, columns: Mapping[str, np.ndarray], protocol: Prot
         protocol: None if the table is not to state one.
     """
     cells = {name: column.tolist() for name, column in columns.items()}
-    sequences = cells["sequence"]
-    if columns["sequence"].dtype == object:
-        cells["sequence"] = [_marked_as_text(label) for label in sequences]
-    cells[FORMAT] = [COUNTS_FORMAT.current] * len(sequences)
+    rows = len(cells["length"])
+    for name in ("sequence", SEED):
+        if name in columns and columns[name].dtype == object:
+            cells[name] = [_marked_as_text(label) for label in cells[name]]
+    cells[FORMAT] = [COUNTS_FORMAT.current] * rows
     if protocol:
-        cells[PROTOCOL] = _protocol_column(protocol, len(sequences))
+        cells[PROTOCOL] = _protocol_column(protocol, rows)
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -53,6 +54,7 @@ def write_blank_counts(path: StrPath, circuits: Circuits, names: Sequence[str]) 
     for name in count_columns(circuits.protocol):
         columns[name] = np.full(len(circuits), "")
     columns["circuit"] = np.array(names)
+    columns[SEED] = np.full(len(circuits), str(circuits.experiment.seed))
     write_table(path, columns, circuits.protocol)
 
 

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -149,7 +150,9 @@ def test_rows_come_in_any_order_and_add_up():
     half = table.assign(n_even=table["n_even"] // 2, n_odd=0)
     rest = table.assign(n_even=table["n_even"] - half["n_even"])
     shuffled = pd.concat([half, rest]).query("n_even + n_odd > 0").sample(frac=1, random_state=0)
-    assert analyze(Counts.from_table(shuffled)) == analyze(Counts.from_table(table))
+    added = analyze(Counts.from_table(shuffled))
+    assert replace(added, notes=()) == analyze(Counts.from_table(table))
+    assert "were added to them as more shots" in added.notes[0]
 
 
 def test_arrays_pandas_and_a_file_agree(read):

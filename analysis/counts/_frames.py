@@ -1,0 +1,96 @@
+"""The columns of a pandas table, an xarray dataset or a QCoDeS dataset, none of which is imported."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core import InputError
+from ._choices import Choices
+from ._columns import RUN
+
+_MOST_ROWS = 5_000_000
+
+_Column = tuple[str, Any]
+
+
+def list_columns(table: Any, source: str, choices: Choices) -> list[_Column]:
+    """Give the heading and the values of each column. An index or an axis is a column too."""
+    if hasattr(table, "get_parameter_data"):
+        return _qcodes_columns(table, source, choices)
+    if hasattr(table, "coords"):
+        return _xarray_columns(table, source, choices)
+    if hasattr(table, "to_frame"):  # a pandas Series
+        table = table.to_frame()
+    if not hasattr(table, "items"):
+        raise InputError(
+            f"{source} is a {type(table).__name__}. Give a pandas table, a QCoDeS or xarray dataset, or a "
+            "dict of columns, such as {'length': lengths, 'probability': values}."
+        )
+    columns = [(str(heading), values) for heading, values in table.items()]
+    if hasattr(table, "index"):
+        columns = _index_columns(table.index, dict(columns)) + columns
+    return columns
+
+
+def _index_columns(index: Any, taken: Iterable[str]) -> list[_Column]:
+    headings = list(index.names)
+    # pandas.concat(tables, keys=...) puts an unnamed level before the tables' own index.
+    if len(headings) > 1 and headings[0] is None:
+        headings[0] = RUN
+    levels = [(heading, level) for level, heading in enumerate(headings) if heading is not None]
+    return [
+        (str(heading), index.get_level_values(level)) for heading, level in levels if heading not in taken
+    ]
+
+
+def _qcodes_columns(dataset: Any, source: str, choices: Choices) -> list[_Column]:
+    """Join the measured parameters that have a meaning. Each comes with its own setpoints."""
+    trees = dataset.get_parameter_data()
+    chosen = _with_meaning(trees, choices)
+    if not chosen:
+        raise InputError(f"{source}: the dataset holds no data. Choose another.")
+
+    columns: dict[str, np.ndarray] = {}
+    for measured in chosen:
+        for name, values in trees[measured].items():
+            flat = np.ravel(values)
+            if name in columns and not np.array_equal(columns[name].astype(str), flat.astype(str)):
+                raise InputError(
+                    f"{source}: {', '.join(chosen)} were not measured at the same values of {name}. "
+                    "Make one table of them, and give that to Counts.from_table."
+                )
+            columns[name] = flat
+    return [*columns.items(), *_unread(trees, columns)]
+
+
+def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column]:
+    if not hasattr(dataset, "data_vars"):  # a single DataArray
+        dataset = dataset.to_dataset(name=dataset.name or "probability")
+    names = [str(name) for name in dataset.data_vars]
+    chosen = _with_meaning(names, choices)
+    part = dataset[chosen]
+    if not part.sizes:
+        raise InputError(f"{source}: the dataset holds no data. Choose another.")
+    if math.prod(part.sizes.values()) > _MOST_ROWS:
+        raise InputError(
+            f"{source}: the axes {dict(part.sizes)} give more than {_MOST_ROWS:,} rows. "
+            "Average over single shots and traces first."
+        )
+    # The grid has a gap wherever a combination of setpoints was not measured.
+    on_whole_grid = [name for name in chosen if part[name].ndim == len(part.sizes)]
+    frame = part.to_dataframe().dropna(how="all", subset=on_whole_grid or chosen)
+    return list_columns(frame, source, choices) + _unread(names, chosen)
+
+
+def _with_meaning(measured: Iterable[str], choices: Choices) -> list[str]:
+    """Leave out traces and the like, which have other axes. If nothing has a meaning, keep the first."""
+    names = list(measured)
+    chosen = [name for name in names if choices.is_needed(choices.name_of(name))]
+    return chosen or names[:1]
+
+
+def _unread(names: Iterable[str], read: Iterable[str]) -> list[_Column]:
+    """Empty columns for what was left out, so that a message can still offer their names."""
+    return [(name, "") for name in names if name not in read]

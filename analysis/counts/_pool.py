@@ -1,0 +1,130 @@
+"""Several tables as one, with their sequences kept apart."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ...core import InputError
+from ...sequencer.protocols import Protocol
+from ..quantities import Floats
+from ._columns import SUBJECTS, needed_columns
+from ._labels import Labels, join_labels
+from ._mixing import pooling_note
+from ._protocol import with_stages
+from ._rows import Rows
+
+
+def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
+    """Join tables of one protocol.
+
+    Args:
+        parts: The tables, in their order in time.
+        names: What to call each in a message.
+    """
+    first = parts[0]
+    for part, name in zip(parts, names, strict=True):
+        if _describe(part) != _describe(first):
+            raise InputError(
+                f"{name} cannot be pooled with {names[0]}: it holds {_describe(part)}, and the other "
+                f"{_describe(first)}. Analyse each by itself."
+            )
+
+    # One seed draws the same sequences again, and these are no new evidence of their scatter.
+    runs = [part.seed or f"#{number}" for number, part in enumerate(parts, start=1)]
+    is_one_draw = len(set(runs)) == 1
+    sequences = [part.sequence for part in parts]
+    if not is_one_draw:
+        sequences = [_with_prefix(labels, run) for labels, run in zip(sequences, runs, strict=True)]
+
+    notes = list(chain.from_iterable(part.notes for part in parts))
+    if len(set(runs)) == len(runs):
+        notes.append(pooling_note(len(parts)))
+    else:
+        notes.append(f"{len(parts)} runs were pooled. Those with one seed count as the same sequences.")
+    doubts = [*chain.from_iterable(part.doubts for part in parts), *_check_subjects(parts)]
+
+    stage = np.concatenate([part.stage for part in parts])
+    keys = zip(*(part.keys for part in parts), strict=True)
+    return Rows(
+        protocol=_common_protocol(parts, names, stage),
+        inferred=all(part.inferred for part in parts),
+        stage=stage,
+        length=np.concatenate([part.length for part in parts]),
+        sequence=join_labels(sequences),
+        keys=tuple(map(join_labels, keys)),
+        outcomes=np.concatenate([part.outcomes for part in parts]),
+        leaked=_join([part.leaked for part in parts]),
+        batch=_batches_in_turn(parts),
+        has_shots=first.has_shots,
+        stderr=_join([part.stderr for part in parts]),
+        has_sequences=any(part.has_sequences for part in parts),
+        only_ground_state=first.only_ground_state,
+        seed=first.seed if is_one_draw else None,
+        notes=tuple(dict.fromkeys(notes)),
+        doubts=tuple(dict.fromkeys(doubts)),
+    )
+
+
+def _describe(rows: Rows) -> str:
+    """Say all in which tables must agree, apart from the protocol that they state."""
+    text = ", ".join(needed_columns(rows.protocol))
+    if rows.only_ground_state:
+        text += " as the probability of 0…0"
+    if not rows.has_shots:
+        text += " without shots"
+    if rows.leaked is not None:
+        text += " with leaked shots"
+    return text
+
+
+def _common_protocol(parts: Sequence[Rows], names: Sequence[str], stage: np.ndarray) -> Protocol:
+    stated = [(part.protocol, name) for part, name in zip(parts, names, strict=True) if not part.inferred]
+    if not stated:
+        with_most_stages = max(parts, key=lambda part: len(part.protocol.stages))
+        return with_stages(with_most_stages.protocol, stage)
+
+    protocol, first_name = stated[0]
+    for other, name in stated:
+        if other.description != protocol.description:
+            raise InputError(
+                f"{name} cannot be pooled with {first_name}: it is of {other.description}, and the other of "
+                f"{protocol.description}. Analyse each by itself."
+            )
+    known = [kind.repeats for kind in protocol.stages]
+    if not np.isin(stage, known).all():
+        raise InputError(f"Some rows are of a stage that {first_name} does not have. Analyse each by itself.")
+    return protocol
+
+
+def _check_subjects(parts: Sequence[Rows]) -> Iterator[str]:
+    for name in SUBJECTS:
+        texts = sorted({part.subject[name] for part in parts if name in part.subject})
+        if len(texts) > 1:
+            yield (
+                f"The pooled tables differ in {name} ({', '.join(texts)}), and the result is a mixture. "
+                "Analyse each by itself."
+            )
+
+
+def _with_prefix(labels: Labels, run: str) -> Labels:
+    return labels.renamed(f"{run.removeprefix('#')}:{name}" for name in labels.names)
+
+
+def _join(columns: list[np.ndarray | None]) -> np.ndarray | None:
+    """A column that some table lacks is of no use to the others."""
+    present = [column for column in columns if column is not None]
+    return np.concatenate(present) if len(present) == len(columns) else None
+
+
+def _batches_in_turn(parts: Sequence[Rows]) -> Floats | None:
+    """Number the batches through all tables, each after the one before."""
+    batches = []
+    first = 0
+    for part in parts:
+        if part.batch is None:
+            return None
+        distinct, ranks = np.unique(part.batch, return_inverse=True)
+        batches.append(first + ranks)
+        first += len(distinct)
+    return np.concatenate(batches).astype(float)
