@@ -25,6 +25,7 @@ from .results import (
     SuspectCode,
     WarningCode,
     gate_bounds,
+    results_table,
 )
 from .simulation import ErrorChannel, Noise, ReadoutErrors, Rotation, SlowRotation, simulate
 from .theory import PredictedCurve, Prediction, hoeffding_shots, predict
@@ -62,5 +63,6 @@ __all__ = [
     "plot_spread",
     "predict",
     "read_counts",
+    "results_table",
     "simulate",
 ]

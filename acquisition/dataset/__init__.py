@@ -7,6 +7,7 @@ from ._changes import calibration_changes, differences, same_records
 from ._database import DATABASE, Location, exclusive, find_run, open_database
 from ._decays import CurveName, find_decays
 from ._export import ShotDataSet
+from ._foreign import find_foreign_run, is_foreign_export, open_foreign_run
 from ._header import Header, Options, Start, Thresholds
 from ._reader import RunReader, Shots, open_run
 from ._variables import NO_BIT, bytes_per_shot, records_of
@@ -32,8 +33,11 @@ __all__ = [
     "differences",
     "exclusive",
     "find_decays",
+    "find_foreign_run",
     "find_run",
+    "is_foreign_export",
     "open_database",
+    "open_foreign_run",
     "open_run",
     "records_of",
     "same_records",

@@ -126,7 +126,7 @@ def _choose_run(path: Path, run_id: int | None) -> Location:
     if beginning != _SQLITE_BEGINS:
         raise InputError(f"{path}: this is neither a QCoDeS database nor its netCDF export. Check the name.")
 
-    runs = _our_runs(path)
+    runs = our_runs(path)
     if not runs:
         raise InputError(f"{path}: this holds no run of spinrb. Check that it is the right file.")
     if run_id is None and len(runs) == 1:
@@ -150,7 +150,7 @@ def _first_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Name a readable file.") from None
 
 
-def _our_runs(path: Path) -> dict[int, str]:
+def our_runs(path: Path) -> dict[int, str]:
     """Describe each run of spinrb in a database, by its id."""
     # Plain SQLite, because QCoDeS would try to upgrade a database that is older or not its own.
     read_only = f"{sqlite_uri(path.resolve())}?mode=ro"

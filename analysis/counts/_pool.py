@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core import InputError
 from ...sequencer.protocols import Protocol
-from ..quantities import Floats
+from ..quantities import Floats, Ints
 from ._columns import SUBJECTS, needed_columns
 from ._labels import Labels, join_labels
 from ._mixing import pooling_note
@@ -56,6 +56,7 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
         outcomes=np.concatenate([part.outcomes for part in parts]),
         leaked=_join([part.leaked for part in parts]),
         batch=_batches_in_turn(parts),
+        periods=_join_periods(parts),
         has_shots=first.has_shots,
         stderr=_join([part.stderr for part in parts]),
         has_sequences=any(part.has_sequences for part in parts),
@@ -115,6 +116,13 @@ def _join(columns: list[np.ndarray | None]) -> np.ndarray | None:
     """A column that some table lacks is of no use to the others."""
     present = [column for column in columns if column is not None]
     return np.concatenate(present) if len(present) == len(columns) else None
+
+
+def _join_periods(parts: Sequence[Rows]) -> Ints | None:
+    periods = [part.periods for part in parts if part.periods is not None]
+    if len(periods) < len(parts) or len(set(map(len, periods))) > 1:
+        return None
+    return np.concatenate(periods, axis=1)
 
 
 def _batches_in_turn(parts: Sequence[Rows]) -> Floats | None:

@@ -98,7 +98,7 @@ def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:
 def _notes(rows: Rows, qubits: int | None, asymptote: float | None, method: str) -> Iterator[str]:
     """Say what the analysis and its options have assumed."""
     protocol = rows.protocol
-    if protocol.counts_survival and rows.inferred and qubits is None:
+    if protocol.counts_survival and rows.inferred and qubits is None and protocol.qubits == 2:
         yield "The table does not say how many qubits there are: 2 were assumed. Else give --qubits 1."
     if protocol.counts_survival and rows.leaked is not None:
         yield "The survival is among the shots that did not leak. The fidelity counts the others as lost."

@@ -8,6 +8,7 @@ from ._budget import Budget, GateBudget, QubitBudget, Suspect, SuspectCode
 from ._parts import Curve, Gate, RepeatedGate, Stage
 from ._result import Result
 from ._summary import gate_title
+from ._table import results_table
 from ._warnings import CodedWarning, WarningCode
 
 __all__ = [
@@ -27,4 +28,5 @@ __all__ = [
     "bounds_with_statistics",
     "gate_bounds",
     "gate_title",
+    "results_table",
 ]

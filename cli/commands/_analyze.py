@@ -1,32 +1,42 @@
 """``spinrb analyze``."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ._data import DataOptions, NamedCounts
 from ._output import JsonOption, show_result
 
 if TYPE_CHECKING:
-    from ...analysis import Counts, Result
-
-# How SQLite, netCDF-4 and classic netCDF files begin.
-_RUN_MARKS = (b"SQLite format 3\0", b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+    from ...acquisition import Run
+    from ...analysis import CodedWarning, Counts, Result
 
 
 def analyze(
-    file: Annotated[
-        Path,
+    files: Annotated[
+        list[Path],
         typer.Argument(
-            metavar="FILE",
-            help="A counts table, a QCoDeS database, its netCDF export, "
-            "or the folder of a run, a simulation or an export.",
+            metavar="FILE...",
+            help="A table of counts or probabilities (CSV or .xlsx), a QCoDeS database, a netCDF file, "
+            "or the folder of a run, a simulation or an export. Several are pooled.",
         ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write result.json, the plots and report.html here.")
     ] = None,
-    run_id: Annotated[int | None, typer.Option(metavar="N", help="Which run of a database.")] = None,
+    run_id: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Which run of a database. Several are pooled.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADING", help="Say which column is which: length=depth."),
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="HEADING=VALUE", help="Use only some rows: qubit=q1.")
+    ] = None,
     protocol: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="For a table that does not say. Else told from its columns."),
@@ -52,52 +62,56 @@ def analyze(
 ) -> None:
     """Fit counts or a stored run, and print the fidelities and the bounds. Writes files only with --out."""
     options = {"protocol": protocol, "qubits": qubits, "gate": gate, "asymptote": asymptote, "method": method}
-    file = _data_in(file)
-    if _is_run(file):
-        result = _analyze_run(file, run_id, _parse_thresholds(threshold or []), options, out)
-    elif file.exists() and (run_id is not None or threshold):
-        raise typer.BadParameter(f"--run-id and --threshold are for stored runs, and {file} is not one.")
+    reading = DataOptions(
+        run_ids=run_id or [],
+        thresholds=dict(_split(threshold, "--threshold", "READ=VOLTS, such as parity=0.025 or q1=fit")),
+        columns=_parse_columns(column),
+        where=_parse_conditions(where),
+    )
+    parts = reading.read(files)
+    run = parts[0].run
+    if len(parts) == 1 and run is not None and parts[0].counts is run.counts:
+        result = _analyze_run(run, options, out)
     else:
-        result = _analyze_table(file, options, out)
+        result = _analyze_counts(parts, reading, options, out)
     show_result(result.summary(), result, out, as_json=as_json)
 
 
-def _data_in(path: Path) -> Path:
-    """The folder of a simulation or an export has no database, and stands for its table."""
-    table = path / "counts.csv"
-    if table.exists() and not (path / "data.db").exists():
-        return table
-    return path
-
-
-def _is_run(file: Path) -> bool:
-    """Tell a run from a table without importing QCoDeS, which takes longer than a table's analysis."""
-    try:
-        with file.open("rb") as stream:
-            beginning = stream.read(16)
-    except OSError:  # the reader of tables says what is wrong with anything else
-        return file.is_dir()
-    return beginning.startswith(_RUN_MARKS)
-
-
-def _parse_thresholds(options: list[str]) -> dict[str, str]:
-    """Split each READ=VOLTS. ``load_run`` checks the reads and the values."""
-    thresholds = {}
-    for option in options:
-        read, equals_sign, value = option.partition("=")
+def _split(given: list[str] | None, option: str, form: str) -> Iterator[tuple[str, str]]:
+    """Split each use of an option at its first equals sign. Its reader checks both sides."""
+    for text in given or []:
+        key, equals_sign, value = text.partition("=")
         if not equals_sign:
-            raise typer.BadParameter(
-                "write READ=VOLTS, such as parity=0.025 or q1=fit.", param_hint="--threshold"
-            )
-        thresholds[read.strip()] = value
-    return thresholds
+            raise typer.BadParameter(f"write {form}.", param_hint=option)
+        yield key.strip(), value
 
 
-def _analyze_table(file: Path, options: dict[str, Any], out: Path | None) -> "Result":
+def _parse_columns(given: list[str] | None) -> dict[str, str]:
+    columns = {}
+    for name, heading in _split(given, "--column", "NAME=HEADING, such as length=depth"):
+        if name in columns:
+            raise typer.BadParameter(f"{name} is named twice. Keep one.", param_hint="--column")
+        columns[name] = heading
+    return columns
+
+
+def _parse_conditions(given: list[str] | None) -> dict[str, list[str]]:
+    conditions: dict[str, list[str]] = {}
+    for heading, value in _split(given, "--where", "HEADING=VALUE, such as qubit=q1"):
+        conditions.setdefault(heading, []).append(value)
+    return conditions
+
+
+def _analyze_counts(
+    parts: list[NamedCounts], reading: DataOptions, options: dict[str, Any], out: Path | None
+) -> "Result":
     from ... import analysis
 
-    counts = analysis.read_counts(file)
-    result = analysis.analyze(counts, **options)
+    by_name = {part.name: part.counts for part in parts}
+    if len(by_name) < len(parts):
+        raise typer.BadParameter("a file or a run is given twice. Give each once.")
+    counts = analysis.Counts.pool(by_name)
+    result = analysis.analyze(counts, **options).extended(_warnings_of_runs(parts))
     if out is None:
         return result
 
@@ -107,19 +121,29 @@ def _analyze_table(file: Path, options: dict[str, Any], out: Path | None) -> "Re
         counts = None  # the user's own table is left as it was typed
     else:
         refuse_taken(out)
-    given = {name: value for name, value in options.items() if value is not None}
-    settings = {"Analysis": {"file": file.name, **given}}
-    write_outputs(out, counts, result, title=file.name, settings=settings)
+    title = " + ".join(Path(name).name for name in by_name)
+    given = {name: value for name, value in (options | vars(reading)).items() if value not in (None, [], {})}
+    settings = {"Analysis": {"file": title, **given}}
+    write_outputs(out, counts, result, title=title, settings=settings)
     return result
 
 
-def _analyze_run(
-    file: Path, run_id: int | None, thresholds: dict[str, str], options: dict[str, Any], out: Path | None
-) -> "Result":
-    from ...acquisition import load_run
+def _warnings_of_runs(parts: list[NamedCounts]) -> Iterator["CodedWarning"]:
+    """A run knows of faults that its counts do not show, and pooling must not hide them."""
+    from ... import analysis
+
+    for part in parts:
+        if part.run is None:
+            continue
+        of_counts = analysis.analyze(part.run.counts).warnings
+        for warning in part.run.result.coded_warnings:
+            if warning.text not in of_counts:
+                yield replace(warning, text=f"{part.name}: {warning.text}")
+
+
+def _analyze_run(run: "Run", options: dict[str, Any], out: Path | None) -> "Result":
     from ...analysis.report import refuse_taken
 
-    run = load_run(file, run_id, thresholds=thresholds)
     result = run.analyze(**options)
     if out is None:
         return result
@@ -134,10 +158,12 @@ def _analyze_run(
 
 def _holds(folder: Path, counts: "Counts") -> bool:
     """Whether a folder has these very counts, so that another analysis of them may be written there."""
-    from ...analysis import read_counts
+    from ...analysis import Counts, read_counts
     from ...core import InputError
 
     try:
-        return read_counts(folder / "counts.csv") == counts
+        # A file that states no protocol does not keep what the headings told of it.
+        held = read_counts(folder / "counts.csv")
+        return held == counts or held == Counts.from_table(counts.columns)
     except InputError:
         return False
