@@ -62,15 +62,22 @@ def _qcodes_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
                     "Make one table of them, and give that to Counts.from_table."
                 )
             columns[name] = flat
+    # A parameter that was stored once, such as the shots, holds for every row.
+    if any(values.size > 1 for values in columns.values()):
+        columns = {name: values.squeeze() for name, values in columns.items()}
     return [*columns.items(), *_unread(trees, columns)]
 
 
 def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column]:
     if not hasattr(dataset, "data_vars"):  # a single DataArray
         dataset = dataset.to_dataset(name=dataset.name or "probability")
+    dataset = _with_setpoints(dataset)
     names = [str(name) for name in dataset.data_vars]
     chosen = _with_meaning(names, choices)
-    part = dataset[chosen]
+    axes = set(dataset[chosen].sizes)
+    # Other variables on the same axes may be settings, in which rows differ.
+    beside = [name for name in names if set(dataset[name].dims) <= axes]
+    part = dataset[beside]
     if not part.sizes:
         raise InputError(f"{source}: the dataset holds no data. Choose another.")
     if math.prod(part.sizes.values()) > _MOST_ROWS:
@@ -81,7 +88,20 @@ def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
     # The grid has a gap wherever a combination of setpoints was not measured.
     on_whole_grid = [name for name in chosen if part[name].ndim == len(part.sizes)]
     frame = part.to_dataframe().dropna(how="all", subset=on_whole_grid or chosen)
-    return list_columns(frame, source, choices) + _unread(names, chosen)
+    return list_columns(frame, source, choices) + _unread(names, beside)
+
+
+def _with_setpoints(dataset: Any) -> Any:
+    """Restore setpoints that lie on no grid. QCoDeS exports them with CF's "compression by gathering"."""
+    for name, gathered in list(dataset.coords.items()):
+        axes = gathered.attrs.get("compress", "").split()
+        if not axes:
+            continue
+        shape = [dataset.sizes[axis] for axis in axes]
+        places = np.unravel_index(gathered.values, shape)
+        setpoints = {axis: (name, dataset[axis].values[at]) for axis, at in zip(axes, places, strict=True)}
+        dataset = dataset.drop_dims(axes).drop_vars(name).assign_coords(setpoints)
+    return dataset
 
 
 def _with_meaning(measured: Iterable[str], choices: Choices) -> list[str]:
