@@ -10,7 +10,7 @@ from qcodes.dataset.data_set import DataSet
 
 from ...core import InputError
 from ._database import open_database, our_runs, reading, sqlite_uri
-from ._header import FORMAT_TAG
+from ._header import DECAYS_TAG, FORMAT_TAG
 
 _RUNS_LISTED = 20
 
@@ -18,7 +18,7 @@ _RUNS_LISTED = 20
 def is_foreign_export(path: Path) -> bool:
     """Tell whether a netCDF file is not the export of a run of ours."""
     with reading(path), xarray.open_dataset(path, decode_times=False) as dataset:
-        return FORMAT_TAG not in dataset.attrs
+        return FORMAT_TAG not in dataset.attrs and DECAYS_TAG not in dataset.attrs
 
 
 def find_foreign_run(path: Path, run_id: int | None) -> int | None:
@@ -32,7 +32,7 @@ def find_foreign_run(path: Path, run_id: int | None) -> int | None:
     if run_id in ours or (ours and run_id is None):
         return None
 
-    runs = _all_runs(path)
+    runs = _other_runs(path)
     if run_id is None and len(runs) == 1:
         [run_id] = runs
     if run_id in runs:
@@ -53,10 +53,12 @@ def open_foreign_run(path: Path, run_id: int) -> Generator[DataSet]:
         yield DataSet(conn=connection, run_id=run_id)
 
 
-def _all_runs(path: Path) -> dict[int, str]:
+def _other_runs(path: Path) -> dict[int, str]:
+    """Name each dataset by its id, apart from the decay curves that we store beside a run."""
     read_only = f"{sqlite_uri(path.resolve())}?mode=ro"
     with reading(path), closing(sqlite3.connect(read_only, uri=True)) as database:
-        has_runs = database.execute("SELECT name FROM pragma_table_info('runs')").fetchall()
-        if not has_runs:
+        columns = database.execute("SELECT name FROM pragma_table_info('runs')").fetchall()
+        if not columns:
             return {}
-        return dict(database.execute("SELECT run_id, name FROM runs ORDER BY run_id"))
+        condition = f"WHERE {DECAYS_TAG} IS NULL" if (DECAYS_TAG,) in columns else ""
+        return dict(database.execute(f"SELECT run_id, name FROM runs {condition} ORDER BY run_id"))
