@@ -173,13 +173,14 @@ class Run:
                 text += f" Finish it with: {self._location.resume_command}"
             yield CodedWarning(WarningCode.PARTIAL_RUN, text)
         # Of several starts at one batch, only the last has stored anything.
-        starts = {start.first_batch: start for start in self._header.starts}
-        for before, after in pairwise(starts.values()):
-            changes = calibration_changes(before.calibration, after.calibration)
+        header = self._header
+        first_batches = sorted({start.first_batch for start in header.starts})
+        for before, after in pairwise(first_batches):
+            changes = calibration_changes(header.calibration_of(before), header.calibration_of(after))
             if changes:
                 yield CodedWarning(
                     WarningCode.CALIBRATION_CHANGED,
-                    f"The calibration was changed during the run, at batch {after.first_batch}: "
+                    f"The calibration was changed during the run, at batch {after}: "
                     f"{'; '.join(changes)}. The result is an average over both. To publish, run again.",
                 )
         yield from self._counted.warnings

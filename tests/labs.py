@@ -1,10 +1,12 @@
 """A lab for tests of whole runs: a live Station on a simulated rack, and a database of its own."""
 
+import signal
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 from devices import changed
 from qcodes.dataset import connect, initialised_database_at, load_by_id, new_experiment
 from qcodes.station import Station
@@ -13,6 +15,7 @@ from stations import quiet
 
 from spinrb.acquisition import resume, run
 from spinrb.drivers import DotDevice
+from spinrb.drivers.controllers.playback._open import OpenPlayback
 from spinrb.drivers.roles._roles import import_class
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.sequencer import Experiment
@@ -62,6 +65,26 @@ def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample
         stack.enter_context(initialised_database_at(folder / "lab.db"))
         new_experiment("cooldown 3", sample_name).conn.close()
         yield Lab(rack, station, folder / "lab.db")
+
+
+def interrupt(start, *, after_batches=1):
+    """Press Ctrl-C in the middle of the next batch."""
+    take, taken = OpenPlayback.play, []
+
+    def taking(controller, upload, passes, on_pass):
+        taken.append(passes)
+        press = len(taken) > after_batches
+        return take(
+            controller,
+            upload,
+            passes,
+            (lambda done: done and signal.raise_signal(signal.SIGINT)) if press else on_pass,
+        )
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:  # noqa: PT012
+        patch.setattr(OpenPlayback, "play", taking)
+        start()
+    return caught.value
 
 
 def plain_xarray(database, run_id=1):

@@ -61,7 +61,7 @@ def _element(segment: Segment, table: PulseTable) -> broadbean.Element:
 
     pulses, source = segment.pulses.tolist(), lines.drives[0].settings
     content = {
-        channel: [(start, len(envelopes[q]), microwave, (q, turns - lag)) for start, q, turns, _ in pulses]
+        channel: [(start, len(envelopes[q]), microwave, (q, turns - lag)) for start, q, turns in pulses]
         for channel, lag in ((source.i_channel, 0), (source.q_channel, 0.25))
     }
     for index, gate in enumerate(lines.gates):

@@ -74,7 +74,7 @@ def _describe_pulse(pulse: MicrowavePulse, lines: Lines) -> dict[str, Any]:
 def _describe_segment(segment: Segment, device: Device) -> dict[str, Any]:
     gates = [line.name for line in device.lines]
     pulses = []
-    for start, _, turns, kind in segment.pulses.tolist():
+    for (start, _, turns), kind in zip(segment.pulses.tolist(), segment.kinds, strict=True):
         # A reader that knows only π/2 pulses then fails at any other, and does not play a wrong one.
         key = "qubit" if kind < len(device.qubits) else "burst"
         pulses.append({key: device.microwaves[kind].setting, "start": start, "phase": math.tau * turns})

@@ -41,7 +41,7 @@ def history_after(segment: Segment, lines: Lines) -> History:
     return History(tuple(areas), tuple(memories))
 
 
-def ramp_volts(segment: Segment, start: float, end: float, lead: int) -> NDArray[np.float64]:
+def ramp_volts(segment: Segment, start: float, end: float, lead: int) -> NDArray[np.floating]:
     """A segment's ramp between two levels and the level that follows it, on a line that is held back."""
     # The ramp begins after the segment's first sample, and is read at each sample's middle.
     into_ramp = np.arange(segment.samples) - lead - 0.5

@@ -85,7 +85,7 @@ class Predistortion:
         """How long the gate must stay at the operating point before the correction may stop."""
         negligible = _SETTLED * self._limit / len(memory)
         excess = np.abs(self._weights * memory) / negligible
-        samples = np.log(np.maximum(excess, 1)) / self._rates.real
+        samples = np.log(np.maximum(excess, 1)) / np.real(self._rates)
         return math.ceil(samples.max())
 
     def area(self, memory: Memory) -> float:

@@ -45,8 +45,13 @@ class Segment:
 
     @property
     def pulses(self) -> NDArray[np.void]:
-        """The microwave pulses, of dtype ``PULSE``. The phase is that of I + iQ at the start, in turns."""
-        return np.frombuffer(self.packed_pulses, PULSE)
+        """Each microwave pulse's ``start``, ``qubit``, and ``phase`` of I + iQ at its start, in turns."""
+        return np.frombuffer(self.packed_pulses, PULSE)[["start", "qubit", "phase"]]
+
+    @property
+    def kinds(self) -> NDArray[np.int64]:
+        """The position of each microwave pulse in ``Device.microwaves``."""
+        return np.frombuffer(self.packed_pulses, PULSE)["kind"]
 
     @property
     def exchanges(self) -> NDArray[np.int64]:

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from devices import changed
-from labs import CIRCUITS, SMALL, assert_right_counts, open_lab, plain_xarray
+from labs import CIRCUITS, SMALL, assert_right_counts, interrupt, open_lab, plain_xarray
 from qcodes.dataset import connect, load_by_id
 from qcodes.station import Station
 from ruamel.yaml import YAML
@@ -24,26 +24,6 @@ from spinrb.drivers.controllers.playback._open import OpenPlayback
 from spinrb.sequencer import Experiment, InputError
 
 pytestmark = pytest.mark.usefixtures("small_batches")
-
-
-def interrupt(start, *, after_batches=1):
-    """Press Ctrl-C in the middle of the next batch."""
-    take, taken = OpenPlayback.play, []
-
-    def taking(controller, upload, passes, on_pass):
-        taken.append(passes)
-        press = len(taken) > after_batches
-        return take(
-            controller,
-            upload,
-            passes,
-            (lambda done: done and signal.raise_signal(signal.SIGINT)) if press else on_pass,
-        )
-
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt) as caught:  # noqa: PT012
-        patch.setattr(OpenPlayback, "play", taking)
-        start()
-    return caught.value
 
 
 def test_only_what_is_missing_is_played_into_the_same_dataset(lab):
