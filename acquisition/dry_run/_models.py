@@ -36,11 +36,7 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
     )
     given = _given_model(lab)
     sample = given.sample if given else _derived_model(lab)
-    if list(sample.spins) == list(reversed(lab.calibration.qubits)):
-        raise InputError(
-            f"{lab.origin}: the model of the sample lists its spins in another order, "
-            f"{', '.join(sample.spins)}. Give them in the order of the device's qubits."
-        )
+    _require_same_spins(lab, sample)
 
     twin_names = {instrument.name: f"{instrument.name}'s twin" for instrument in instruments}
     # The sample knows each source by a name, which that source's twin must have too.
@@ -73,6 +69,22 @@ def read_model_file(reference: str) -> RackModel:
     except FileNotFoundError as error:
         raise InputError(str(error)) from None
     return validate(RackModel, read_yaml(path), str(path))
+
+
+def _require_same_spins(lab: ImitatedLab, sample: SampleModel) -> None:
+    """Refuse a model of which it is not plain which spin is which qubit. Two may differ in their names."""
+    qubits = list(lab.calibration.qubits)
+    spins = list(sample.spins)
+    if len(spins) > 1 and spins == qubits[::-1]:
+        raise InputError(
+            f"{lab.origin}: the model of the sample lists its spins in another order, "
+            f"{', '.join(spins)}. Give them in the order of the device's qubits."
+        )
+    missing = [name for name in qubits if name not in spins]
+    if missing and not len(qubits) == len(spins) == 2:
+        raise InputError(
+            f"{lab.origin}: the model of the sample has no spin {missing[0]!r}. {suggest(missing[0], spins)}"
+        )
 
 
 def _given_model(lab: ImitatedLab) -> RackModel | None:

@@ -1,5 +1,6 @@
 """The calibration that a perfect tune-up of simulated spins would find. It is read off their model."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,10 @@ import numpy as np
 from ...core import InputError
 from ...drivers.sim.sample import SampleModel, capacitance_matrix
 from ...sequencer.device import Calibration
-from ._ideal_pulses import crosstalk_phases, cz_phases, drive_area, exchange_volts, power_gain
+from ._ideal_pulses import IdealPulses, neighbours
+from ._ideal_shapes import PERIODS_OF_EXCHANGE, drive_area, exchange_volts
 
-_KEYS_OF_LINE = {"attenuation", "delay", "bias_tee"}
+_KEYS_OF_LINE = {"attenuation", "delay", "bias_tee", "tails"}
 _KEYS_OF_MODULATOR = {"delay", "marker_setup", "marker_hold", "iq_gain", "iq_phase", "i_offset", "q_offset"}
 
 _Values = dict[str, Any]
@@ -22,14 +24,14 @@ def perfect_calibration(model: SampleModel, calibration: Calibration) -> Calibra
     Args:
         model: It must name its gates, spins and reads as the calibration does, and in the same order.
         calibration: What a lab chooses is kept from it: the wiring, limits, carriers, powers,
-            durations and tapers.
+            durations, shapes, waypoints, the burst, and the height of a CROT's exchange pulse.
 
     Returns:
         A new calibration, with the line corrections, virtual gates, points, frequencies, amplitudes
         and phases that are right for the model.
 
     Raises:
-        InputError: The names differ, or the exchange pulse is too short or too long for any CZ.
+        InputError: The names differ, or an exchange pulse is too short or too long for its gate.
     """
     calibrated = [*calibration.gates, *calibration.qubits, *calibration.reads]
     modelled = [*model.gates, *model.spins, *model.reads]
@@ -41,7 +43,10 @@ def perfect_calibration(model: SampleModel, calibration: Calibration) -> Calibra
     volts_per_potential = _set_gates(values, model)
     _set_points(values, model, volts_per_potential)
     _set_drives(values, model)
-    _set_exchange(values, model, volts_per_potential)
+    for name, pair in calibration.couplings.items():
+        _set_exchange(values, name, model, volts_per_potential)
+        if pair.crot is not None:
+            _set_crot(values, name, model)
     _set_phases(values, model)
     return Calibration(**values)
 
@@ -72,7 +77,7 @@ def _set_gates(values: _Values, model: SampleModel) -> dict[str, float]:
 def _set_points(values: _Values, model: SampleModel, volts_per_potential: dict[str, float]) -> None:
     """Prepare and read at the centre of each zone."""
     preparation = values["preparation"]
-    preparation["state"] = model.preparation.state or "00"
+    preparation["state"] = "".join(str(bit) for bit in model.prepared_bits.values())
     reads = values["reads"].values()
     for settings, zone in zip([preparation, *reads], model.destinations, strict=True):
         settings["point"] = {}
@@ -85,50 +90,108 @@ def _set_drives(values: _Values, model: SampleModel) -> None:
     qubits = values["qubits"]
     for name, spin in model.spins.items():
         qubit = qubits[name]
-        qubit["frequency"] = spin.frequency
+        qubit["frequency"] = spin.warm_frequency
         modulator = model.sources[spin.source]
         source = values["sources"][qubit["source"]]
         source |= modulator.model_dump(include=_KEYS_OF_MODULATOR)
     on_resonance = Calibration(**values)
+    pulses = IdealPulses(model, on_resonance)
     for name, spin in model.spins.items():
-        rabi = spin.rabi * power_gain(model, on_resonance, name)
-        turns_per_volt = rabi * drive_area(on_resonance, name)
+        rabi = spin.rabi * pulses.power_gain(name)
+        turns_per_volt = rabi * drive_area(on_resonance, name, on_resonance.qubits[name])
         # A π/2 pulse is a quarter of a turn.
         qubits[name]["amplitude"] = 0.25 / turns_per_volt
 
 
-def _set_exchange(values: _Values, model: SampleModel, volts_per_potential: dict[str, float]) -> None:
-    """Find the amplitude at which J adds up to half a period, which makes a CZ."""
+def _pulse_of(values: _Values, name: str) -> _Values:
+    """Give the values of a pair's exchange pulse, whichever way the device is written."""
+    return values["exchange"] or values["pairs"][name]
+
+
+def _set_exchange(
+    values: _Values, name: str, model: SampleModel, volts_per_potential: dict[str, float]
+) -> None:
+    """Find the amplitude at which J adds up to what the recipe needs."""
     from scipy.optimize import brentq  # It is slow to import, and no run needs it.
 
-    law = model.exchange
+    calibration = Calibration(**values)
+    pair = calibration.couplings[name]
+    path = calibration.path_of_pair(name)
+    laws = [law for law in model.couplings.values() if set(law.spins) == set(pair.qubits)]
+    if not laws:
+        raise InputError(f"{path}: the model does not couple {' and '.join(pair.qubits)}. Add that pair.")
+    law = laws[0]
     alpha = law.alpha / volts_per_potential[law.gate]
-    pulse = values["exchange"]
+    pulse = _pulse_of(values, name)
     pulse["gate"] = law.gate
     # A lab that gives no alpha has chosen to shape the voltage and not J, and that choice is kept.
     if pulse["alpha"]:
         pulse["alpha"] = alpha
+    if pair.crot is not None:
+        return
 
     def excess_periods(amplitude: float) -> float:
-        """By how many periods of J a pulse of these volts overshoots a CZ."""
-        pulse["amplitude"] = amplitude
-        trial = Calibration(**values)
-        growth = np.exp(2 * alpha * exchange_volts(trial))
-        periods = law.residual * growth.sum() / trial.awg.sample_rate
-        return periods - 0.5
+        """By how many periods of J a pulse of these volts overshoots."""
+        rate = calibration.awg.sample_rate
+        trial = pair.model_copy(update={"amplitude": amplitude, "alpha": pulse["alpha"]})
+        growth = np.exp(2 * alpha * exchange_volts(trial, rate))
+        periods = law.residual * growth.sum() / rate
+        return periods - PERIODS_OF_EXCHANGE[pair.recipe]
 
     # Beyond these volts the model's J stops growing.
     largest = np.log(law.maximum / law.residual) / (2 * alpha)
     if not excess_periods(0) < 0 < excess_periods(largest):
-        raise InputError(f"No amplitude gives a CZ in {pulse['duration']:g} s. Change exchange.duration.")
+        raise InputError(f"No amplitude gives a CZ in {pair.duration:g} s. Change {path}.duration.")
     pulse["amplitude"] = brentq(excess_periods, 0, largest, xtol=1e-14)
+
+
+def _set_crot(values: _Values, name: str, model: SampleModel) -> None:
+    """Set the frequency, the amplitude and the phase of a CROT's microwaves, in turn."""
+    crot = _pulse_of(values, name)["crot"]
+
+    def left_over() -> np.ndarray:
+        trial = Calibration(**values)
+        return IdealPulses(model, trial).left_over(trial.couplings[name])
+
+    calibration = Calibration(**values)
+    pair = calibration.couplings[name]
+    assert pair.crot is not None
+    pulses = IdealPulses(model, calibration)
+    crot["frequency"] = pulses.crot_frequency(pair)
+
+    # The exchange mixes in the control, which changes the Rabi frequency. A trial that is meant to flip
+    # the target half of the time measures that.
+    target = pair.qubits[1]
+    on_resonance = pair.crot.model_copy(update={"frequency": crot["frequency"]})
+    rabi = model.spins[target].rabi * pulses.power_gain(target)
+    crot["amplitude"] = 0.25 / (rabi * drive_area(calibration, target, on_resonance))
+    flipped = abs(left_over()[-1])
+    crot["amplitude"] *= math.pi / (2 * math.asin(flipped))
+
+    # The drive's phase turns the two flips in opposite senses, and so sets the conditional phase.
+    crot["phase"] = 0.0
+    both_zero, target_is_one, control_is_one, both_one = left_over()
+    conditional = both_zero * both_one / (target_is_one * control_is_one)
+    crot["phase"] = float(np.angle(conditional)) / 2
 
 
 def _set_phases(values: _Values, model: SampleModel) -> None:
     """Set the Z rotations that the pulses cause. These depend on all the other values, so they come last."""
     tuned = Calibration(**values)
-    in_cz = cz_phases(model, tuned)
-    from_crosstalk = crosstalk_phases(model, tuned)
-    for index, qubit in enumerate(values["qubits"].values()):
-        qubit["cz_phase"] = in_cz[index]
-        qubit["crosstalk_phase"] = from_crosstalk[index]
+    pulses = IdealPulses(model, tuned)
+    qubits = values["qubits"]
+    for name, pair in tuned.couplings.items():
+        for qubit, phase in pulses.cz_phases(pair).items():
+            if tuned.exchange is None:
+                values["pairs"][name]["cz_phase"][qubit] = phase
+            else:
+                qubits[qubit]["cz_phase"] = phase
+
+    for qubit in qubits.values():
+        qubit["crosstalk_phases"] = {}
+    for spectator, driven in neighbours(tuned):
+        phase = pulses.crosstalk_phase(spectator, driven)
+        if len(qubits) == 2:
+            qubits[spectator]["crosstalk_phase"] = phase
+        else:
+            qubits[spectator]["crosstalk_phases"][driven] = phase

@@ -5,7 +5,7 @@ import pytest
 from stations import run_dry, true_fidelity, write_station
 
 from spinrb.acquisition.dry_run import find_model, perfect_calibration
-from spinrb.acquisition.dry_run._ideal_pulses import cz_phases
+from spinrb.acquisition.dry_run._ideal_pulses import IdealPulses
 from spinrb.acquisition.setup import resolve_station
 from spinrb.sequencer import Experiment
 
@@ -34,8 +34,10 @@ def test_cz_phase_is_what_a_spin_picks_up_with_the_other_in_zero():
     calibration = perfect_calibration(model, resolved.calibration)
     exchange = model.exchange.model_copy(update={"residual": 1.1 * model.exchange.residual})
     stronger = model.model_copy(update={"exchange": exchange})
-    gained = np.subtract(cz_phases(stronger, calibration), cz_phases(model, calibration))
-    assert gained.mean() == pytest.approx(np.pi / 20, abs=1e-4)
+    (pair,) = calibration.couplings.values()
+    phases = IdealPulses(stronger, calibration).cz_phases(pair)
+    gained = [phases[name] - pair.cz_phase[name] for name in phases]
+    assert np.mean(gained) == pytest.approx(np.pi / 20, abs=1e-4)
 
 
 def test_a_dry_run_says_when_its_spins_were_made_to_fit(tmp_path):
