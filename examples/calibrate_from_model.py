@@ -18,6 +18,8 @@ def rounded(value: object) -> object:
     """Keep seven digits, and whole hertz."""
     if isinstance(value, dict):
         return {key: rounded(member) for key, member in value.items()}
+    if isinstance(value, tuple):
+        return [rounded(member) for member in value]
     if isinstance(value, float):
         return round(value) if abs(value) > 1e6 else float(f"{value:.7g}")
     return value

@@ -7,7 +7,11 @@ from ..core import InputError, suggest
 STATIONS = {
     "default": "Simulated: an AWG5014C, an SGS100A and a 34465A; parity readout; a CZ near 99.5 %.",
     "watson": "Simulated: an AWG5208, two E8267Ds and an ATS9360; each spin read; a CZ near 90 %.",
+    "array": "Simulated: four dots and three pairs, read by reflectometry with a sensor at each end.",
+    "decoupled": "Simulated: the default rack, with a decoupled CZ against slow detuning noise.",
+    "crot": "Simulated: the default rack, with a CROT as its two-qubit gate.",
     "lab": "A commented template for real instruments.",
+    "lab-array": "A commented template for a real array.",
 }
 """What each shipped station is, by its name."""
 

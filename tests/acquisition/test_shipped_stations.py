@@ -1,6 +1,7 @@
 """Every shipped station loads, passes its check and runs dry."""
 
 import json
+import re
 import runpy
 import socket
 import sys
@@ -17,10 +18,21 @@ from spinrb.cli import main
 from spinrb.core._errors import InputError
 from spinrb.station_configs import STATIONS, station_copy, station_file
 
-SIMULATED = ["default", "watson"]
+SIMULATED = ["default", "watson", "array", "decoupled", "crot"]
+FIDELITIES = {
+    "default": 0.995,
+    "watson": 0.90,
+    "array": 0.997,
+    "decoupled": 0.995,
+    "crot": 0.995,
+    "lab": 0.997,
+    "lab-array": 0.997,
+}
 
 
 def leaves(values, path=""):
+    if isinstance(values, list | tuple):
+        values = dict(enumerate(values))
     if not isinstance(values, dict):
         return {path: values}
     return {k: v for key, value in values.items() for k, v in leaves(value, f"{path}.{key}").items()}
@@ -28,15 +40,16 @@ def leaves(values, path=""):
 
 @pytest.mark.parametrize("name", SIMULATED)
 def test_the_shipped_calibration_is_what_the_script_derives(tmp_path, monkeypatch, capsys, name):
-    wrong = {"amplitude": 0.1, "cz_phase": 0, "crosstalk_phase": 0}
-    device = {f"qubits.{qubit}.{key}": value for qubit in ("q1", "q2") for key, value in wrong.items()}
-    untuned = write_station(tmp_path, name, device=device | {"exchange.amplitude": 0.001})
+    shipped = resolve_station(station_file(name)).calibration.model_dump(exclude_defaults=True)
+    measured = [path[1:] for path in leaves(shipped) if re.search(r"amplitude|phases?\b", path)]
+    # The height of a CROT's exchange pulse is the lab's choice.
+    chosen = ["exchange.amplitude"] if name == "crot" else []
+    untuned = write_station(tmp_path, name, device={path: 0.001 for path in measured if path not in chosen})
     monkeypatch.setattr(sys, "argv", ["", str(untuned)])
     runpy.run_path(
         str(Path(__file__).parents[2] / "examples" / "calibrate_from_model.py"), run_name="__main__"
     )
     derived = YAML(typ="safe").load(capsys.readouterr().out)
-    shipped = resolve_station(station_file(name)).calibration.model_dump(exclude_defaults=True)
     assert leaves(derived) == {
         path: value if isinstance(value, str) else pytest.approx(value, rel=1e-6, abs=0)
         for path, value in leaves(shipped).items()
@@ -62,9 +75,9 @@ def test_a_copy_uses_the_model_beside_it(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "fidelity"), [("default", 0.995), ("watson", 0.90), ("lab", 0.997)])
+@pytest.mark.parametrize(("name", "fidelity"), FIDELITIES.items())
 def test_a_station_checks_and_runs_dry_with_no_socket(tmp_path, monkeypatch, capsys, name, fidelity):
-    assert list(STATIONS) == ["default", "watson", "lab"]
+    assert list(STATIONS) == list(FIDELITIES)
     monkeypatch.setattr(socket, "socket", lambda *_, **__: pytest.fail("a dry run made a socket"))
     (tmp_path / "small.yaml").write_text("lengths: [1, 3, 6, 12, 24, 48]\nsequences: 10\nseed: 1\n")
     arguments = [str(tmp_path / "small.yaml"), "--station", str(station_file(name)), "--dry-run", "--json"]

@@ -58,7 +58,7 @@ class SampleWiring:
         gates = model.gates.values()
         gains = np.array([_voltage_ratio(-gate.attenuation) for gate in gates])
         self._potentials_per_volt = capacitance_matrix(model) * gains
-        self._lines = [_GateLine(gate, steps) for gate in gates]
+        self._lines = [_LineFilters(gate, steps) for gate in gates]
         self._gate_delays = [steps.samples(gate.delay) for gate in gates]
         charges = []
         for line, gain in zip(self._lines, gains, strict=True):
@@ -101,7 +101,7 @@ class SampleWiring:
         return potentials, drives
 
 
-class _GateLine:
+class _LineFilters:
     """A gate's line, as a sum of high-pass filters: each answers a step with one decaying exponential.
 
     Attributes:
