@@ -16,7 +16,7 @@ def station(
 
     if name is None:
         for shipped, about in STATIONS.items():
-            typer.echo(f"{shipped:<8} {about}")
+            typer.echo(f"{shipped:<10} {about}")
         return
     files = {out / file: text for file, text in station_copy(name).items()}
     taken = [path for path in files if path.exists()]

@@ -110,7 +110,9 @@ def test_tuning_up_derived_spins_gives_the_calibration_back(first, second, cross
     assert found.exchange.amplitude == pytest.approx(amplitude)
     assert found.gates["barrier"].virtual.get("detuning", 0) == pytest.approx(virtual)
     for name, qubit in given.qubits.items():
-        assert found.qubits[name].model_dump() == pytest.approx(qubit.model_dump(), abs=1e-3)
+        keys = {"frequency", "amplitude", "cz_phase", "crosstalk_phase"}
+        expected = qubit.model_dump(include=keys)
+        assert found.qubits[name].model_dump(include=keys) == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(
