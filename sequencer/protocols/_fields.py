@@ -34,8 +34,9 @@ MatrixText = tuple[tuple[str, ...], ...]
 
 def whole_number(written: Any) -> int:
     """Read 1000, 1000.0, ``"1000"`` or 1e3, and the 7.999999999999999 that arithmetic makes of 8."""
-    if isinstance(written, str) and _PLAIN_DIGITS.fullmatch(written.strip()):
-        return int(written.strip().removesuffix(".0"))
+    digits = _as_text(written)
+    if _PLAIN_DIGITS.fullmatch(digits):
+        return int(digits.removesuffix(".0"))
 
     if not _is_number(written) or _has_fraction(written):
         raise ValueError(
@@ -200,6 +201,10 @@ def _one_gate(written: Any) -> str | MatrixText:
     if isinstance(written, str):
         return written.strip()
     return matrix_text(read_matrix(written))
+
+
+def _as_text(written: Any) -> str:
+    return written.strip() if isinstance(written, str) else ""
 
 
 def _is_number(written: Any) -> bool:
