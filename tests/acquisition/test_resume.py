@@ -52,6 +52,15 @@ def test_only_what_is_missing_is_played_into_the_same_dataset(lab):
     assert passes.occasions == 2
 
 
+def test_repeats_and_length_0_are_resumed(lab):
+    lengths = {"reference": [0, 1], "interleaved": [2], "interleaved-3": [1]}
+    interrupt(lambda: lab.run(Experiment(repeats=3, lengths=lengths, sequences=2, shots=6, seed=5)))
+    finished = lab.resume()
+    assert_right_counts(finished)
+    assert load_run(1).circuits.experiment.stages == {name: tuple(own) for name, own in lengths.items()}
+    assert set(finished.counts.columns["stage"]) == set(lengths)
+
+
 def test_it_needs_no_file_and_no_random_stream(tmp_path, monkeypatch, caplog):
     station, folder = write_station(tmp_path, noise=False), tmp_path / "run"
     interrupt(lambda: run(SMALL, station, dry_run=True, out=folder))
