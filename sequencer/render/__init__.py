@@ -10,6 +10,7 @@ from ._export import describe_table
 from ._gate import GateProgram, gate_program
 from ._limits import gate_peaks
 from ._lines import DriveLine, GateLine, Lines
+from ._predistortion import Predistortion
 from ._program import AwgLimits, Channel, Program, Waveform
 from ._render import render_pulses
 from ._segment import Segment
@@ -23,6 +24,7 @@ __all__ = [
     "GateLine",
     "GateProgram",
     "Lines",
+    "Predistortion",
     "Program",
     "PulseTable",
     "Segment",

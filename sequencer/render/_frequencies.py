@@ -6,7 +6,12 @@ from ..device import Calibration, Device, MicrowavePulse, Qubit
 
 
 def sideband_problems(device: Device, calibration: Calibration) -> Iterator[str]:
-    """Say which pulses the AWG cannot reach from their carrier, or cannot play on one qubit alone."""
+    """Say which pulses the AWG cannot reach from their carrier, or cannot play on one qubit alone.
+
+    Args:
+        device: Has the pulses and the qubits.
+        calibration: Has the carriers.
+    """
     nyquist = device.sample_rate / 2
     for pulse in device.microwaves:
         carrier = calibration.sources[pulse.source].frequency
@@ -22,23 +27,31 @@ def sideband_problems(device: Device, calibration: Calibration) -> Iterator[str]
 
 
 def neighbour_clashes(whole: Calibration, part: Calibration) -> Iterator[str]:
-    """Say which pulses of a part would drive a qubit outside it."""
+    """Say which pulses of a part would drive a qubit outside it.
+
+    Such a qubit may be in one of the part's reads, which is right only while it stays as prepared.
+    """
     neighbours = [qubit for qubit in whole.device.qubits if qubit.name not in part.qubits]
     for pulse in part.device.microwaves:
+        carrier = part.sources[pulse.source].frequency
         for neighbour in neighbours:
-            yield from _clashes(pulse, neighbour, part.sources[pulse.source].frequency)
+            yield from _clashes(pulse, neighbour, carrier)
 
 
 def _clashes(pulse: MicrowavePulse, other: Qubit, carrier: float) -> Iterator[str]:
+    """Say whether a pulse, or its image, would drive a qubit that it is not for."""
     # The burst is long and so is narrow, but it turns a qubit about as fast as that qubit's own pulse.
-    duration = other.duration if pulse.qubit is None else pulse.duration
+    is_burst = pulse.qubit is None
+    duration = other.duration if is_burst else pulse.duration
     bandwidth = 1 / duration
-
     rabi_frequency = bandwidth / 4
-    if other.source == pulse.source and abs(other.frequency - pulse.frequency) < rabi_frequency:
+    name = pulse.setting
+
+    detuning = abs(other.frequency - pulse.frequency)
+    if other.source == pulse.source and detuning < rabi_frequency:
         yield (
-            f"{pulse.setting}.frequency and {other.name}.frequency are within {rabi_frequency / 1e6:.3g} MHz "
-            f"on one source, so a pulse of {pulse.setting} would drive {other.name} too. "
+            f"{name}.frequency and {other.name}.frequency are within {rabi_frequency / 1e6:.3g} MHz "
+            f"on one source, so a pulse of {name} would drive {other.name} too. "
             "Correct the one that is wrong, or lengthen the pulses."
         )
 
@@ -47,6 +60,6 @@ def _clashes(pulse: MicrowavePulse, other: Qubit, carrier: float) -> Iterator[st
     if abs(other.frequency - image) < bandwidth:
         yield (
             f"sources.{pulse.source}.frequency is {carrier:.9g} Hz, midway between the qubits, so "
-            f"the image of a pulse on {pulse.setting} would drive {other.name}. Move it by at least "
+            f"the image of a pulse on {name} would drive {other.name}. Move it by at least "
             f"{bandwidth / 1e6:.3g} MHz."
         )

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..device import Levels
+from ._drawing import ramp_volts
 from ._lines import GateLine, Lines
 from ._predistortion import Memory
 from ._segment import Segment
@@ -41,22 +39,13 @@ def history_after(segment: Segment, lines: Lines) -> History:
     return History(tuple(areas), tuple(memories))
 
 
-def ramp_volts(segment: Segment, start: float, end: float, lead: int) -> NDArray[np.floating]:
-    """A segment's ramp between two levels and the level that follows it, on a line that is held back."""
-    # The ramp begins after the segment's first sample, and is read at each sample's middle.
-    into_ramp = np.arange(segment.samples) - lead - 0.5
-    ramp = max(segment.ramp, 1e-9)  # a jump is a very short ramp
-    progress = np.clip(into_ramp / ramp, 0, 1)
-    return start + (end - start) * progress
-
-
 def _area_after(segment: Segment, position: int, gate: GateLine) -> float:
     start = segment.start[position]
     end = segment.end[position]
     # In area, a ramp equals a jump at its middle.
     before_jump = gate.lead + 1 + segment.ramp / 2
     area = segment.area[position]
-    area += end * (segment.samples * segment.repeats)
+    area += end * segment.duration
     area += (start - end) * before_jump
 
     pairs = segment.pairs.tolist()
@@ -67,14 +56,17 @@ def _area_after(segment: Segment, position: int, gate: GateLine) -> float:
 
 
 def _memory_after(segment: Segment, position: int, gate: GateLine) -> Memory:
-    assert gate.predistortion is not None
+    predistortion = gate.predistortion
+    assert predistortion is not None
     memory = segment.memory[position]
     level = segment.end[position]
     if segment.start[position] == level and len(segment.pairs) == 0:
-        return gate.predistortion.hold(level, segment.samples * segment.repeats, memory)[1]
+        _, after = predistortion.hold(level, segment.duration, memory)
+        return after
 
     volts = ramp_volts(segment, segment.start[position], level, gate.lead)
     for start, pair in zip(segment.exchanges + gate.lead, segment.pairs, strict=True):
         pulse = gate.exchanges[pair]
         volts[start : start + len(pulse)] += pulse
-    return gate.predistortion.follow(volts, memory)[1]
+    _, after = predistortion.follow(volts, memory)
+    return after

@@ -52,7 +52,15 @@ class Predistortion:
         self.at_rest: Memory = (0.0,) * len(tails)
 
     def follow(self, volts: NDArray[np.floating], memory: Memory) -> tuple[NDArray[np.float64], Memory]:
-        """Give the volts to add to each of some samples, and the memory after them."""
+        """Correct some samples one by one.
+
+        Args:
+            volts: What the gate is to see, shape (samples,).
+            memory: That before the first of them.
+
+        Returns:
+            The volts to add to each, and the memory after the last.
+        """
         from scipy.signal import lfilter  # It takes a second to import, and few lines have tails.
 
         correction = np.zeros(len(volts))
@@ -67,7 +75,16 @@ class Predistortion:
         return correction, self._rounded(np.array(after))
 
     def hold(self, level: float, samples: int, memory: Memory) -> tuple[float, Memory]:
-        """Give the mean of the volts to add while a level is held, and the memory afterwards."""
+        """Correct a constant level by one constant, which keeps the area right.
+
+        Args:
+            level: The volts that the gate is to see.
+            samples: For how long.
+            memory: That at the start.
+
+        Returns:
+            The mean of the volts that ``follow`` would add, and the memory at the end.
+        """
         lags = np.array(memory) - level
         decays = self._rates * samples
         correction = np.sum(self._weights * _mean_decay(decays) * lags)

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..schedule import EXCHANGE, PULSE, unpack
-from ._history import ramp_volts
-from ._lines import DriveLine, GateLine, Lines
-from ._predistortion import Predistortion
+from ._drawing import add_at
+from ._gate_samples import GateSamples
+from ._lines import DriveLine, Lines
 from ._segment import Segment
 
 
@@ -56,81 +55,9 @@ class Samples:
         exchanges["start"] += self.edges[owner]
 
         for position, gate in enumerate(self.lines.gates):
-            self._draw_exchanges(gate, exchanges)
-            self._draw_levels(position, gate)
-            self.gate_peaks[gate.name] = self._correct(position, gate)
-
-    def _correct(self, position: int, gate: GateLine) -> NDArray[np.float64]:
-        """Undo a line's tails and its bias tee, and give each segment's entry of ``gate_peaks``."""
-        arriving = self._peaks(gate)
-        if not (gate.predistortion or gate.droop):
-            return arriving
-        if gate.predistortion:
-            self._undo_tails(position, gate, gate.predistortion)
-            arriving = gate.predistortion.most_at_gate(arriving)
-        if gate.droop:
-            overshoot = self._undo_droop(position, gate)
-            arriving = arriving * (1 + overshoot)
-        sent = self._peaks(gate)
-        return np.maximum(arriving, sent)
-
-    def _draw_exchanges(self, gate: GateLine, exchanges: NDArray[np.void]) -> None:
-        volts = self.volts[gate.settings.channel]
-        for pair, at_gate in enumerate(gate.exchanges):
-            starts = exchanges["start"][exchanges["pair"] == pair]
-            at_awg = (at_gate * gate.gain).astype(np.float32)
-            _add_at(volts, starts + gate.lead, at_awg)
-
-    def _draw_levels(self, position: int, gate: GateLine) -> None:
-        """Draw each segment's ramp, and the level that follows it."""
-        volts = self.volts[gate.settings.channel]
-        for segment, edge in zip(self.segments, self.edges.tolist(), strict=False):
-            start = segment.start[position] * gate.gain
-            end = segment.end[position] * gate.gain
-            if start == 0 and end == 0:
-                continue
-            volts[edge : edge + segment.samples] += ramp_volts(segment, start, end, gate.lead)
-
-    def _undo_tails(self, position: int, gate: GateLine, predistortion: Predistortion) -> None:
-        """A repeated waveform is flat, and so gets the mean of the correction over its repeats."""
-        for segment, volts in zip(self.segments, self.by_segment(gate.settings.channel), strict=True):
-            memory = segment.memory[position]
-            if segment.repeats == 1:
-                correction, _ = predistortion.follow(volts / gate.gain, memory)
-            else:
-                held = segment.samples * segment.repeats
-                correction, _ = predistortion.hold(segment.end[position], held, memory)
-            volts += correction * gate.gain
-
-    def _undo_droop(self, position: int, gate: GateLine) -> NDArray[np.float64]:
-        """A high-pass filter loses the integral of its output, so add that integral beforehand.
-
-        Returns:
-            For each segment, the fraction by which the gate then overshoots its level.
-        """
-        overshoot = np.zeros(len(self.segments))
-        parts = zip(self.segments, self.by_segment(gate.settings.channel), strict=True)
-        for number, (segment, volts) in enumerate(parts):
-            area_before = segment.area[position] * gate.gain
-            if gate.predistortion:
-                area_before += gate.predistortion.area(segment.memory[position]) * gate.gain
-            if segment.repeats == 1:
-                area_to_middles = area_before + volts.cumsum(dtype=np.float64) - volts / 2
-                volts += gate.droop * area_to_middles
-            else:
-                # A repeated waveform is flat. It is made right at the middle of its repeats, and so the
-                # gate begins too high.
-                half_droop = gate.droop * segment.samples * segment.repeats / 2
-                level = float(volts[0]) / gate.gain if gate.predistortion else segment.end[position]
-                volts += gate.droop * area_before + half_droop * level * gate.gain
-                overshoot[number] = half_droop
-        return overshoot
-
-    def _peaks(self, gate: GateLine) -> NDArray[np.float64]:
-        """The largest volts that are drawn in each segment, in the gate's own scale."""
-        magnitudes = np.abs(self.volts[gate.settings.channel])
-        peaks = np.maximum.reduceat(magnitudes, self.edges[:-1])
-        return peaks.astype(np.float64) / gate.gain
+            volts = self.volts[gate.settings.channel]
+            line = GateSamples(gate, position, self.segments, self.edges, volts)
+            self.gate_peaks[gate.name] = line.draw(exchanges)
 
     def _draw_drives(self) -> None:
         packed = [segment.packed_pulses for segment in self.segments]
@@ -157,7 +84,7 @@ class Samples:
             # Re(phasor × shape) for every pulse is one product of real matrices.
             weights = np.array([phasors.real, -phasors.imag], np.float32).T
             quadratures = np.array([shape.real, shape.imag], np.float32)
-            _add_at(volts, own["start"] + drive.lead, weights @ quadratures)
+            add_at(volts, own["start"] + drive.lead, weights @ quadratures)
 
     def _draw_markers(self) -> None:
         calibration = self.lines.calibration
@@ -173,18 +100,3 @@ class Samples:
     def _raise_marker(self, channel: int, marker: int, is_high: list[bool]) -> None:
         bit = 1 << (marker - 1)
         self.markers[channel][is_high] |= bit
-
-
-def _add_at(volts: NDArray[np.float32], starts: NDArray[np.int64], pulses: NDArray[np.float32]) -> None:
-    """Add a pulse at each start. The pulses must not overlap.
-
-    Args:
-        volts: What to add them to, shape (samples,).
-        starts: The first sample of each pulse, shape (pulses,).
-        pulses: Shape (pulses, width), or (width,) if they are all the same.
-    """
-    if len(starts) == 0:
-        return
-    width = pulses.shape[-1]
-    windows = sliding_window_view(volts, width, writeable=True)
-    windows[starts] += pulses

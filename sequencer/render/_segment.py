@@ -44,6 +44,11 @@ class Segment:
     packed_exchanges: bytes = b""
 
     @property
+    def duration(self) -> int:
+        """The samples of all its repeats."""
+        return self.samples * self.repeats
+
+    @property
     def pulses(self) -> NDArray[np.void]:
         """Each microwave pulse's ``start``, ``qubit``, and ``phase`` of I + iQ at its start, in turns."""
         return np.frombuffer(self.packed_pulses, PULSE)[["start", "qubit", "phase"]]

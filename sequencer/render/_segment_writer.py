@@ -45,10 +45,7 @@ class SegmentWriter:
         self._follow(path.before, trigger_interval)
         self._hold(self._until_digitizer_ready())
         if path.burst:
-            lines = self._lines
-            content = path.burst.samples + lines.guard
-            samples = lines.legal_length(lines.marker_setup + content)
-            self.play(path.burst, samples, offset=samples - content)
+            self._write_burst(path.burst)
 
     def finish(self, path: ShotPath, trigger_interval: int) -> None:
         """Read the spins, cancel the shot's area, and rest until the digitizer can take the next shot."""
@@ -106,6 +103,13 @@ class SegmentWriter:
             packed_exchanges=exchanges.tobytes(),
         )
         self._append(segment)
+
+    def _write_burst(self, burst: Schedule) -> None:
+        """The padding comes first, so that the wait before the gates is the one that was asked for."""
+        lines = self._lines
+        content = burst.samples + lines.guard
+        samples = lines.legal_length(lines.marker_setup + content)
+        self.play(burst, samples, offset=samples - content)
 
     def _follow(self, moves: Iterable[Move], trigger_interval: int) -> None:
         for move in moves:
@@ -211,5 +215,5 @@ class SegmentWriter:
     def _append(self, segment: Segment) -> None:
         """Add a segment, and count its time and what it leaves on the lines."""
         self.segments.append(segment)
-        self._now += segment.samples * segment.repeats
+        self._now += segment.duration
         self.history = history_after(segment, self._lines)

@@ -47,7 +47,7 @@ class PulseTable:
     @cached_property
     def durations(self) -> NDArray[np.float64]:
         """Seconds that a shot of each circuit takes, shape (circuits,)."""
-        segment_samples = np.array([segment.samples * segment.repeats for segment in self.segments])
+        segment_samples = np.array([segment.duration for segment in self.segments])
         step_samples = segment_samples[self.steps]
         shot_samples = np.add.reduceat(step_samples, self.shot_starts[:-1])
         return shot_samples / self.lines.sample_rate

@@ -78,7 +78,7 @@ def test_a_pair_whose_lines_the_awg_lacks_is_refused(lab):
 @pytest.mark.parametrize(
     ("reads", "message"),
     [
-        ({"parity": {"point": {}, "intermediate_frequency": 10e6}}, "Raise digitizer.sample_rate"),
+        ({"parity": {"point": {}, "intermediate_frequency": 10e6}}, "above twice that frequency"),
         ({"q1": {"point": {}, "duration": 5e-6}, "q2": {"point": {}}}, "Give the reads one duration"),
     ],
 )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ....core import InstrumentError, refuse
 from ....sequencer.device import Calibration
-from ...roles import Awg, AwgFile, AwgWiring, Digitizer, Source
+from ...roles import Adapter, Awg, AwgFile, AwgWiring, Digitizer, Source
 from ..interface import CompiledPulses, OpenController
 from ._compiled import CompiledPlayback
 
@@ -31,7 +31,7 @@ class OpenPlayback(OpenController):
         self.adapters = [*sources.values(), awg, digitizer]
         self.pulse_generator = awg
         self.patience = awg.patience
-        self._sources_in_use: list[Source] = []
+        self._adapters_in_use = self.adapters
         self._input_count = 1
 
     def check(self, compiled: CompiledPulses) -> None:
@@ -47,8 +47,7 @@ class OpenPlayback(OpenController):
     def inspect(self, calibration: Calibration) -> None:
         """Look for settings that would change the power or the volts on this calibration's lines."""
         self.awg.set_wiring(self._awg_wiring(calibration))
-        sources = [self.sources[name] for name in calibration.sources]
-        for adapter in (*sources, self.awg, self.digitizer):
+        for adapter in self._adapters_for(calibration):
             adapter.inspect()
 
     def configure(self, calibration: Calibration) -> None:
@@ -64,7 +63,7 @@ class OpenPlayback(OpenController):
             settings = calibration.sources[name]
             source.set_wiring(settings)
             source.configure(settings.frequency, settings.power)
-        self._sources_in_use = [self.sources[name] for name in calibration.sources]
+        self._adapters_in_use = self._adapters_for(calibration)
 
         inputs = calibration.inputs
         self.digitizer.configure_inputs(calibration.digitizer, calibration.record_duration, inputs)
@@ -76,8 +75,8 @@ class OpenPlayback(OpenController):
         self.configure(calibration)
         self.awg.load(upload)
         self.awg.start()
-        for source in self._sources_in_use:
-            source.start()
+        for name in calibration.sources:
+            self.sources[name].start()
 
     def play(self, upload: AwgFile, passes: int, on_pass: Callable[[int], object]) -> NDArray[np.float32]:
         """Arm the digitizer once, trigger the AWG for each pass, and fetch all records together."""
@@ -97,7 +96,7 @@ class OpenPlayback(OpenController):
         records = self.digitizer.fetch()
         self._confirm(len(records), records_in_all)
         # Someone else may have used a shared instrument meanwhile.
-        for adapter in (*self._sources_in_use, self.awg, self.digitizer):
+        for adapter in self._adapters_in_use:
             adapter.verify()
         self._refuse_overload(records)
         return records.reshape(records_in_all, self._input_count, -1)
@@ -116,6 +115,11 @@ class OpenPlayback(OpenController):
                 # Sources may share a marker.
                 marker_volts[output] = max(volts, marker_volts.get(output, 0.0))
         return AwgWiring(bandwidths, marker_volts)
+
+    def _adapters_for(self, calibration: Calibration) -> list[Adapter]:
+        """All adapters but those of the sources that this part of the device leaves out."""
+        sources = [self.sources[name] for name in calibration.sources]
+        return [*sources, self.awg, self.digitizer]
 
     def _refuse_overload(self, records: NDArray[np.float32]) -> None:
         """An adapter gives an infinite value for a voltage beyond the digitizer's range."""

@@ -64,20 +64,26 @@ def record_problems(calibration: Calibration, capture: Capture) -> Iterator[str]
         capture: How the longest of them is recorded. The others are cut from records of that length.
     """
     longest = calibration.record_duration
+    step = capture.point_duration
+    only_averages = capture.points == 1
+    too_coarse = f"but the digitizer gives one value for every {step:g} s"
     for name, read in calibration.full_reads.items():
-        if read.duration < longest and (capture.points == 1 or read.duration < capture.point_duration):
+        duration = read.duration
+        cannot_be_cut = only_averages or duration < step
+        if duration < longest and cannot_be_cut:
             yield (
-                f"reads.{name} lasts {read.duration:g} s and another read {longest:g} s, but the digitizer "
-                f"gives one value for every {capture.point_duration:g} s. Give the reads one duration, or "
-                "use a digitizer that takes finer traces."
+                f"reads.{name} lasts {duration:g} s and another read {longest:g} s, {too_coarse}. "
+                "Give the reads one duration, or use a digitizer that takes finer traces."
             )
-        nyquist = 0.5 / capture.point_duration
+
         frequency = read.intermediate_frequency
-        if frequency and (capture.points == 1 or frequency >= nyquist):
+        if frequency is None:
+            continue
+        nyquist = 0.5 / step
+        if only_averages or frequency >= nyquist:
             yield (
-                f"reads.{name}.intermediate_frequency is {frequency:g} Hz, but the digitizer gives one value "
-                f"for every {capture.point_duration:g} s. Raise digitizer.sample_rate above twice that "
-                "frequency, or demodulate first and give q_input."
+                f"reads.{name}.intermediate_frequency is {frequency:g} Hz, {too_coarse}. Raise "
+                "digitizer.sample_rate above twice that frequency, or demodulate first and give q_input."
             )
 
 

@@ -55,7 +55,7 @@ def scope_views(table: PulseTable, circuit: int) -> dict[str, list[ScopeTrace]]:
     """
     program = table.program(circuit, circuit + 1)
     segments = [table.segments[index] for index in table.shot(circuit)]
-    samples = [segment.samples * segment.repeats for segment in segments]
+    samples = [segment.duration for segment in segments]
     edges = np.cumsum([0, *samples]) * 1e6 / program.sample_rate
 
     steps_with_gates = np.flatnonzero([segment.microwaves for segment in segments])
