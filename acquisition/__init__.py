@@ -15,7 +15,7 @@ from ._resume import resume
 from ._run import run
 from ._stored_run import Run, load_run
 from ._sweep import GateFidelity
-from .dataset import Location
+from .dataset import Location, RunSource
 from .preview import CheckResult, Effort, Forecast, Plan, check, export, plan
 from .readout import Peaks, fit_peaks
 from .setup import StationLike
@@ -30,6 +30,7 @@ __all__ = [
     "Plan",
     "Precision",
     "Run",
+    "RunSource",
     "StationLike",
     "Timing",
     "Workload",

@@ -7,13 +7,23 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core import InputError, StrPath
+from ..core import InputError
 from ..drivers.controllers import output_instruments
 from ..drivers.station import describes_device, read_station
 from ..sequencer.device import Calibration
 from ._acquire import MissingShots
 from ._stored_run import Run
-from .dataset import Header, Location, Start, calibration_changes, exclusive, find_run, open_run, same_records
+from .dataset import (
+    Header,
+    Location,
+    RunSource,
+    Start,
+    calibration_changes,
+    exclusive,
+    locate_run,
+    open_run,
+    same_records,
+)
 from .play import SafeState
 from .setup import ResolvedStation, StationLike, entry_changes, resolve_station, station_files, stored_station
 
@@ -40,7 +50,7 @@ class _Progress(NamedTuple):
 
 
 def resume(
-    source: StrPath | int,
+    source: RunSource,
     station: StationLike = None,
     *,
     run_id: int | None = None,
@@ -54,7 +64,7 @@ def resume(
     which a kill leaves on, are still turned off.
 
     Args:
-        source: A run's folder or database, or its id in the database that QCoDeS is set to.
+        source: A run's folder, database or dataset; or its id or GUID in the database that QCoDeS is set to.
         station: As for ``run``. The default is the Station that the run stored.
         run_id: Which run, in a database with several of ours.
         calibration: Which to play if the calibration has changed since: ``"new"`` or ``"stored"``.
@@ -63,7 +73,7 @@ def resume(
     """
     if calibration not in ("new", "stored", None):
         raise InputError(f"calibration is {calibration!r}. Give 'new' or 'stored'.")
-    location = find_run(source, run_id)
+    location = locate_run(source, run_id)
     if location.run_id is None:
         raise InputError(f"{location.path}: an export cannot be resumed. Name the run's folder or database.")
     with exclusive(location):

@@ -4,21 +4,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from qcodes.dataset import DataSetProtocol, load_from_netcdf
 
 from ..analysis import CodedWarning, Result, WarningCode, analyze
 from ..analysis.counts import from_periods
-from ..analysis.report import write_outputs
+from ..analysis.report import refuse_taken, write_outputs
 from ..core import StrPath
 from ..sequencer.protocols import Circuits
 from .dataset import (
     Location,
+    RunSource,
     ShotDataSet,
     calibration_changes,
     find_decays,
-    find_run,
+    locate_run,
     open_database,
     open_run,
 )
@@ -141,9 +143,14 @@ class Run:
         """Write counts.csv, result.json, report.html and the plots.
 
         Args:
-            folder: It is made if need be. Files of those names in it are replaced.
+            folder: It is made if need be. What this run wrote there before is replaced.
             result: One from ``analyze``, to write in place of the run's own.
+
+        Raises:
+            InputError: The folder holds other data.
         """
+        if not self._owns(Path(folder)):
+            refuse_taken(folder, besides=self.path)
         starts = self._header.starts
         last_start = starts[-1]
         about = {
@@ -164,6 +171,13 @@ class Run:
             circuits=self.circuits,
             histograms=self._counted.histograms,
         )
+
+    def _owns(self, folder: Path) -> bool:
+        """Whether a folder was made for this run, or holds its report."""
+        if self.folder and self.folder.resolve() == folder.resolve():
+            return True
+        report = folder / "report.html"
+        return report.is_file() and self._guid.encode() in report.read_bytes()
 
     def _warnings(self) -> Iterator[CodedWarning]:
         if not self.complete:
@@ -187,15 +201,15 @@ class Run:
 
 
 def load_run(
-    source: StrPath | int, run_id: int | None = None, *, thresholds: Mapping[str, float | str] | None = None
+    source: RunSource, run_id: int | None = None, *, thresholds: Mapping[str, float | str] | None = None
 ) -> Run:
     """Load a run, finished or partial, without touching an instrument or changing its data.
 
     Args:
-        source: A run's folder, a QCoDeS database or its netCDF export; or the id of a run in the
-            database that QCoDeS is set to.
+        source: A run's folder, a QCoDeS database or its netCDF export; the run's dataset; or its
+            id or GUID in the database that QCoDeS is set to.
         run_id: Which run, in a database with several of ours.
         thresholds: By read (``"parity"`` or a qubit's name), volts to use in place of the stored
             threshold, or ``"fit"`` to fit one to all the shots of each calibration.
     """
-    return Run(find_run(source, run_id), thresholds)
+    return Run(locate_run(source, run_id), thresholds)

@@ -10,6 +10,7 @@ from ._export import ShotDataSet
 from ._foreign import find_foreign_run, is_foreign_export, open_foreign_run
 from ._header import Header, Options, Start, Thresholds
 from ._reader import RunReader, Shots, open_run
+from ._sources import RunSource, locate_run
 from ._variables import NO_BIT, bytes_per_shot, records_of
 from ._writer import Derived, Writer, create_run
 
@@ -22,6 +23,7 @@ __all__ = [
     "Location",
     "Options",
     "RunReader",
+    "RunSource",
     "ShotDataSet",
     "Shots",
     "Start",
@@ -36,6 +38,7 @@ __all__ = [
     "find_foreign_run",
     "find_run",
     "is_foreign_export",
+    "locate_run",
     "open_database",
     "open_foreign_run",
     "open_run",

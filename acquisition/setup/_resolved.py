@@ -1,14 +1,14 @@
 """What a Station says of the device and its controller, found out without opening any instrument."""
 
 import logging
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 
 from qcodes.station import Station
 
-from ...core import StrPath, naming, noting, refuse
+from ...core import InputError, StrPath, naming, noting, refuse
 from ...drivers.controllers import CompiledPulses, Controller, find_controller
 from ...drivers.roles import Adapter
 from ...drivers.station import loaded_instrument, read_device, read_station
@@ -129,7 +129,17 @@ def as_station(station: StationLike) -> Station:
         return station
     if isinstance(station, str | PathLike):
         return read_station([station])
-    return read_station(station or [station_file("default")])
+    if station is None:
+        return read_station([station_file("default")])
+    is_list = isinstance(station, list | tuple | set | Iterator)
+    files = list(station) if is_list else [station]
+    for file in files:
+        if not isinstance(file, str | PathLike):
+            raise InputError(
+                f"station is of the type {type(file).__name__}. Give the Station that holds the device and "
+                "its instruments, as in Station(device, awg, source, digitizer), or the Station's files."
+            )
+    return read_station(files or [station_file("default")])
 
 
 def resolve_station(station: StationLike = None, calibration: Calibration | None = None) -> ResolvedStation:

@@ -33,14 +33,21 @@ _BUDGET_AXIS_HEIGHT = 0.75
 _BUDGET_LINE_HEIGHT = 0.21
 
 
-def refuse_taken(folder: StrPath) -> None:
-    """Raise ``InputError`` unless new data can go into the folder without replacing any."""
+def refuse_taken(folder: StrPath, besides: Path | None = None) -> None:
+    """Raise ``InputError`` unless new data can go into the folder without replacing any.
+
+    Args:
+        folder: It need not exist.
+        besides: The database that the new data come from, which may lie there.
+    """
     path = Path(folder)
     for each in (path, *path.parents):
         if each.exists() and not each.is_dir():
             raise InputError(f"{each}: this is a file, not a folder. Choose another name.")
 
     taken = [name for name in _DATA if (path / name).exists()]
+    if besides and besides.resolve() == (path / "data.db").resolve():
+        taken = [name for name in taken if not name.startswith("data.db")]
     if not taken:
         return
     remedy = "Choose another."

@@ -1,6 +1,7 @@
 """One instrument's entry in a Station file, and what it tells without its driver being imported."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 Entry = Mapping[str, Any]
@@ -20,6 +21,37 @@ def is_device(entry: Entry) -> bool:
     """Whether an instrument's entry describes a dot device."""
     driver = str(entry.get("type"))
     return driver.endswith("DotDevice")
+
+
+def type_problems(name: str, entry: Entry) -> Iterator[str]:
+    """Say what is wrong with the import path of an entry's driver."""
+    path = entry.get("type")
+    if not isinstance(path, str):
+        yield f"{name}.type is missing. Give the import path of its driver."
+    elif "driver" in entry and "." not in path:
+        yield (
+            f"{name} has a 'driver' and a 'type', which only old versions of QCoDeS read. "
+            f"Join the two: remove 'driver', and write 'type: {entry['driver']}.{path}'."
+        )
+
+
+def with_model_paths(entry: Entry, find: Callable[[str], str]) -> Entry:
+    """Give an entry in which each name of a model file is replaced by what ``find`` makes of it."""
+    init = dict(init_arguments(entry))
+    rack = simulated_rack(entry)
+    if rack is not None:
+        init["visalib"] = find(rack) + SIMULATED_BACKEND
+    if is_device(entry) and isinstance(init.get("model"), str):
+        init["model"] = find(init["model"])
+    return {**entry, "init": init} if init else entry
+
+
+def find_model_file(name: str, folders: Sequence[Path]) -> str:
+    """Give its absolute path in the first folder that has it. Any other name may be a shipped model's."""
+    for folder in folders:
+        if (folder / name).is_file():
+            return str((folder / name).resolve())
+    return name
 
 
 def entry_address(entry: Entry) -> object:

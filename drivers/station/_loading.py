@@ -10,7 +10,7 @@ from qcodes.instrument import Instrument
 from qcodes.station import Station
 
 from ...core import InputError, InstrumentError
-from ._entry import Entry, entry_address, is_device, is_simulated
+from ._entry import Entry, entry_address, init_arguments, is_device, is_simulated
 from ._station import file_of, instrument_entries, live_instrument, name_when_open
 from ._station_file import FileStation
 
@@ -70,12 +70,14 @@ def _load(station: Station, name: str) -> Instrument:
             "Enter the instrument's own, or use --dry-run."
         )
 
+    # QCoDeS reads the lab's files again, and would look for a rack's model in the current folder alone.
+    rack = {"visalib": init_arguments(entry)["visalib"]} if is_simulated(entry) else {}
     # The Station may still list an instrument of that name which has been closed.
     station.components.pop(open_as, None)
     try:
         # Drivers greet on standard output, where --json allows nothing else.
         with redirect_stdout(StringIO()) as greeting:
-            instrument = station.load_instrument(name, update_snapshot=False, name=open_as)
+            instrument = station.load_instrument(name, update_snapshot=False, name=open_as, **rack)
     except Exception as error:
         if Instrument.exist(open_as):
             Instrument.find_instrument(open_as).close()

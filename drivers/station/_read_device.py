@@ -9,7 +9,7 @@ from ...sequencer.device import Calibration
 from ._device import DotDevice
 from ._entry import is_device
 from ._loading import loaded_instrument
-from ._station import file_of, instrument_entries, live_instrument
+from ._station import file_of, find_labs_model, instrument_entries, live_instrument
 
 
 class DeviceEntry(NamedTuple):
@@ -43,7 +43,8 @@ def read_device(station: Station) -> DeviceEntry:
     file = file_of(station, name)
     with loaded_instrument(station, name) as device, naming(file):
         assert isinstance(device, DotDevice)
-        return DeviceEntry(name, file or name, device.calibration(), device.model_file)
+        model_file = device.model_file and find_labs_model(station, device.model_file)
+        return DeviceEntry(name, file or name, device.calibration(), model_file)
 
 
 def _find_device(station: Station) -> str:

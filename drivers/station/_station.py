@@ -1,21 +1,35 @@
 """What a Station knows of an instrument, whether that is open or only described in a file."""
 
 from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from pyvisa.rname import to_canonical_name
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
-from ...core import InputError, suggest
-from ._entry import entry_address, init_arguments
+from ...core import InputError, refuse, suggest
+from ._entry import entry_address, find_model_file, init_arguments, type_problems, with_model_paths
 from ._station_file import FileStation
 
 
 def instrument_entries(station: Station) -> Mapping[str, Any]:
     """Each instrument's entry in the Station's files, by the instrument's name."""
     config = station.config or {}
-    return config.get("instruments") or {}
+    entries = config.get("instruments") or {}
+    find = partial(find_labs_model, station)
+    sound = {name: entry for name, entry in entries.items() if isinstance(entry, Mapping)}
+    return {name: with_model_paths(entry, find) for name, entry in sound.items()}
+
+
+def find_labs_model(station: Station, name: str) -> str:
+    """Look for a model file beside the files that a lab's own Station has read."""
+    if Path(name).is_file():
+        # Instruments that the lab has loaded share a rack with ours only under the very same name.
+        return name
+    files = [station._get_config_file_path(file) for file in station.config_file]
+    return find_model_file(name, [Path(file).parent for file in files if file])
 
 
 def file_of(station: Station, name: str) -> str | None:
@@ -65,6 +79,7 @@ def driver_of(station: Station, name: str) -> type[Instrument] | str:
 
     entries = instrument_entries(station)
     if name in entries:
+        refuse(type_problems(name, entries[name]))
         return entries[name]["type"]
 
     open_names = [other for other in station.components if live_instrument(station, other) is not None]

@@ -41,6 +41,9 @@ def test_post_selection_wants_the_prepared_state_of_each_spin():
     device = calibration(SPINS | {"preparation.post_select": True, "preparation.state": "01"})
     bits = np.array([[0, 1, 0, 1], [0, 0, 1, 1], [1] * 4, [0] * 4], np.uint8)
     assert is_prepared(bits, device).tolist() == [False, True, False, False]
+    # A read that has no threshold drops no shot.
+    of_q2_alone = to_bits(bits.astype(np.float32), device, {"q2": 0.5})
+    assert is_prepared(of_q2_alone, device).tolist() == [False, True, False, True]
 
 
 def test_post_selection_drops_the_shots_that_were_prepared_wrongly(tmp_path):
