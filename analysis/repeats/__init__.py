@@ -5,8 +5,8 @@ or cancel the layer's, so its size says how far the gate's fidelity can be from 
 The bound is our own. It is derived to second order and checked numerically, not proved.
 """
 
-from ._bound import repeated_gate
-from ._conditions import BEYOND_CHANCE, Reach, is_within_reach, unsuitable_gate
+from ._bound import process_fidelity_range, repeated_gate
+from ._conditions import BEYOND_CHANCE, Reach, contradiction, is_within_reach, unsuitable_gate
 from ._formula import coherent_weights
 from ._losses import Losses, exact_losses, loss_of, stage_losses
 
@@ -15,9 +15,11 @@ __all__ = [
     "Losses",
     "Reach",
     "coherent_weights",
+    "contradiction",
     "exact_losses",
     "is_within_reach",
     "loss_of",
+    "process_fidelity_range",
     "repeated_gate",
     "stage_losses",
     "unsuitable_gate",

@@ -48,8 +48,7 @@ def repeated_gate(protocol: Protocol, losses: Losses, plain: Gate) -> RepeatedGa
     assert plain.bounds_with_statistics is not None
     repeats = usable[-1]
     dimension = 2**protocol.qubits
-    fitted = _ingredients(losses, repeats, towards_limits=0)
-    exact = [fitted.limit(side) for side in (-1, 1)]
+    exact = [*process_fidelity_range(losses, repeats)]
     widened = [_confidence_limit(losses, repeats, side) for side in (-1, 1)]
     return RepeatedGate(
         bounds=_within(plain.bounds, exact, dimension),
@@ -58,6 +57,19 @@ def repeated_gate(protocol: Protocol, losses: Losses, plain: Gate) -> RepeatedGa
         repeats=repeats,
         assumptions=ASSUMPTIONS,
     )
+
+
+def process_fidelity_range(losses: Losses, repeats: int) -> tuple[float, float]:
+    """Give the least and the most ψ of the gate, without statistics and with no condition tested.
+
+    Args:
+        losses: Of the stages with 0, 1, 2 and ``repeats`` gates.
+        repeats: N.
+    """
+    weights = coherent_weights(repeats)
+    coherent = sum(weight * losses.value(stage) for stage, weight in weights.items())
+    fitted = Ingredients(losses.value(0), losses.value(1), losses.value(repeats), max(coherent, 0))
+    return fitted.limit(-1), fitted.limit(+1)
 
 
 def _ingredients(losses: Losses, repeats: int, towards_limits: float) -> Ingredients:
