@@ -133,7 +133,12 @@ def _precision_rows(precision: Precision, *, of_gate: bool) -> dict[str, str]:
     digits = decimals(precision.stderr.low)
     low, high = (f"{end:.{digits}f}" for end in precision.stderr)
     rows = {label: low if low == high else f"{low} to {high}"}
-    all_bounds = {"Bounds": precision.bounds, "  with statistics": precision.bounds_with_statistics}
+    all_bounds = {
+        "Bounds": precision.bounds,
+        "  with statistics": precision.bounds_with_statistics,
+        "Bounds from repeats": precision.repeated_bounds,
+        "  these with statistics": precision.repeated_bounds_with_statistics,
+    }
     for label, bounds in all_bounds.items():
         if bounds:
             rows[label] = f"{bounds.low:.{digits}f} to {bounds.high:.{digits}f}"

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...analysis.planning import count_shots, expected_precision, propose, rough_devices
+from ...analysis.planning import count_shots, expected_precision, propose, propose_repeats, rough_devices
 from ...analysis.simulation import Noise
 from ...core import InputError, StoredFormat, StrPath, require, write_file
 from ...drivers.link import Timing
@@ -31,12 +31,15 @@ class Plan:
         present: The experiment as it was given.
         proposal: A better one. None if no goal was given and there is none at the same cost.
         warnings: What was assumed, and what the analysis is likely to warn of.
+        repeats: Those that give the narrowest bounds, or None if no repeats would bound the gate. The
+            proposal has them if the experiment had any.
     """
 
     present: Forecast
     proposal: Forecast | None
     warnings: tuple[str, ...]
     _why_no_proposal: tuple[str, ...] = field(default=(), repr=False)
+    repeats: tuple[int, ...] | None = field(default=None, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """Give what ``spinrb plan --json`` prints."""
@@ -44,6 +47,7 @@ class Plan:
             "format": _FORMAT.current,
             **self.present.to_dict(),
             "proposal": self.proposal.to_dict() if self.proposal else None,
+            "repeats": list(self.repeats) if self.repeats else None,
             "warnings": list(self.warnings),
         }
 
@@ -52,6 +56,9 @@ class Plan:
         text = f"As it is:\n{self.present.summary()}"
         if self.proposal:
             text += f"\n\nProposed:\n{self.proposal.summary()}"
+        if self.repeats and not self.present.experiment.repeats:
+            line = f"repeats: {list(self.repeats)}"
+            text += f"\n\nFor narrower bounds, add this line to the experiment and plan again:\n  {line}"
         return text
 
     def write(self, path: StrPath) -> None:
@@ -135,6 +142,8 @@ def plan(
     present = planner.forecast(experiment)
     warnings += _expected_warnings(present, "experiment as it is")
 
+    repeats = propose_repeats(experiment, devices)
+
     _tell("Simulating other designs. With very good gates or many qubits, this takes minutes…", progress)
     try:
         proposal = planner.improve(present, time=time, shots=shots, precision=precision)
@@ -142,9 +151,9 @@ def plan(
         if goals:
             raise
         warnings.append(f"No better design was found at the same cost. {error}")
-        return Plan(present, None, tuple(warnings), error.args)
+        return Plan(present, None, tuple(warnings), error.args, repeats=repeats)
     warnings += _expected_warnings(proposal, "proposal")
-    return Plan(present, proposal, tuple(warnings))
+    return Plan(present, proposal, tuple(warnings), repeats=repeats)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,16 @@ then sizes the best. Neither knows an instrument: what a design costs is the cal
 
 from ._design import propose
 from ._precision import Precision, expected_precision
+from ._repeats import propose_repeats
 from ._rough import rough_devices
 from ._size import count_circuits, count_shots
 
-__all__ = ["Precision", "count_circuits", "count_shots", "expected_precision", "propose", "rough_devices"]
+__all__ = [
+    "Precision",
+    "count_circuits",
+    "count_shots",
+    "expected_precision",
+    "propose",
+    "propose_repeats",
+    "rough_devices",
+]

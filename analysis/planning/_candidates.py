@@ -21,6 +21,9 @@ _REACHES_WITH_ASYMPTOTE = (2, 3)
 
 _SHOTS = np.array([1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000, 3000, 10_000, 100_000])
 
+# The reference and the interleaved stage.
+_STAGES_OF_ESTIMATE = 2
+
 # Twice the fewest leaves room for the final adjustment, and for a well-known error.
 _SAFE_SEQUENCES = 2 * FEWEST_SEQUENCES
 
@@ -47,12 +50,16 @@ def list_candidates(
     """List the designs that can meet a goal. The arguments are those of ``propose``."""
     models = [stage_variances(experiment, noise) for noise in devices]  # by device, and then by stage
     choices = [_length_choices(stage) for stage in zip(*models, strict=True)]
+    # The stages that repeat the gate play no part in the estimate, and get lengths of a middling reach.
+    for stage_choices in choices[_STAGES_OF_ESTIMATE:]:
+        stage_choices[:] = [stage_choices[len(stage_choices) // 2]]
+    models = [stages[:_STAGES_OF_ESTIMATE] for stages in models]
     cost_model = CostModel(experiment, choices, cost)
 
     candidates = []
     for lengths in product(*choices):
         # From here on, the last axis of each array runs over _SHOTS.
-        variances = _fidelity_variances(models, lengths, len(experiment.qubits))
+        variances = _fidelity_variances(models, lengths[:_STAGES_OF_ESTIMATE], len(experiment.qubits))
         round_costs = cost_model.of_round(lengths, _SHOTS)
         most = most_sequences(experiment, lengths)
 

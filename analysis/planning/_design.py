@@ -8,6 +8,7 @@ from ...sequencer.protocols import Experiment
 from ..simulation import Noise
 from ._candidates import Candidate, list_candidates
 from ._precision import PILOT_SEQUENCES, expected_precision
+from ._repeats import propose_repeats, with_repeats
 from ._size import FEWEST_SEQUENCES, Cost, most_sequences, with_design
 
 # Fresh sequences always beat repeated shots. Among designs this close to the best, the one with
@@ -27,7 +28,7 @@ def propose(
     """Change the lengths, sequences, Paulis and shots of an experiment, to meet one of two goals.
 
     Args:
-        experiment: Gives the protocol, the readout and the seed.
+        experiment: Gives the protocol, the readout and the seed. If it has repeats, they are chosen anew.
         devices: Those that it may meet. The design suits them all.
         cost: What an experiment takes, in shots or in seconds. It should be linear in the sequences,
             the mean lengths and the shots, or nearly so.
@@ -38,6 +39,9 @@ def propose(
         InputError: If no design can meet the goal.
     """
     experiment = experiment.replace(paulis=None)
+    if experiment.repeats:
+        repeats = propose_repeats(experiment, devices) or experiment.repeats
+        experiment = with_repeats(experiment, repeats)
     candidates = list_candidates(experiment, devices, cost, budget, stderr)
     if not candidates:
         raise _out_of_reach(stderr) if stderr else _budget_too_small()

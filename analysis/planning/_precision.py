@@ -14,9 +14,10 @@ import numpy as np
 from ...sequencer.protocols import Experiment, sample_circuits
 from ..pipeline import analyze
 from ..quantities import Floats
-from ..results import Bounds, Result, gate_bounds
+from ..results import Bounds, Gate, Result, gate_bounds
 from ..simulation import Noise, simulate
 from ..theory import predict
+from ._repeats import expected_repeated_bounds
 
 # This many sequences of each length, in all, fix a standard error to about 5 %. Larger designs are scaled.
 PILOT_SEQUENCES = 150
@@ -35,19 +36,30 @@ class Precision:
         bounds: On the gate's fidelity, for the first device.
         bounds_with_statistics: The same, with the widest statistical margins of any device.
         warnings: Those that most of the first device's experiments get.
+        repeated_bounds: Those from the repeats, for the first device.
+        repeated_bounds_with_statistics: The same, with that device's statistical margins.
     """
 
     stderr: Bounds | None
     bounds: Bounds | None
     bounds_with_statistics: Bounds | None
     warnings: tuple[str, ...]
+    repeated_bounds: Bounds | None = None
+    repeated_bounds_with_statistics: Bounds | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """As plain JSON."""
+        repeated = None
+        if self.repeated_bounds is not None:
+            repeated = {
+                "bounds": _as_dict(self.repeated_bounds),
+                "bounds_with_statistics": _as_dict(self.repeated_bounds_with_statistics),
+            }
         return {
             "stderr": _as_dict(self.stderr),
             "bounds": _as_dict(self.bounds),
             "bounds_with_statistics": _as_dict(self.bounds_with_statistics),
+            "repeated": repeated,
             "warnings": list(self.warnings),
         }
 
@@ -81,7 +93,9 @@ def expected_precision(experiment: Experiment, devices: Sequence[Noise]) -> Prec
         qubits=len(experiment.qubits),
         margins=shrink * _widest_margins(pilots),
     )
-    return Precision(stderr, bounds, widened, warnings)
+    plain = Gate(bounds=bounds, bounds_with_statistics=widened)
+    repeated = expected_repeated_bounds(experiment, devices[0], plain, pilots[0], shrink)
+    return Precision(stderr, bounds, widened, warnings, *repeated)
 
 
 def _expected_bounds(
