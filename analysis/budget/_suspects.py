@@ -45,17 +45,21 @@ def gate_suspects(protocol: Protocol, gate: Gate, budget: GateBudget, losses: Lo
     """
     names = gate.qubits
     least = _GATE_SHARE * budget.error.value
+    coherent = budget.coherent or _coherent_from_two_gates(protocol, losses)
+    is_coherent = coherent is not None and _stands_out(coherent, least)
+
     located = []
     for qubits in [*((name,) for name in names), names]:
         part = budget.coherent_by_qubits.get("+".join(qubits))
-        if part is not None and _stands_out(part, least):
+        if part is None:
+            continue
+        # Once the whole is beyond doubt, a part needs only to be clear of zero.
+        is_share_of_it = is_coherent and part.low > 0 and part.value >= least
+        if is_share_of_it or _stands_out(part, least):
             located.append(_located(qubits, part.value))
-    if located:
+    if located or coherent is None or not is_coherent:
         return located
 
-    coherent = budget.coherent or _coherent_from_two_gates(protocol, losses)
-    if coherent is None or not _stands_out(coherent, least):
-        return []
     text = (
         f"The gate has a coherent error of about {coherent.value:.2g}. Check the exchange amplitude and "
         "each qubit's cz_phase. If they are right, it is slow noise."
