@@ -58,9 +58,17 @@ class Cells:
         """Tell whether the table has one of our columns, with something in it."""
         return name in self.columns and not all(map(is_empty, self.columns[name].names))
 
-    def says_per_cent(self, name: str) -> bool:
-        """Tell whether a column has a % in its heading or in some cell."""
-        return "%" in self.heading_of(name) or "%" in "".join(self.columns[name].names)
+    def has_per_cent_signs(self, name: str) -> bool:
+        """Tell whether the numbers of a column have a %. If only some do, the others are refused."""
+        if "%" not in "".join(self.columns[name].names):
+            return False
+
+        def check(text: str) -> None:
+            if not text.endswith("%") and not is_empty(text) and text != "0":
+                raise ValueError("Other cells of the column have a %. Give it to all, or to none.")
+
+        self.parse(name, check)
+        return True
 
     def take(self, rows: Ints) -> "Cells":
         """Keep some rows. Errors still name their lines."""

@@ -48,7 +48,7 @@ SUBJECTS = ("gate", "qubit", "qubits", "pair", "sample", "device")
 """A lab's own columns that say what was measured. Rows that differ in one are of different experiments."""
 
 # The headings of a wide table. Others, such as q1 and q2, may well be different experiments.
-SEQUENCE_HEADING = re.compile(r"(s|seq|sequence|seed)?\d+(\.0)?")
+SEQUENCE_HEADING = re.compile(r"(seq|sequence|seed)?\d+(\.0)?")
 LENGTH_HEADING = re.compile(r"(m=?|length=?)?\d+(\.0)?")
 
 SPREAD_MARK = "\n"

@@ -84,6 +84,8 @@ def find_sequences(
         labels = pair_labels(runs, labels)
         groups = groups.divided_by(runs)
         notes.append(pooling_note(len(runs.names)))
+    elif RUN in cells.columns and len(cells.columns[RUN].names) > 1:
+        notes.append(f"The rows are of {len(cells.columns[RUN].names):,} runs, which were taken together.")
 
     settings = list(_check_settings(cells, groups))
     doubts += settings

@@ -51,7 +51,9 @@ def read_probabilities(cells: Cells, names: tuple[str, ...], protocol: Protocol)
             notes.append(survivors_note(names))
 
     only_ground_state = is_first_alone and outcome_count > 2
-    stderr = _read_stderr(cells, is_played, whole) if fractions.shape[1] == 2 or is_first_alone else None
+    stderr = (
+        _read_stderr(cells, names[0], is_played, whole) if fractions.shape[1] == 2 or is_first_alone else None
+    )
     weights = is_played if shots is None else shots * is_played
     outcomes = fractions * weights[:, None]
     if shots is not None and not only_ground_state:
@@ -74,14 +76,15 @@ def _read_shots(cells: Cells, is_played: Bools) -> Ints | None:
 
 def _find_whole(cells: Cells, names: tuple[str, ...], written: Floats, shots: Ints | None) -> int:
     """Tell what stands for certainty: 1, or 100 for per cent. A few mistyped cells do not decide."""
-    if cells.says_per_cent(names[0]):
+    # A % in a heading settles nothing: a spreadsheet that shows 94 % holds 0.94.
+    if cells.has_per_cent_signs(names[0]):
         return 100
     typical = np.quantile(written.sum(axis=1), 0.75)
     if typical <= 1 + _OVERSHOOT:
         return 1
 
     could_be_counts = shots is not None and np.all(written % 1 == 0) and written.max() <= shots.max()
-    if could_be_counts and np.any(shots != 100):
+    if could_be_counts and np.any(shots != 100) and "%" not in cells.heading_of(names[0]):
         raise InputError(
             f"{cells.source}: the probabilities are whole numbers, which may be counts or per cent. For "
             "counts, read them as survived, with --column survived=HEADING or --column survived='seq*'. "
@@ -118,11 +121,14 @@ def _share_the_rest(first: Floats, outcome_count: int) -> Floats:
     return np.concatenate([first, rest], axis=1)
 
 
-def _read_stderr(cells: Cells, is_played: Bools, whole: int) -> Floats | None:
+def _read_stderr(cells: Cells, probability: str, is_played: Bools, whole: int) -> Floats | None:
     """The errors are in the unit of the probabilities, unless they have a % of their own."""
     if not cells.is_filled(STDERR):
         return None
-    stderr = real_numbers(cells, STDERR) / (100 if cells.says_per_cent(STDERR) else whole)
+    has_own_unit = "%" in cells.heading_of(STDERR) and "%" not in cells.heading_of(probability)
+    if has_own_unit or cells.has_per_cent_signs(STDERR):
+        whole = 100
+    stderr = real_numbers(cells, STDERR) / whole
     is_wrong = is_played & ~((stderr >= 0) & (stderr <= 0.5))
     if is_wrong.any():
         cells.refuse(

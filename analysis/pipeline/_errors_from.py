@@ -24,6 +24,8 @@ def explain_error_source(source: str, rows: Rows) -> Iterator[str]:
         yield "The errors come from the column stderr, and are widened if the residuals are larger."
     elif source == "residuals":
         yield "The errors come from the residuals of the fit, and take the lengths as independent."
+        if not rows.has_shots:
+            yield "If the table has standard errors, name their column with --column stderr=HEADING."
     elif rows.stderr is not None:
         yield "The errors come from the scatter of the sequences, and not from the column stderr."
     elif not rows.has_shots:
