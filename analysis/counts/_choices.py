@@ -44,7 +44,12 @@ class Choices:
 
     @classmethod
     def checked(cls, columns: Mapping[str, Any] | None, where: Mapping[str, Any] | None) -> Self:
-        """Take the options as a user gives them."""
+        """Take the options as a user gives them.
+
+        Args:
+            columns: As for ``read_counts``. Our names may be in any letter case.
+            where: As for ``read_counts``. A value of any type is compared as the text that it prints as.
+        """
         for option, given in (("columns", columns), ("where", where)):
             if given is not None and not isinstance(given, Mapping):
                 raise InputError(f"{option} is {given!r}. Give a dict, with a column's name as each key.")
@@ -143,8 +148,7 @@ def _pattern(heading: str) -> str:
 def _rows_with(labels: Labels, wanted: Iterable[str]) -> Bools:
     """Letter case and the spelling of a number do not matter."""
     meanings = set(map(_meaning, wanted))
-    matches = [_meaning(name) in meanings for name in labels.names]
-    return labels.for_each_row(matches, bool)
+    return labels.rows_where(lambda text: _meaning(text) in meanings)
 
 
 def _meaning(text: str) -> str | float:
@@ -162,5 +166,5 @@ def _shared_reference(cells: Cells, labels: Labels) -> Bools | bool:
     if stage is None or stage is labels:
         return False
     is_reference = _rows_with(stage, ["ref", "reference"])
-    has_no_value = labels.for_each_row(list(map(is_no_value, labels.names)), bool)
+    has_no_value = labels.rows_where(is_no_value)
     return is_reference if has_no_value[is_reference].all() else False

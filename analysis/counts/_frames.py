@@ -16,7 +16,13 @@ _Column = tuple[str, Any]
 
 
 def list_columns(table: Any, source: str, choices: Choices) -> list[_Column]:
-    """Give the heading and the values of each column. An index or an axis is a column too."""
+    """Give the heading and the values of each column. An index or an axis is a column too.
+
+    Args:
+        table: As for ``Counts.from_table``. Its kind is told by its attributes.
+        source: What to call it in an error.
+        choices: They say which of a dataset's measured parameters are wanted.
+    """
     if hasattr(table, "get_parameter_data"):
         return _qcodes_columns(table, source, choices)
     if hasattr(table, "coords"):
@@ -39,10 +45,14 @@ def _index_columns(index: Any, taken: Iterable[str]) -> list[_Column]:
     # pandas.concat(tables, keys=...) puts an unnamed level before the tables' own index.
     if len(headings) > 1 and headings[0] is None:
         headings[0] = RUN
-    levels = [(heading, level) for level, heading in enumerate(headings) if heading is not None]
-    return [
-        (str(heading), index.get_level_values(level)) for heading, level in levels if heading not in taken
-    ]
+
+    columns = []
+    for level, heading in enumerate(headings):
+        if heading is None or heading in taken:
+            continue
+        values = index.get_level_values(level)
+        columns.append((str(heading), values))
+    return columns
 
 
 def _qcodes_columns(dataset: Any, source: str, choices: Choices) -> list[_Column]:
@@ -56,7 +66,7 @@ def _qcodes_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
     for measured in chosen:
         for name, values in trees[measured].items():
             flat = np.ravel(values)
-            if name in columns and not np.array_equal(columns[name].astype(str), flat.astype(str)):
+            if name in columns and _differ(columns[name], flat):
                 raise InputError(
                     f"{source}: {', '.join(chosen)} were not measured at the same values of {name}. "
                     "Make one table of them, and give that to Counts.from_table."
@@ -66,6 +76,13 @@ def _qcodes_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
     if any(values.size > 1 for values in columns.values()):
         columns = {name: values.squeeze() for name, values in columns.items()}
     return [*columns.items(), *_unread(trees, columns)]
+
+
+def _differ(first: np.ndarray, second: np.ndarray) -> bool:
+    """Compare setpoints as text, so that a NaN equals a NaN."""
+    first_texts = first.astype(str)
+    second_texts = second.astype(str)
+    return not np.array_equal(first_texts, second_texts)
 
 
 def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column]:
@@ -78,6 +95,18 @@ def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
     # Other variables on the same axes may be settings, in which rows differ.
     beside = [name for name in names if set(dataset[name].dims) <= axes]
     part = dataset[beside]
+    _check_size(part, source)
+
+    # The grid has a gap wherever a combination of setpoints was not measured.
+    on_whole_grid = [name for name in chosen if part[name].ndim == len(axes)]
+    frame = part.to_dataframe()
+    frame = frame.dropna(how="all", subset=on_whole_grid or chosen)
+    columns = list_columns(frame, source, choices)
+    return columns + _unread(names, beside)
+
+
+def _check_size(part: Any, source: str) -> None:
+    """Refuse an xarray dataset that is empty, or too large to be a table."""
     if not part.sizes:
         raise InputError(f"{source}: the dataset holds no data. Choose another.")
     if math.prod(part.sizes.values()) > _MOST_ROWS:
@@ -85,10 +114,6 @@ def _xarray_columns(dataset: Any, source: str, choices: Choices) -> list[_Column
             f"{source}: the axes {dict(part.sizes)} give more than {_MOST_ROWS:,} rows. "
             "Average over single shots and traces first."
         )
-    # The grid has a gap wherever a combination of setpoints was not measured.
-    on_whole_grid = [name for name in chosen if part[name].ndim == len(part.sizes)]
-    frame = part.to_dataframe().dropna(how="all", subset=on_whole_grid or chosen)
-    return list_columns(frame, source, choices) + _unread(names, beside)
 
 
 def _with_setpoints(dataset: Any) -> Any:
@@ -99,8 +124,14 @@ def _with_setpoints(dataset: Any) -> Any:
             continue
         shape = [dataset.sizes[axis] for axis in axes]
         places = np.unravel_index(gathered.values, shape)
-        setpoints = {axis: (name, dataset[axis].values[at]) for axis, at in zip(axes, places, strict=True)}
-        dataset = dataset.drop_dims(axes).drop_vars(name).assign_coords(setpoints)
+
+        setpoints = {}
+        for axis, place in zip(axes, places, strict=True):
+            distinct = dataset[axis].values
+            setpoints[axis] = (name, distinct[place])
+        dataset = dataset.drop_dims(axes)
+        dataset = dataset.drop_vars(name)
+        dataset = dataset.assign_coords(setpoints)
     return dataset
 
 

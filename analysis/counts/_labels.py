@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
-from ..quantities import Ints
+from ..quantities import Bools, Ints
 
 # An empty cell, and how NumPy, R and spreadsheets write one.
 _EMPTY = ("", "nan", "na", "n/a", "#n/a")
@@ -48,6 +48,11 @@ class Labels:
     def for_each_row(self, values: Sequence[object], dtype: type) -> np.ndarray:
         """Turn a value for each name into an array with a value for each row."""
         return np.array(values, dtype)[self.codes]
+
+    def rows_where(self, test: Callable[[str], bool]) -> Bools:
+        """Tell for each row whether its text passes a test. Each distinct text is tested once."""
+        answers = [test(name) for name in self.names]
+        return self.for_each_row(answers, bool)
 
     def texts(self) -> np.ndarray:
         """Each row's text, as an array of Python strings."""
@@ -100,7 +105,11 @@ def pair_labels(outer: Labels, inner: Labels) -> Labels:
     """Name each row by its texts in two columns, as ``outer:inner``."""
     size = len(inner.names)
     pairs, codes = np.unique(outer.codes * size + inner.codes, return_inverse=True)
-    names = [f"{outer.names[pair // size]}:{inner.names[pair % size]}" for pair in pairs.tolist()]
+
+    names = []
+    for pair in pairs.tolist():
+        outer_code, inner_code = divmod(pair, size)
+        names.append(f"{outer.names[outer_code]}:{inner.names[inner_code]}")
     return Labels(tuple(names), codes).renamed(names)
 
 

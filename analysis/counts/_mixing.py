@@ -33,7 +33,7 @@ class _Groups:
             if int(combined.max()) * span >= 2**62:
                 combined = np.unique(combined, return_inverse=True)[1]
             combined = combined * span + column
-        self._order = np.argsort(combined, kind="stable")
+        self._order = np.argsort(combined)
         self.combined = combined
         # In the sorted order, from the second row on: whether a row is in the group of the one before.
         self._continues: Bools = np.diff(combined[self._order]) == 0
@@ -52,11 +52,13 @@ class _Groups:
 
     def places(self) -> Ints:
         """Count the rows of each group from 0, in the order of the table."""
-        positions = np.arange(len(self._order))
+        # Only here does the order within a group matter, and a stable sort takes longer.
+        order = np.argsort(self.combined, kind="stable")
+        positions = np.arange(len(order))
         is_first = np.append(True, ~self._continues)
         firsts = np.maximum.accumulate(positions * is_first)
         places = np.empty_like(positions)
-        places[self._order] = positions - firsts
+        places[order] = positions - firsts
         return places
 
 
@@ -114,7 +116,16 @@ def find_subject(cells: Cells) -> dict[str, str]:
 
 
 def _check_subjects(cells: Cells, stage: Ints, groups: _Groups) -> Iterator[str]:
-    """Look for several gates, qubits or samples."""
+    """Look for several gates, qubits or samples, and refuse them where they would be added up.
+
+    Args:
+        cells: The table.
+        stage: Each row's stage.
+        groups: The rows that would be added up.
+
+    Yields:
+        A warning for each column in which other rows differ.
+    """
     for name in SUBJECTS:
         if name not in cells.own:
             continue

@@ -1,7 +1,6 @@
 """Several tables as one, with their sequences kept apart."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -23,12 +22,7 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
         names: What to call each in a message.
     """
     first = parts[0]
-    for part, name in zip(parts, names, strict=True):
-        if _describe(part) != _describe(first):
-            raise InputError(
-                f"{name} cannot be pooled with {names[0]}: it holds {_describe(part)}, and the other "
-                f"{_describe(first)}. Analyse each by itself."
-            )
+    _check_alike(parts, names)
 
     # One seed draws the same sequences again, and these are no new evidence of their scatter.
     runs = [part.seed or f"#{number}" for number, part in enumerate(parts, start=1)]
@@ -37,12 +31,13 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
     if not is_one_draw:
         sequences = [_with_prefix(labels, run) for labels, run in zip(sequences, runs, strict=True)]
 
-    notes = list(chain.from_iterable(part.notes for part in parts))
-    if len(set(runs)) == len(runs):
-        notes.append(pooling_note(len(parts)))
-    else:
-        notes.append(f"{len(parts)} runs were pooled. Those with one seed count as the same sequences.")
-    doubts = [*chain.from_iterable(part.doubts for part in parts), *_check_subjects(parts)]
+    notes = []
+    doubts = []
+    for part in parts:
+        notes += part.notes
+        doubts += part.doubts
+    notes.append(_note_on_pooling(runs))
+    doubts += _check_subjects(parts)
 
     stage = np.concatenate([part.stage for part in parts])
     keys = zip(*(part.keys for part in parts), strict=True)
@@ -67,6 +62,26 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
     )
 
 
+def _check_alike(parts: Sequence[Rows], names: Sequence[str]) -> None:
+    """Refuse tables whose rows hold different things."""
+    expected = _describe(parts[0])
+    for part, name in zip(parts, names, strict=True):
+        found = _describe(part)
+        if found != expected:
+            raise InputError(
+                f"{name} cannot be pooled with {names[0]}: it holds {found}, and the other {expected}. "
+                "Analyse each by itself."
+            )
+
+
+def _note_on_pooling(runs: list[str]) -> str:
+    """Say how the sequences were counted, from the seed or else the number of each run."""
+    count = len(runs)
+    if len(set(runs)) == count:
+        return pooling_note(count)
+    return f"{count} runs were pooled. Those with one seed count as the same sequences."
+
+
 def _describe(rows: Rows) -> str:
     """Say all in which tables must agree, apart from the protocol that they state."""
     text = ", ".join(needed_columns(rows.protocol))
@@ -80,7 +95,17 @@ def _describe(rows: Rows) -> str:
 
 
 def _common_protocol(parts: Sequence[Rows], names: Sequence[str], stage: np.ndarray) -> Protocol:
-    stated = [(part.protocol, name) for part, name in zip(parts, names, strict=True) if not part.inferred]
+    """Give the protocol that the tables state, or if none does, the one that all their rows show.
+
+    Args:
+        parts: The tables.
+        names: What to call each in a message.
+        stage: The stage of every pooled row.
+    """
+    stated = []
+    for part, name in zip(parts, names, strict=True):
+        if not part.inferred:
+            stated.append((part.protocol, name))
     if not stated:
         with_most_stages = max(parts, key=lambda part: len(part.protocol.stages))
         return with_stages(with_most_stages.protocol, stage)

@@ -33,8 +33,10 @@ def read_probabilities(cells: Cells, names: tuple[str, ...], protocol: Protocol)
         cells.require(names)
 
     written = np.stack([real_numbers(cells, name) for name in names], axis=1)
-    check_blanks(cells, names, np.isnan(written))
-    is_played = ~np.isnan(written[:, 0])
+    is_blank = np.isnan(written)
+    check_blanks(cells, names, is_blank)
+    is_played = ~is_blank[:, 0]
+
     shots = _read_shots(cells, is_played)
     whole = _find_whole(cells, names, written[is_played], shots)
     fractions = np.nan_to_num(written / whole)
@@ -58,7 +60,13 @@ def read_probabilities(cells: Cells, names: tuple[str, ...], protocol: Protocol)
     outcomes = fractions * weights[:, None]
     if shots is not None and not only_ground_state:
         outcomes = _as_counts_if_whole(outcomes, shots)
-    return Values(outcomes, None, shots is not None, stderr, only_ground_state, tuple(notes))
+    return Values(
+        outcomes,
+        has_shots=shots is not None,
+        stderr=stderr,
+        only_ground_state=only_ground_state,
+        notes=tuple(notes),
+    )
 
 
 def _read_shots(cells: Cells, is_played: Bools) -> Ints | None:
@@ -75,7 +83,14 @@ def _read_shots(cells: Cells, is_played: Bools) -> Ints | None:
 
 
 def _find_whole(cells: Cells, names: tuple[str, ...], written: Floats, shots: Ints | None) -> int:
-    """Tell what stands for certainty: 1, or 100 for per cent. A few mistyped cells do not decide."""
+    """Tell what stands for certainty: 1, or 100 for per cent. A few mistyped cells do not decide.
+
+    Args:
+        cells: The table.
+        names: Its columns of probabilities.
+        written: Shape (played rows, names). Their numbers.
+        shots: Those of every row, if the table has them.
+    """
     # A % in a heading settles nothing: a spreadsheet that shows 94 % holds 0.94.
     if cells.has_per_cent_signs(names[0]):
         return 100
@@ -96,7 +111,18 @@ def _find_whole(cells: Cells, names: tuple[str, ...], written: Floats, shots: In
 def _check_fractions(
     cells: Cells, names: tuple[str, ...], fractions: Floats, is_played: Bools, whole: int
 ) -> None:
-    is_outside = (fractions < -_OVERSHOOT) | (fractions > 1 + _OVERSHOOT)
+    """Refuse a value that is no probability, and outcomes that do not add up to 1.
+
+    Args:
+        cells: The table.
+        names: Its columns of probabilities.
+        fractions: Shape (rows, names). Their values, divided by ``whole``.
+        is_played: Which rows have any.
+        whole: 1, or 100 for per cent. The messages give values as the table has them.
+    """
+    is_too_low = fractions < -_OVERSHOOT
+    is_too_high = fractions > 1 + _OVERSHOOT
+    is_outside = is_too_low | is_too_high
     if is_outside.any():
         row = first_row(is_outside.any(axis=1))
         place = is_outside[row].argmax()
@@ -129,7 +155,10 @@ def _read_stderr(cells: Cells, probability: str, is_played: Bools, whole: int) -
     if has_own_unit or cells.has_per_cent_signs(STDERR):
         whole = 100
     stderr = real_numbers(cells, STDERR) / whole
-    is_wrong = is_played & ~((stderr >= 0) & (stderr <= 0.5))
+
+    # No probability can be less certain than ±0.5. An empty cell is NaN, and fails too.
+    is_possible = (stderr >= 0) & (stderr <= 0.5)
+    is_wrong = is_played & ~is_possible
     if is_wrong.any():
         cells.refuse(
             first_row(is_wrong),
