@@ -1,6 +1,5 @@
 """What a Station says of the device and its controller, found out without opening any instrument."""
 
-import logging
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -19,11 +18,6 @@ from ...sequencer.schedule import schedule_circuits
 from ...station_configs import station_file
 from ._open import OpenStation, is_twin, open_instruments
 from ._problems import station_problems
-
-_log = logging.getLogger(__name__)
-
-# So many layers and gates take ten seconds or more to compile.
-_MANY_BLOCKS = 2_000_000
 
 StationLike = Station | StrPath | Sequence[StrPath] | None
 """A live Station, one or more Station files, or nothing for the shipped simulated station."""
@@ -73,9 +67,6 @@ class ResolvedStation:
         """
         with naming(self.origin):
             part = self.calibration.part(circuits.experiment.qubits)
-        blocks = len(circuits.part_blocks)
-        if blocks > _MANY_BLOCKS:
-            _log.warning("compiling %s layers and gates, which may take minutes.", f"{blocks:,}")
         device = part.device
         problems = self.controller.problems(part)
         problems += neighbour_problems(self.calibration, part)
