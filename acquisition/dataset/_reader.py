@@ -11,7 +11,7 @@ from qcodes.dataset.data_set import DataSet
 
 from ._database import Location, open_database, reading
 from ._header import Header
-from ._rows import Row, Rows, spread
+from ._rows import EvenRows, Row, spread
 from ._variables import ShotVariables
 
 # This bounds the memory that reading an export takes, however long the run.
@@ -87,14 +87,14 @@ def open_run(location: Location) -> Generator[RunReader]:
 def read_batches(dataset: DataSet, header: Header, batches: range) -> Iterator[Shots]:
     """Give the shots of some batches from a database, in order of time and a row at a time."""
     variables = ShotVariables(header.calibration)
-    for _, row in Rows(dataset, "batch").read([*SHOT_AXES, *variables.measured]):
+    for _, row in EvenRows(dataset, "batch").read([*SHOT_AXES, *variables.measured]):
         shots = Shots.of_row(row, variables).among(batches)
         if len(shots.batch):
             yield shots
 
 
 def _count_batches(dataset: DataSet) -> int:
-    last = Rows(dataset, "batch").last(["batch"])
+    last = EvenRows(dataset, "batch").last(["batch"])
     if last is None:
         return 0
     _, row = last

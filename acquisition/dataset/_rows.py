@@ -36,7 +36,7 @@ def length_of(row: Row) -> int:
     return len(row["circuit"])
 
 
-class Rows:
+class EvenRows:
     """Those rows of a dataset that hold one variable, and whatever is stored beside it.
 
     Args:

@@ -27,7 +27,7 @@ from ._decays import CurveName, add_decays, find_decays
 from ._export import ShotDataSet, export_if_automatic
 from ._header import TIMING_TAG, Header, Thresholds
 from ._reader import SHOT_AXES, Shots, read_batches
-from ._rows import Row, Rows, row_length, spread
+from ._rows import EvenRows, Row, row_length, spread
 from ._variables import ShotVariables, describe_variables, traces_of
 
 _CHECKPOINT_SECONDS = 1.0
@@ -109,7 +109,7 @@ class Writer:
                 self._dataset = ShotDataSet(
                     conn=self._connection, run_id=location.run_id, in_memory_cache=False
                 )
-                self._rows = Rows(self._dataset, "batch")
+                self._rows = EvenRows(self._dataset, "batch")
                 # A lab may have marked the run as completed when tidying up. That would bar adding to it.
                 self._dataset.completed = False
                 with atomic(self._connection):
@@ -170,7 +170,7 @@ class Writer:
         for trace in traces_of(self.header.calibration):
             row[trace.name] = records[:, trace.record, trace.input].ravel()
         length = row_length(self.header.planned_shots * points)
-        Rows(self._dataset, "trace_time").append(row, length)
+        EvenRows(self._dataset, "trace_time").append(row, length)
 
     def fill_in(self, batches: range, derive: Callable[[Shots], Derived]) -> None:
         """Give the shots of some batches what they were stored without, for want of thresholds."""

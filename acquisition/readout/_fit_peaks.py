@@ -10,7 +10,7 @@ from ._axis import fit_clouds
 from ._bins import Bins, finite
 from ._peaks import Peaks
 from ._relaxation import Side, with_relaxation
-from ._two_peaks import has_two_peaks
+from ._two_peaks import has_dip, has_two_peaks
 
 # The fit is started from several splits of the readings, with these fractions in the lower peak.
 _START_FRACTIONS = (0.01, 0.1, 0.5, 0.9, 0.99)
@@ -69,9 +69,13 @@ def fit_bins(bins: Bins, relaxes: Side = "high") -> Peaks | None:
             best_likelihood = likelihood
             best = peaks
 
-    if best is None or not has_two_peaks(best, bins):
+    if best is None:
         return None
-    return with_relaxation(best, bins, relaxes)
+    # With a quiet sensor, one plain Gaussian spreads over the whole bridge and misses its own peak.
+    peaks = with_relaxation(best, bins, relaxes)
+    if has_two_peaks(best, bins) or has_dip(peaks, bins):
+        return peaks
+    return None
 
 
 def _splits(bins: Bins) -> list[float]:

@@ -19,6 +19,7 @@ _CLEAR_GAIN = 8.0
 # A lopsided peak also gains from a bridge. One that is really there removes most of the misfit.
 _MISFIT_LEFT = 0.5
 _MOST_RELAXATION = 3.0
+_QUARTILES_APART = 1.35  # for a Gaussian, in standard deviations
 
 
 def with_relaxation(peaks: Peaks, bins: Bins, relaxes: Side) -> Peaks:
@@ -33,8 +34,9 @@ def with_relaxation(peaks: Peaks, bins: Bins, relaxes: Side) -> Peaks:
         return peaks
 
     expected_state = int(relaxes == "high")
-    expected = _fit(peaks, bins, expected_state)
-    opposite = _fit(peaks, bins, 1 - expected_state)
+    start = _cores(peaks, bins)
+    expected = _fit(start, bins, expected_state)
+    opposite = _fit(start, bins, 1 - expected_state)
     best = expected
     if _misfit(opposite, bins) < _misfit(expected, bins) - _CLEAR_GAIN:
         best = opposite
@@ -46,6 +48,20 @@ def with_relaxation(peaks: Peaks, bins: Bins, relaxes: Side) -> Peaks:
     if gain > max(_CLEAR_GAIN, (1 - _MISFIT_LEFT) * beyond_chance):
         return best
     return peaks
+
+
+def _cores(peaks: Peaks, bins: Bins) -> Peaks:
+    """Estimate each peak from the quartiles of its side of the histogram, which a bridge hardly moves."""
+    below = bins.counts.cumsum() / bins.total
+    lower_share = np.interp(sum(peaks.means) / 2, bins.centres, below)
+    means = []
+    widths = []
+    for first, last in ((0, lower_share), (lower_share, 1)):
+        quartiles = np.searchsorted(below, np.linspace(first, last, 5)[1:-1])
+        lower, median, upper = bins.centres.take(quartiles, mode="clip").tolist()
+        means.append(median)
+        widths.append(max((upper - lower) / _QUARTILES_APART, bins.width))
+    return Peaks((means[0], means[1]), (widths[0], widths[1]), (lower_share, 1 - lower_share))
 
 
 def _fit(start: Peaks, bins: Bins, state: int) -> Peaks:
@@ -67,7 +83,7 @@ def _fit(start: Peaks, bins: Bins, state: int) -> Peaks:
     def residuals(changes: NDArray[np.float64]) -> NDArray[np.float64]:
         return _residuals(to_peaks(changes), bins)
 
-    first = [0, 0, 0, 0, start.weights[1], 0.1]
+    first = [0, 0, 0, 0, min(start.weights[1], 1), 0.1]
     lowest = [-5, -5, -5, -5, 0, 1e-6]
     highest = [5, 5, 1, 1, 1, _MOST_RELAXATION]
     fit = least_squares(residuals, first, bounds=(lowest, highest), ftol=1e-4, max_nfev=50)

@@ -22,10 +22,10 @@ _LEAST_P_VALUE = 1e-3
 
 def has_two_peaks(peaks: Peaks, bins: Bins) -> bool:
     """Tell whether a histogram bears out the peaks that were fitted to it."""
-    return _has_dip(peaks, bins) or _fits_closely(peaks, bins)
+    return has_dip(peaks, bins) or _fits_closely(peaks, bins)
 
 
-def _has_dip(peaks: Peaks, bins: Bins) -> bool:
+def has_dip(peaks: Peaks, bins: Bins) -> bool:
     """Whether the counts themselves fall between the peaks. Two Gaussians also fit one lopsided peak."""
     low, high = peaks.means
     if high - low < sum(peaks.widths):
@@ -78,6 +78,6 @@ def p_value(peaks: Peaks, bins: Bins) -> float:
     # Each peak has three fitted numbers: its mean, its width and its count.
     degrees_of_freedom = len(found) - 6
     if degrees_of_freedom < 1:
-        return 1.0
+        return 0.0  # So few readings cannot show that the fit is good.
     # scipy.stats.chi2.sf is the same, but takes long to import.
     return float(special.chdtrc(degrees_of_freedom, chi_squared))

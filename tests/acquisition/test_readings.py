@@ -53,12 +53,12 @@ def test_complex_readings_are_projected_on_the_line_between_the_clouds(angle, fr
     assert fit_peaks(2 + noise) is None
 
 
-def _relaxing(rate, shots=200_000):
+def _relaxing(rate, shots=200_000, noise=0.12):
     """Give states, and readings in which state 1 lasts an exponential time."""
     rng = np.random.default_rng(1)
     states = rng.integers(2, size=shots).astype(bool)
     lasted = rng.exponential(1 / rate, shots).clip(max=1)
-    return states, rng.normal(states * lasted, 0.12)
+    return states, rng.normal(states * lasted, noise)
 
 
 def _counted_visibility(states, readings, threshold):
@@ -73,6 +73,15 @@ def test_relaxation_counts_in_the_threshold_and_the_visibility(rate, best):
     assert peaks.visibility() == pytest.approx(best, abs=0.004)
     assert _counted_visibility(states, readings, peaks.threshold) == pytest.approx(best, abs=0.004)
     assert peaks.visibility(0.47) == pytest.approx(_counted_visibility(states, readings, 0.47), abs=0.005)
+
+
+@pytest.mark.parametrize("shots", [200, 20_000])
+@pytest.mark.parametrize("noise", [0.003, 0.03])
+def test_a_quiet_sensor_with_a_bridge_shows_two_peaks(shots, noise):
+    states, readings = _relaxing(0.2, shots, noise)
+    peaks = fit_peaks(readings)
+    assert peaks.means == pytest.approx((0, 1), abs=0.02)
+    assert _counted_visibility(states, readings, peaks.threshold) > 0.92
 
 
 def test_either_state_may_be_the_one_that_relaxes():
