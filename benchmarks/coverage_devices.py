@@ -123,11 +123,11 @@ _LITTLE = {"layer": (0.03, 0.03, 0), "gate": (0.03, 0.03, 0.05)}
 _USUAL = _design("spins", 30, 256, 128, shots=20)
 
 SLOW_DEVICES = (
-    Device("all slow", _noise(slow=_slow(**_FREQUENCIES)), _USUAL),
+    Device("all slow", _noise(slow=_slow(**_FREQUENCIES)), _design("spins", 20, 1200, 200, shots=20)),
     Device(
         "mostly slow exchange",
         _noise(slow=_slow(**_EXCHANGE), **_depolarizing(0.002, 0.001)),
-        _design("parity", 20, 256, 128, shots=10),
+        _design("parity", 20, 256, 400, shots=10),
     ),
     Device("half slow", _noise(slow=_slow(**_SOME), **_depolarizing(0.002, 0.004)), _USUAL),
     Device(
@@ -147,6 +147,11 @@ SLOW_DEVICES = (
         "half slow, for each pass",
         _noise(slow=_slow(**_SOME, drawn="pass"), **_depolarizing(0.002, 0.004)),
         _design("spins", 15, 256, 128, shots=48),
+    ),
+    Device(
+        "slow, layer and gate cancel",
+        _noise(slow=_slow((0, 0, 0.07), (0, 0, -0.07)), **_depolarizing(0.001, 0.004)),
+        _design("spins", 15, 800, 200, shots=10, repeats=[2, 6]),
     ),
 )
 

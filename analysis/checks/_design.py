@@ -141,9 +141,8 @@ def _typical_sequences(sizes: Ints) -> int:
 
 def _fall(curve: FittedCurve) -> float:
     """Give the fraction by which a curve falls from its shortest length to its longest."""
-    layers = float(curve.lengths[-1] - curve.lengths[0])
-    decay = min(abs(curve.decay.value), 1)
-    return 1 - decay**layers
+    remaining = curve.function.shape(curve.lengths[-1])
+    return 1 - min(abs(float(remaining)), 1)
 
 
 def _played_in_turn(groups: Ints, times: Floats) -> bool:

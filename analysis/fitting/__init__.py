@@ -1,19 +1,21 @@
 """From the mean of each random sequence to decays with errors. One fitter serves every protocol.
 
-:func:`fit_signals` fits one :class:`Signal`, or several that share a decay or an asymptote. The shape
-of the decay is a :class:`DecayModel`. :func:`fit_plainly` is the paper's unweighted fit.
+:func:`fit_signals` fits one :class:`Signal`, or several that share a decay or an asymptote. It fits an
+exponential, and may then allow for slow noise with a mixture of them. :func:`fit_plainly` is the
+paper's unweighted fit.
 """
 
 from ._curves import Fit, FittedCurve
 from ._fit import fit_signals
-from ._models import EXPONENTIAL, DecayModel
+from ._mixture import MOST_SPREAD
+from ._models import EXPONENTIAL
 from ._noise_level import with_noise_level
 from ._plain import fit_plainly
 from ._signal import Signal
 
 __all__ = [
     "EXPONENTIAL",
-    "DecayModel",
+    "MOST_SPREAD",
     "Fit",
     "FittedCurve",
     "Signal",

@@ -38,12 +38,16 @@ class CurveFunction:
         """The factor by which a layer shrinks the signal."""
         return float(self.parameters[self.which_decay])
 
-    def __call__(self, lengths: ArrayLike) -> Floats:
+    def shape(self, lengths: ArrayLike) -> Floats:
+        """Give the height above the asymptote, as a fraction of that at the shortest length."""
         at = np.asarray(lengths, dtype=float)
         # A decay near 0 overflows below the shortest length, where a plot may ask for it.
         with np.errstate(all="ignore"):
-            shape = self.model.interpolate(self.parameters, self.which_decay, self.start, at)
-            return np.nan_to_num(self.amplitude * shape) + self.asymptote
+            return self.model.interpolate(self.parameters, self.which_decay, self.start, at)
+
+    def __call__(self, lengths: ArrayLike) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(self.amplitude * self.shape(lengths)) + self.asymptote
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,7 @@ class FittedCurve:
         used: Shape (lengths,). Which lengths the fit used.
         stray: Shape (lengths,). How far each mean may be off the curve, for reasons known beforehand.
         parameter_count: How many fitted numbers the curve has, with its amplitude and a free asymptote.
+        spread: The relative variance of the decay's rate between shots, if it was fitted.
     """
 
     data: WeightedSignal
@@ -65,6 +70,7 @@ class FittedCurve:
     used: Bools
     stray: Floats
     parameter_count: int
+    spread: Quantity | None = None
 
     @property
     def lengths(self) -> Ints:

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..quantities import Floats
 from ._curves import Fit, assemble_fit
-from ._least_squares import Solution, leverage, sensitivity, solve
-from ._models import DecayModel
+from ._influence import influence_of_sequences
+from ._least_squares import Solution, sensitivity, solve
+from ._models import EXPONENTIAL
 from ._points import Points, lay_out
 from ._signal import Signal
+from ._slow_noise import allow_for_slow_noise
 from ._weights import WeightedSignal, weigh_by_shots, weigh_by_variance
 
 # The weights depend on the curve and the curve on the weights, so each is found in turn.
@@ -28,17 +30,17 @@ _FOR_FREE_ASYMPTOTE = 3
 
 def fit_signals(
     signals: Sequence[Signal],
-    model: DecayModel,
     *,
+    slow_noise: bool,
     one_decay: bool = False,
     asymptote: float | None = 0.0,
     transients: Sequence[Floats] = (),
 ) -> Fit:
-    """Fit A × shape + B to each signal, with one B for all and any sign of A.
+    """Fit A f^m + B to each signal, with one B for all and any sign of A.
 
     Args:
         signals: Each needs as many lengths as its curve has parameters.
-        model: The shape, such as f^m.
+        slow_noise: Whether to allow for a decay that differs from shot to shot. Then f is its mean.
         one_decay: Whether the signals share their decay f.
         asymptote: B, or ``None`` to fit it.
         transients: For each signal and length, how far its mean may be off, as a fraction of itself
@@ -53,7 +55,7 @@ def fit_signals(
 
     data = [weigh_by_shots(signal) for signal in signals]
     points = points_of(data)
-    solution = solve(points, model)
+    solution = solve(points, EXPONENTIAL)
 
     has_transients = any(transient.any() for transient in transients)
     stray = np.zeros(len(points.steps))
@@ -64,10 +66,11 @@ def fit_signals(
             loss = abs(1 - solution.parameters[0])
             stray = loss * solution.values * np.concatenate(transients)
             points = _leave_out_transient(points, solution, stray)
-        solution = solve(points, model, start=solution.parameters)
+        solution = solve(points, EXPONENTIAL, start=solution.parameters)
 
-    influence = _influence_of_sequences(data, points, solution)
-    return assemble_fit(data, points, solution, influence, stray)
+    influence = influence_of_sequences(data, points, solution)
+    fit = assemble_fit(data, points, solution, influence, stray)
+    return allow_for_slow_noise(fit, points, solution, stray) if slow_noise else fit
 
 
 def _is_fitted(signal: Signal, asymptote: float | None) -> np.ndarray:
@@ -90,21 +93,6 @@ def _weigh_again(signals: Sequence[Signal], points: Points, solution: Solution) 
         decay = float(solution.parameters[points.decay[own][0]])
         data.append(weigh_by_variance(signal, solution.values[own], decay))
     return data
-
-
-def _influence_of_sequences(data: Sequence[WeightedSignal], points: Points, solution: Solution) -> Floats:
-    """Give each sequence's share of the error of each fitted number: shape (fitted numbers, sequences)."""
-    slopes = sensitivity(points, solution)
-    leverages = leverage(points, solution)
-    influence = np.zeros((len(slopes), data[0].signal.total))
-    for number, weighted in enumerate(data):
-        own = points.curve == number
-        signal = weighted.signal
-        on_mean = weighted.influence(solution.values[own], leverages[own])
-        own_slopes = slopes[:, own]
-        # A sequence that shows in several signals adds its shares, which keeps their correlation.
-        influence[:, signal.sequence] += own_slopes[:, signal.point] * on_mean
-    return influence
 
 
 def _leave_out_transient(points: Points, solution: Solution, stray: Floats) -> Points:

@@ -22,9 +22,11 @@ class Signal:
         values: Shape (n,). Each sequence's mean.
         shots: Shape (n,). How many equally weighted shots would give as precise a mean.
         lowest: The lower score of a shot: −1 for an observable, 0 for a probability. The other is 1.
-        total: The number of sequences in the counts, in all stages.
+        total: The number of sequences in the counts, in all stages, and of the stretches in ``shared``.
         has_shots: Whether the table gives its shots. If not, ``shots`` is only a scale for the weights.
         stderrs: Shape (n,). The standard error of each value, if the table states it.
+        shared: Shape (lengths, stretches). The share of the error of each mean that comes from each
+            stretch of time, if the sequences that were played together share their noise.
     """
 
     lengths: Ints
@@ -36,6 +38,7 @@ class Signal:
     total: int
     has_shots: bool = True
     stderrs: Floats | None = None
+    shared: Floats | None = None
 
     @property
     def has_known_noise(self) -> bool:

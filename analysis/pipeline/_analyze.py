@@ -9,15 +9,15 @@ from ...core import InputError, require, suggest
 from ...sequencer.protocols import Protocol
 from ..checks import find_warnings
 from ..counts import Counts, Rows, change_protocol, rows_of
-from ..fitting import EXPONENTIAL
 from ..quantities import Sampling
 from ..results import Result
 from ..stages import Scores, fit_stages, refit_plainly
 from ._conclude import conclude
 from ._errors_from import explain_error_source, find_error_source
 from ._gather import gather_result
+from ._slow_notes import explain_slow_noise
 
-_METHODS = ("robust", "paper")
+_METHODS = ("robust", "exponential", "paper")
 
 
 def analyze(
@@ -27,7 +27,7 @@ def analyze(
     qubits: int | None = None,
     gate: Any = None,
     asymptote: float | None = None,
-    method: Literal["robust", "paper"] = "robust",
+    method: Literal["robust", "exponential", "paper"] = "robust",
 ) -> Result:
     """Fit the decays in some counts, and give the fidelities with their confidence intervals.
 
@@ -39,8 +39,9 @@ def analyze(
         qubits: For standard benchmarking, whose columns do not show it. By default 2.
         gate: The interleaved gate, as in an experiment file, for a table that does not say. By default CZ.
         asymptote: Fixes B in standard benchmarking's A f^m + B. By default it is fitted.
-        method: ``"paper"`` is the unweighted fit of Helsen et al., for comparison with published
-            values. Its intervals are too narrow.
+        method: ``"robust"`` allows for slow noise. ``"exponential"`` assumes that there is none, and gives
+            too little error if there is. ``"paper"`` is the unweighted fit of Helsen et al., for
+            comparison with published values. Its intervals are too narrow.
 
     >>> table = {"stage": "reference", "length": [1, 30, 100], "sequence": 0, "shots": 1000}
     >>> counts = Counts.from_table(table | {"survived": [941, 745, 560]})
@@ -59,8 +60,9 @@ def analyze(
     _check_asymptote(asymptote, chosen)
     rows = replace(rows, protocol=chosen)
 
-    scores = Scores(rows)
-    stages = fit_stages(scores, EXPONENTIAL, asymptote)
+    allows_for_slow_noise = method == "robust"
+    scores = Scores(rows, shared_noise=allows_for_slow_noise)
+    stages = fit_stages(scores, asymptote, slow_noise=allows_for_slow_noise)
     sampling = scores.sampling
     # The plain fit's errors are too small to test anything with, so the warnings never come from it.
     warnings = list(find_warnings(scores, stages, stated, asymptote))
@@ -77,7 +79,8 @@ def analyze(
         notes += tuple(explain_error_source(errors_from, rows))
     result = gather_result(stages, sampling, method, notes)
     result = conclude(result, stages, sampling, compiled)
-    return replace(result, errors_from=errors_from).extended(warnings)
+    notes = (*result.notes, *explain_slow_noise(result, scores))
+    return replace(result, errors_from=errors_from, notes=notes).extended(warnings)
 
 
 def _check_asymptote(asymptote: float | None, protocol: Protocol) -> None:

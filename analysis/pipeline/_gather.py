@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...sequencer.protocols import INTERLEAVED, REFERENCE
-from ..fidelities import correlation, estimate_fidelity, gate_fidelity, stage_fidelity
+from ..fidelities import correlation, estimate_fidelity, gate_fidelity, slow_noise, stage_fidelity
 from ..fitting import FittedCurve, Signal
 from ..quantities import Estimate, Sampling
 from ..results import Curve, Result, Stage
@@ -59,7 +59,7 @@ def _gather_stage(stage: FittedStage, sampling: Sampling) -> Stage:
     curves = {}
     for label, signal in stage.signals.items():
         curves[label] = _gather_curve(signal, stage.final.get(label))
-    return Stage(decays, fidelity, asymptote, curves)
+    return Stage(decays, fidelity, asymptote, curves, slow_noise=slow_noise(stage, sampling))
 
 
 def _gather_curve(signal: Signal, fitted: FittedCurve | None) -> Curve:

@@ -25,11 +25,16 @@ class Quantity:
             squares add up to the variance.
         bias: The least and the most by which the truth may exceed the value for reasons that
             more data would not cure.
+        lower: The same number, fitted with all the slow noise that could lower it, or ``None`` if none
+            could. It is less precise, and so sets only the lower end of the interval.
+        higher: Likewise for the upper end.
     """
 
     value: float
     influence: Floats
     bias: tuple[float, float] = (0.0, 0.0)
+    lower: "Quantity | None" = None
+    higher: "Quantity | None" = None
 
     @cached_property
     def stderr(self) -> float:
@@ -47,7 +52,9 @@ class Quantity:
     def with_more_bias(self, least: float, most: float) -> Self:
         """Copy the quantity, adding to each end of the range of its bias."""
         own_least, own_most = self.bias
-        return replace(self, bias=(own_least + least, own_most + most))
+        lower = self.lower and self.lower.with_more_bias(least, most)
+        higher = self.higher and self.higher.with_more_bias(least, most)
+        return replace(self, bias=(own_least + least, own_most + most), lower=lower, higher=higher)
 
 
 def propagate(value: float, slopes: Iterable[tuple[float, Quantity]]) -> Quantity:
@@ -57,6 +64,28 @@ def propagate(value: float, slopes: Iterable[tuple[float, Quantity]]) -> Quantit
         value: The value of the function.
         slopes: For each argument of the function, the partial derivative and the argument.
     """
+    slopes = list(slopes)
+    lower = _pushed(value, slopes, direction=-1)
+    higher = _pushed(value, slopes, direction=1)
+    return replace(_linear(value, slopes), lower=lower, higher=higher)
+
+
+def _pushed(value: float, slopes: Sequence[tuple[float, Quantity]], direction: int) -> Quantity | None:
+    """Give the function with all the slow noise that could move it down (−1) or up (+1), if any could."""
+    pushed = []
+    is_moved = False
+    for slope, argument in slopes:
+        replacement = argument.higher if slope * direction > 0 else argument.lower
+        if replacement is None:
+            pushed.append((slope, argument))
+            continue
+        is_moved = True
+        value += slope * (replacement.value - argument.value)
+        pushed.append((slope, replacement))
+    return _linear(value, pushed) if is_moved else None
+
+
+def _linear(value: float, slopes: Sequence[tuple[float, Quantity]]) -> Quantity:
     influences = []
     biases = []
     for slope, argument in slopes:

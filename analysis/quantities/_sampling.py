@@ -1,7 +1,8 @@
 """Confidence intervals and tests that hold with few random sequences."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from ._estimate import CONFIDENCE, Estimate
 from ._quantity import Quantity
 
 _UPPER_QUANTILE = (1 + CONFIDENCE) / 2
+
+# Where slow noise moves the truth towards one end of an interval, the other end hardly ever misses it.
+# That end's share of the misses can go to this one.
+_SLOW_QUANTILE = 0.96
 
 # The shift for skewness is the first term of a series, which one wild sequence would carry too far.
 _MOST_SKEWNESS = 0.5
@@ -40,6 +45,19 @@ class Sampling:
     stages: Ints | None = None
     has_stated_errors: bool = False
 
+    def with_further_units(self, sequences: int, sizes: Sequence[int]) -> "Sampling":
+        """Copy the sampling, with sets of other independent units after the sequences.
+
+        Args:
+            sequences: How many there are in all.
+            sizes: The number of units in each set, such as the passes of a run. Each is at least 2.
+        """
+        assert self.starts is not None
+        assert self.stages is not None
+        starts = np.cumsum([sequences, *sizes[:-1]])
+        stages = np.zeros_like(starts)
+        return replace(self, starts=np.append(self.starts, starts), stages=np.append(self.stages, stages))
+
     def estimate(self, quantity: Quantity, lowest: float = -math.inf, highest: float = math.inf) -> Estimate:
         """Give a quantity its confidence interval, allowing for its bias.
 
@@ -48,26 +66,45 @@ class Sampling:
             lowest: The least that the truth can be. The value and the interval stop there.
             highest: The most that it can be.
         """
+        value = min(max(quantity.value, lowest), highest)
+        low, high = self._interval(quantity, value, _UPPER_QUANTILE)
+        if quantity.lower is not None:
+            slow_low, _ = self._interval(quantity.lower, quantity.lower.value, _SLOW_QUANTILE)
+            low = min(low, slow_low)
+        if quantity.higher is not None:
+            _, slow_high = self._interval(quantity.higher, quantity.higher.value, _SLOW_QUANTILE)
+            high = max(high, slow_high)
+
+        # However far the interval was shifted, it holds the value.
+        low = min(low, value)
+        high = max(high, value)
+        return Estimate(value, quantity.stderr, max(low, lowest), min(high, highest))
+
+    def p_value(self, quantity: Quantity) -> float:
+        """Give the two-sided probability of a value so far from zero, if the truth is zero."""
+        towards_zero = quantity.lower if quantity.value > 0 else quantity.higher
+        if towards_zero is None:
+            return self._p_value(quantity)
+        if towards_zero.value * quantity.value <= 0:
+            return 1.0
+        return max(self._p_value(quantity), self._p_value(towards_zero))
+
+    def _interval(self, quantity: Quantity, value: float, quantile: float) -> tuple[float, float]:
+        """Give the limits around a value, each of which holds with the probability ``quantile``."""
         error = quantity.stderr
         freedom = self._degrees_of_freedom(quantity)
-        student_t = float(special.stdtrit(freedom, _UPPER_QUANTILE))
+        student_t = float(special.stdtrit(freedom, quantile))
 
         # Under coherent errors a few sequences are much worse than the rest. A sample that misses
         # them has both a high mean and a small scatter, which Johnson's shift makes up for.
         shift = error * self._skewness(quantity) * (2 * student_t**2 + 1) / 6
 
         least, most = quantity.bias
-        value = min(max(quantity.value, lowest), highest)
         middle = value + shift + (least + most) / 2
         half_width = student_t * error + _room_for_bias((most - least) / 2, error)
+        return middle - half_width, middle + half_width
 
-        # However far the interval was shifted, it holds the value.
-        low = min(middle - half_width, value)
-        high = max(middle + half_width, value)
-        return Estimate(value, error, max(low, lowest), min(high, highest))
-
-    def p_value(self, quantity: Quantity) -> float:
-        """Give the two-sided probability of a value so far from zero, if the truth is zero."""
+    def _p_value(self, quantity: Quantity) -> float:
         if quantity.stderr == 0:
             return 1.0
         least, most = quantity.bias

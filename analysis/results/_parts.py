@@ -42,12 +42,15 @@ class Stage:
         fidelity: The average fidelity of a layer, with the gate if it is interleaved.
         asymptote: B of standard benchmarking, if it was fitted.
         curves: The data of each sector that was measured.
+        slow_noise: The variance of the error between shots, over its squared mean: 0 for steady noise,
+            and 2 if one slow Gaussian angle makes all of it. ``None`` if it was not fitted.
     """
 
     decays: Mapping[str, Estimate | None]
     fidelity: Estimate | None
     asymptote: Estimate | None
     curves: Mapping[str, Curve] = field(compare=False, repr=False)
+    slow_noise: Estimate | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Result:
     Attributes:
         protocol: Its name, as in an experiment file.
         qubits: How many qubits were benchmarked.
-        method: ``"robust"``, or ``"paper"`` for the plain fit.
+        method: ``"robust"``, ``"exponential"`` if slow noise was assumed away, or ``"paper"``.
         reference: The reference stage.
         interleaved: The interleaved stage, or ``None`` if no gate was interleaved.
         correlations: For single-qubit Cliffords on several qubits, the decay of each joint sector
@@ -164,6 +164,8 @@ class Result:
     def _summary(self) -> Summary:
         qubits = "1 qubit" if self.qubits == 1 else f"{self.qubits} qubits"
         title = f"Benchmarking of {qubits}: {self.protocol}"
+        if self.method == "exponential":
+            title += ", assuming no slow noise"
         if self.method == "paper":
             title += ", with the paper's plain fit"
 
@@ -188,7 +190,7 @@ def _plain(value: Any) -> Any:
         case Bounds():
             return value._asdict()
         case Stage():
-            numbers = {"decays": value.decays, "fidelity": value.fidelity}
+            numbers = {"decays": value.decays, "fidelity": value.fidelity, "slow_noise": value.slow_noise}
             if value.asymptote is not None:
                 numbers["asymptote"] = value.asymptote
             return _plain(numbers)

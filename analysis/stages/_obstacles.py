@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..fitting import DecayModel, FittedCurve, Signal
+from ..fitting import EXPONENTIAL, FittedCurve, Signal
 
 # Both are in standard errors. The first is high, as several sums are tried, and a fidelity that is
 # fitted to noise is the worst outcome.
@@ -38,14 +38,13 @@ class Obstacle(Enum):
 
 
 def find_obstacle(
-    signals: Mapping[str, Signal | None], label: str, model: DecayModel, asymptote: float | None
+    signals: Mapping[str, Signal | None], label: str, asymptote: float | None
 ) -> Obstacle | None:
     """Tell what keeps a sector from being fitted, as far as that shows before any fit.
 
     Args:
         signals: Those of the whole stage, from ``Scores.signals``.
         label: The sector.
-        model: The shape that is to be fitted.
         asymptote: The value that its signal falls to, or ``None`` if that is to be fitted.
     """
     if not signals:
@@ -55,7 +54,7 @@ def find_obstacle(
     signal = signals[label]
     if signal is None:
         return Obstacle.NOT_ISOLATED
-    unknowns = model.count_unknowns(free_asymptote=asymptote is None)
+    unknowns = EXPONENTIAL.count_unknowns(free_asymptote=asymptote is None)
     if signal.is_bare and len(signal.lengths) < unknowns + _FEWEST_RESIDUALS:
         return Obstacle.FEW_LENGTHS
     if asymptote is not None and not stands_out(signal, asymptote):

@@ -1,11 +1,14 @@
 """From rows of counts to the character-weighted mean of each sequence."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..counts import Rows, distinct_keys
 from ..fitting import Signal, with_noise_level
 from ..quantities import Bools, Floats, Ints, Sampling
 from ._readout_bias import sequence_offsets, unbiased_observable
+from ._shared_noise import ScoredSignal, share_errors_over_time
 from ._sorted_rows import find_runs, sort_rows
 
 LEAKAGE = "0"
@@ -21,14 +24,16 @@ class Scores:
     Args:
         rows: The table.
         ground_state: Score only the outcome 0…0, as the paper does, and not each sector's observable.
+        shared_noise: Look for noise that sequences share in time, and let the errors include it.
 
     Attributes:
         rows: The table.
         labels: Shape (sequences,). A number for each sequence's label, which other lengths may use too.
         sampling: How many sequences each stage and length has.
+        shares_noise: Whether noise that they share was found.
     """
 
-    def __init__(self, rows: Rows, *, ground_state: bool = False) -> None:
+    def __init__(self, rows: Rows, *, ground_state: bool = False, shared_noise: bool = False) -> None:
         self.rows = rows
         protocol = rows.protocol
 
@@ -55,6 +60,11 @@ class Scores:
             self._sorted.first_sequences, self._sorted.point_stages, has_stated_errors=rows.stderr is not None
         )
 
+        self.shares_noise = False
+        self._whole_stages: dict[int, dict[str, Signal | None]] = {}
+        if shared_noise and rows.batch is not None:
+            self._allow_for_shared_noise()
+
     def signals(self, stage: int, among: Bools | None = None) -> dict[str, Signal | None]:
         """Give the signal of each sector that a stage measures, by the sector's label.
 
@@ -64,6 +74,8 @@ class Scores:
             stage: The number of the stage in ``Rows.stage``, which is its ``repeats``.
             among: Shape (rows,), in the order of the table. The rows to use, by default all.
         """
+        if among is None and stage in self._whole_stages:
+            return self._whole_stages[stage]
         rows = self._sorted
         protocol = self.rows.protocol
         is_played = rows.played_in(stage)
@@ -99,6 +111,41 @@ class Scores:
             if times_played.min() == 0 and times_played.mean() >= _TOO_OFTEN_TO_MISS:
                 return True
         return False
+
+    def _allow_for_shared_noise(self) -> None:
+        """Keep every stage's signals, with the errors of the stretches of time if those scatter."""
+        stages = {kind.repeats: self.signals(kind.repeats) for kind in self.rows.protocol.stages}
+        self._whole_stages = stages
+        scored = [self._with_rows(stage, signals) for stage, signals in stages.items()]
+        widened, sizes = share_errors_over_time(self.rows, self._sorted, [each for each in scored if each])
+        if not sizes:
+            return
+
+        self.shares_noise = True
+        self.sampling = self.sampling.with_further_units(len(self.labels), sizes)
+        total = len(self.labels) + sum(sizes)
+        for signals in stages.values():
+            for label, signal in signals.items():
+                # The periods do not tell when shots leaked, so that signal gets no share.
+                if signal is not None:
+                    signals[label] = widened.get(signal) or replace(signal, total=total)
+
+    def _with_rows(self, stage: int, signals: dict[str, Signal | None]) -> list[ScoredSignal]:
+        """Give each sector's signal the rows that it was made of, and the scores of their outcomes."""
+        rows = self._sorted
+        protocol = self.rows.protocol
+        is_played = rows.played_in(stage) & rows.outcomes.any(axis=1)
+        scored = []
+        for position, sector in enumerate(protocol.sectors):
+            signal = signals.get(sector.label)
+            chosen = np.flatnonzero(is_played & self._measured[rows.key, position])
+            if signal is None or not chosen.size:
+                continue
+            weights = self._weights[rows.key[chosen], position]
+            if not protocol.has_characters:
+                weights = np.tile([1.0, 0.0], (len(chosen), 1))
+            scored.append(ScoredSignal(signal, chosen, weights))
+        return scored
 
     def _survival(self, chosen: Ints) -> Signal | None:
         """Give the survival among the shots that have not leaked. Among all, B would decay too."""

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 
 from ...sequencer.protocols import Mixing
-from ..fitting import DecayModel, FittedCurve, fit_signals
+from ..fitting import FittedCurve, fit_signals
 from ._fitted_stage import FittedStage, StageSector
 from ._obstacles import Obstacle, changes, ended_early, find_obstacle, grows, stands_out, still_measured
 from ._scores import LEAKAGE, Scores
 from ._transients import transients
 
 
-def fit_stages(scores: Scores, model: DecayModel, asymptote: float | None) -> list[FittedStage]:
+def fit_stages(scores: Scores, asymptote: float | None, *, slow_noise: bool) -> list[FittedStage]:
     """Fit all that can be fitted, in every stage of the protocol. The reference comes first.
 
     Args:
         scores: The counts.
-        model: The shape of the decays.
         asymptote: B of standard benchmarking, or ``None`` to fit one for all stages.
+        slow_noise: Whether to allow for decays that differ from shot to shot.
     """
     protocol = scores.rows.protocol
     labels = [sector.label for sector in protocol.sectors]
@@ -33,18 +33,18 @@ def fit_stages(scores: Scores, model: DecayModel, asymptote: float | None) -> li
 
         for position, label in enumerate(labels):
             sector = StageSector(stage, label)
-            obstacle = find_obstacle(signals, label, model, sector.known_asymptote)
+            obstacle = find_obstacle(signals, label, sector.known_asymptote)
             if obstacle is not None:
                 stage.obstacles[obstacle].append(label)
             elif sector.known_asymptote is None:
                 with_free_asymptote.append(sector)
             else:
-                _fit_alone(sector, position, mixing, model)
+                _fit_alone(sector, position, mixing, slow_noise)
 
         for block in _mixed_blocks(mixing):
-            _fit_shared_decay(stage, block, mixing, model)
+            _fit_shared_decay(stage, block, mixing, slow_noise)
 
-    _fit_free_asymptote(with_free_asymptote, model)
+    _fit_free_asymptote(with_free_asymptote, slow_noise)
     return stages
 
 
@@ -53,21 +53,23 @@ def _mixed_blocks(mixing: Mixing) -> list[tuple[int, ...]]:
     return [block for block in mixing.shared if len(block) > 1]
 
 
-def _fit_alone(sector: StageSector, position: int, mixing: Mixing, model: DecayModel) -> None:
+def _fit_alone(sector: StageSector, position: int, mixing: Mixing, slow_noise: bool) -> None:
     """Fit a sector by itself. If it shares its decay with others, this fit is only a diagnostic.
 
     Args:
         sector: Its stage gets the fit, or the reason why there is none.
         position: Its position among the stage's labels.
         mixing: How the stage's gates mix the sectors.
-        model: The shape of the decay.
+        slow_noise: Whether to allow for it.
     """
     stage = sector.stage
     signal = sector.signal
     is_mixed = any(position in block for block in _mixed_blocks(mixing))
     mixing_rate = mixing.transient if is_mixed else 0
     known_strays = transients(stage.protocol, stage.kind, signal.lengths, mixing_rate)
-    fit = fit_signals([signal], model, asymptote=sector.known_asymptote, transients=[known_strays])
+    fit = fit_signals(
+        [signal], slow_noise=slow_noise, asymptote=sector.known_asymptote, transients=[known_strays]
+    )
     _record(stage, sector.label, fit.curves[0], is_final=not is_mixed)
 
 
@@ -85,14 +87,14 @@ def _record(stage: FittedStage, label: str, curve: FittedCurve, *, is_final: boo
         stage.final[label] = curve
 
 
-def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing, model: DecayModel) -> None:
+def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing, slow_noise: bool) -> None:
     """Fit one decay to the sectors that the gate mixes. Any one of them is enough to give it.
 
     Args:
         stage: Has these sectors fitted by themselves. It gets the fit, or the reason why there is none.
         block: The positions of the sectors in the protocol.
         mixing: How the stage's gates mix the sectors.
-        model: The shape of the decay.
+        slow_noise: Whether to allow for it.
     """
     protocol = stage.protocol
     sectors = [protocol.sectors[position] for position in block]
@@ -115,7 +117,7 @@ def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing
 
     signals = [stage.signals[label] for label in labels]
     known_strays = [transients(protocol, stage.kind, signal.lengths, mixing.transient) for signal in signals]
-    fit = fit_signals(signals, model, one_decay=True, transients=known_strays)
+    fit = fit_signals(signals, slow_noise=slow_noise, one_decay=True, transients=known_strays)
     if grows(fit.curves[0]):
         stage.obstacles[Obstacle.GROWS] += labels
     elif ended_early(fit.curves) and not still_measured(fit.curves):
@@ -126,7 +128,7 @@ def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing
         stage.final.update(zip(labels, fit.curves, strict=True))
 
 
-def _fit_free_asymptote(sectors: Sequence[StageSector], model: DecayModel) -> None:
+def _fit_free_asymptote(sectors: Sequence[StageSector], slow_noise: bool) -> None:
     """Fit the survival in all stages with one B, which depends on the readout and not on the gates."""
     ends = [sector.signal.means[-1] for sector in sectors if changes(sector.signal)]
     usable = []
@@ -141,7 +143,7 @@ def _fit_free_asymptote(sectors: Sequence[StageSector], model: DecayModel) -> No
     if not usable:
         return
 
-    fit = fit_signals([sector.signal for sector in usable], model, asymptote=None)
+    fit = fit_signals([sector.signal for sector in usable], slow_noise=slow_noise, asymptote=None)
     for (stage, label), curve in zip(usable, fit.curves, strict=True):
         _record(stage, label, curve, is_final=True)
         stage.asymptote = fit.asymptote

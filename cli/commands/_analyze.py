@@ -52,7 +52,7 @@ def analyze(
         float | None, typer.Option(metavar="B", help="Fix B in standard benchmarking's A f^m + B.")
     ] = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="robust, or paper for the paper's plain fit.")
+        str, typer.Option(metavar="NAME", help="robust; exponential, which assumes no slow noise; or paper.")
     ] = "robust",
     threshold: Annotated[
         list[str] | None,

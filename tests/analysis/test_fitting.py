@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
-from synthetic import near, typical_parities, typical_survivals
+from synthetic import typical_parities
 
 from spinrb.analysis import Counts, analyze
 from spinrb.analysis.checks._independence import _centred_ranks
-from spinrb.analysis.fitting import EXPONENTIAL, DecayModel
 from spinrb.analysis.fitting._weights import _nonnegative_least_squares
-from spinrb.analysis.stages import Scores, fit_stages
 from spinrb.sequencer.protocols import INTERLEAVED, REFERENCE, Protocol, StageKind
 
 
@@ -61,35 +59,3 @@ def test_a_further_stage_is_fitted_checked_and_reported(monkeypatch, repeats, me
     assert result.to_dict()[name]["fidelity"]["value"] == stage.fidelity.value
     assert f"Interleaved-{repeats} fidelity" in result.summary()
     assert result.gate.bounds_with_statistics == pytest.approx(two_stages.gate.bounds_with_statistics)
-
-
-class Stretched(DecayModel):
-    """f^(m^β), with one β for all curves, as the last parameter."""
-
-    parameters_of_a_curve = 2
-
-    def first_guess(self, points):
-        return np.append(EXPONENTIAL.first_guess(points), 1.0)
-
-    def clip(self, parameters, points):
-        return np.clip(parameters, 0.1, 2)
-
-    def interpolate(self, parameters, decay, shortest, lengths):
-        return parameters[decay] ** (lengths ** parameters[-1] - shortest ** parameters[-1])
-
-    def shape(self, parameters, points):
-        return self.interpolate(parameters, points.decay, points.lengths - points.steps, points.lengths)
-
-    def slopes(self, parameters, points, amplitudes):
-        return amplitudes[:, None] * optimize.approx_fprime(parameters, self.shape, 1e-8, points)
-
-
-@pytest.mark.parametrize("asymptote", [None, 0.27])
-def test_another_decay_model_needs_no_change_to_the_fitter(asymptote):
-    table = typical_survivals(decays=(0.95, 0.9), shots=10**5, curve=lambda f, m: 0.7 * f ** (m**0.8) + 0.27)
-    scores = Scores(Counts.from_table(table)._rows)
-    for model, is_right in [(Stretched(), True), (EXPONENTIAL, False)]:
-        stages = fit_stages(scores, model, asymptote)
-        decays = [stage.final["all"].decay for stage in stages]
-        assert list(map(near, decays, (0.95, 0.9))) == [is_right, is_right]
-        assert all(decay.stderr < 0.002 for decay in decays)

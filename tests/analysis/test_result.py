@@ -104,7 +104,7 @@ def test_without_an_interleaved_stage():
         ({"protocol": "standard"}, "needs the columns survived, shots"),
         ({"qubits": 3}, "2 qubits"),
         ({"asymptote": 0.25}, "no meaning"),
-        ({"method": "plain"}, "Valid: robust, paper"),
+        ({"method": "plain"}, "Valid: robust, exponential, paper"),
     ],
 )
 def test_options_that_do_not_fit(options, message):
