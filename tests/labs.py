@@ -93,17 +93,23 @@ def plain_xarray(database, run_id=1):
         return load_by_id(run_id, connection).to_xarray_dataset()
 
 
-def assert_right_counts(finished):
-    """Without noise, each circuit gives the parity that plain matrices predict for it."""
+def ideal_populations(circuits):
+    """Those of 00, 01, 10 and 11 after each circuit, by plain matrices."""
     sx = np.array([[1, -1j], [-1j, 1]]) / np.sqrt(2)
-    odd = []
-    for blocks in finished.circuits:
+    populations = []
+    for blocks in circuits:
         state = np.array([1, 0, 0, 0j])
         for name, qubits, angle in (gate for block in blocks for gate in block):
             one = sx if name == "sx" else np.diag([1, np.exp(1j * angle)])
             both = np.kron(one, np.eye(2)) if qubits == (0,) else np.kron(np.eye(2), one)
             state = (np.diag([1, 1, 1, -1]) if name == "cz" else both) @ state
-        odd.append((abs(state[1:3]) ** 2).sum())
+        populations.append(abs(state) ** 2)
+    return np.array(populations)
+
+
+def assert_right_counts(finished):
+    """Without noise, each circuit gives the parity that plain matrices predict for it."""
+    odd = ideal_populations(finished.circuits)[:, 1:3].sum(axis=1)
     shots = finished.circuits.shots
     assert (finished.counts.shots == shots).all()
     assert 0.25 < np.mean(odd) < 0.75

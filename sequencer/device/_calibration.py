@@ -91,7 +91,7 @@ class Calibration(Sections):
             return pairs[0].qubits
         return tuple(self.qubits)[:count]
 
-    def part(self, qubits: Sequence[str]) -> Self:
+    def part(self, qubits: Sequence[str], asked_by: str = "the experiment") -> Self:
         """The calibration of some qubits alone, with only the pairs, reads, gates and sources that they need.
 
         It has a read for each of them if there are such, and else the one read that sees most of them.
@@ -101,11 +101,12 @@ class Calibration(Sections):
 
         Args:
             qubits: Their names, in any order. The part keeps the device's order.
+            asked_by: The file that names them, for messages.
 
         Raises:
             InputError: If the device lacks one of them, or no read sees any.
         """
-        return take_part(self, qubits)
+        return take_part(self, qubits, asked_by)
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

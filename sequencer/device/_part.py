@@ -18,10 +18,10 @@ SectionsT = TypeVar("SectionsT", bound=Sections)
 _OTHER_SIDE = {"high": "low", "low": "high"}
 
 
-def take_part(whole: SectionsT, names: Sequence[str]) -> SectionsT:
+def take_part(whole: SectionsT, names: Sequence[str], asked_by: str) -> SectionsT:
     """Keep some qubits, and the pairs, reads, gates and sources that they need. See ``Calibration.part``."""
     refuse(
-        f"the device has no qubit {name!r}, which the experiment lists under qubits. "
+        f"the device has no qubit {name!r}, which {asked_by} lists under qubits. "
         f"{suggest(name, whole.qubits)}"
         for name in names
         if name not in whole.qubits

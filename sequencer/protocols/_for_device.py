@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Sequence
 from typing import Any
 
-from ...core import InputError, naming, origin_of, refuse, suggest
+from ...core import InputError, naming, origin_of
 from ..device import Calibration, Device
 from ..gates import CZ, ENTANGLER_NAMES
 from ..groups import OwnGates, entangler_of
@@ -32,13 +32,7 @@ def fit_to_device(experiment: Experiment, calibration: Calibration, origin: str)
 
     qubits = _choose_qubits(experiment, calibration)
     with naming(origin):
-        refuse(
-            f"the device has no qubit {name!r}, which {origin_of(experiment)} lists under qubits. "
-            f"{suggest(name, calibration.qubits)}"
-            for name in qubits
-            if name not in calibration.qubits
-        )
-        device = calibration.part(qubits).device
+        device = calibration.part(qubits, origin_of(experiment)).device
     own_gates = _own_gates(device, qubits)
     readout = experiment.readout or device.readout_kind
     parity_of = _qubits_read(device, qubits) if readout == "parity" else None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core import InputError, refuse, require
+from ...core import InputError, origin_of, refuse, require
 from ..device import Calibration
 from ..protocols import Circuits, readout_problems
 from ..schedule import schedule_circuits
@@ -43,11 +43,12 @@ def compile_pulses(
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
     require(calibration, Calibration, "use the calibration of the dot device")
-    part = calibration.part(circuits.experiment.qubits)
+    experiment = circuits.experiment
+    part = calibration.part(experiment.qubits, origin_of(experiment))
     device = part.device
     pulses = schedule_circuits(circuits, device)
 
-    problems = readout_problems(circuits.experiment, device)
+    problems = readout_problems(experiment, device)
     problems += neighbour_problems(calibration, part)
     try:
         table = render_pulses(pulses, part, limits, trigger_interval)

@@ -2,13 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
-from labs import SMALL, assert_right_counts, interrupt, open_lab
+from labs import SMALL, assert_right_counts, ideal_populations, interrupt, open_lab
 from ruamel.yaml import YAML
 
-from spinrb.acquisition import check
-from spinrb.sequencer import InputError
-from spinrb.station_configs import station_copy
+from spinrb.acquisition import check, load_run, resume, run
+from spinrb.sequencer import Experiment, InputError
+from spinrb.station_configs import station_copy, station_file
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 
@@ -68,6 +69,20 @@ def test_a_run_is_not_resumed_through_a_read_that_sees_more(lab):
     lab.station.device.reads.parity.qubits(["q1", "q2", "q3"])
     with pytest.raises(InputError, match="the reads or the prepared state have changed"):
         lab.resume(calibration="new")
+
+
+@pytest.mark.slow
+def test_a_run_of_an_inner_pair_is_resumed_from_what_it_stored(tmp_path):
+    experiment = Experiment(qubits=["q3", "q2"], lengths=[1, 2], sequences=2, shots=20, seed=1)
+    interrupt(lambda: run(experiment, station_file("array"), out=tmp_path, progress=False))
+    assert not load_run(tmp_path).complete
+    counts = resume(tmp_path, progress=False).counts
+    assert (counts.shots == 20).all()
+    # The outer spins are prepared in 1, so a read that forgot them would give the opposite of the ideal.
+    outcomes = np.column_stack([counts.columns[f"n{bits}"] for bits in ("00", "01", "10", "11")])
+    ideal = ideal_populations(load_run(tmp_path).circuits)
+    assert (outcomes / 20 * (ideal > 1e-9)).sum(axis=1).mean() > 0.8
+    assert (ideal > 1e-9).sum(axis=1).mean() < 2.5
 
 
 def test_a_pair_whose_lines_the_awg_lacks_is_refused(lab):
