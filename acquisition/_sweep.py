@@ -62,6 +62,6 @@ class GateFidelity(MultiParameter):
         if gate and gate.estimate:
             fidelity = gate.estimate.value
             stderr = gate.estimate.stderr
-        if gate and gate.bounds_with_statistics:
-            low, high = gate.bounds_with_statistics
+        if gate and gate.narrowest:
+            low, high = gate.narrowest
         return fidelity, stderr, low, high, self.last_run.run_id

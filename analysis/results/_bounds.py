@@ -16,7 +16,7 @@ class Bounds(NamedTuple):
 
 
 def gate_bounds(reference: float, interleaved: float, qubits: int = 2) -> Bounds:
-    """Bound a gate's average fidelity, whatever the kind of its errors.
+    """Bound a gate's average fidelity, whether its errors add to or cancel the layer's.
 
     Each fidelity F is an angle θ = arccos √(((d + 1)F − 1)/d), and the gate's angle lies between
     the difference and the sum of the two. Aligned coherent errors reach both ends.

@@ -61,7 +61,8 @@ def test_the_notebook(tmp_path):
     notebook = nbformat.read(Path(__file__).parents[2] / "examples" / "tour.ipynb", as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs for cell in cells)
-    notebook.cells.append(nbformat.v4.new_code_cell("assert abs(best / calibrated - 1) < 0.01, best"))
+    check = "assert points.gate_high[0] < points.gate_fidelity[2] > points.gate_high[4], points"
+    notebook.cells.append(nbformat.v4.new_code_cell(check))
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=600)
     shown = {kind for cell in cells for output in cell.outputs for kind in output.get("data", ())}
     assert {"text/html", "image/png"} <= shown
