@@ -1,11 +1,12 @@
-# Bound a CZ narrowly enough to prove 99 %: 2-for-1 benchmarking, with stages that repeat the gate.
+# Bounds on a CZ that are narrow enough to prove 99 %: 2-for-1, with stages that repeat the gate.
+# The numbers suit the default station's CZ of 99.5 %. For your own, `spinrb plan` proposes others.
 protocol: two-for-one
 gate: CZ
-repeats: [2, 12]
+repeats: [2, 14]
 lengths:
-  reference: [1, 16, 64, 160]
-  interleaved: [2, 8, 24, 64, 128]
-  interleaved-2: [1, 6, 20, 50, 100]
-  interleaved-12: [1, 2, 4, 8, 16]
+  reference: [1, 30, 90, 240]
+  interleaved: [3, 20, 60, 180]
+  interleaved-2: [1, 10, 35, 110]
+  interleaved-14: [1, 3, 7, 18]
 sequences: 40
 shots: 20
