@@ -141,6 +141,6 @@ def listed(texts: Iterable[str]) -> str:
     return ", ".join(shown[:_MOST_LISTED]) + more
 
 
-def first_row(is_wrong: np.ndarray) -> int:
+def first_row(is_wrong: np.ndarray | np.bool_) -> int:
     """The first row at which an array of booleans is true."""
     return int(np.argmax(is_wrong))

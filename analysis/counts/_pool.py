@@ -40,6 +40,7 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
     doubts += _check_subjects(parts)
 
     stage = np.concatenate([part.stage for part in parts])
+    outcomes: list[np.ndarray] = [part.outcomes for part in parts]
     keys = zip(*(part.keys for part in parts), strict=True)
     return Rows(
         protocol=_common_protocol(parts, names, stage),
@@ -48,7 +49,7 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
         length=np.concatenate([part.length for part in parts]),
         sequence=join_labels(sequences),
         keys=tuple(map(join_labels, keys)),
-        outcomes=np.concatenate([part.outcomes for part in parts]),
+        outcomes=np.concatenate(outcomes),
         leaked=_join([part.leaked for part in parts]),
         batch=_batches_in_turn(parts),
         periods=_join_periods(parts),

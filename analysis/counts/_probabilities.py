@@ -168,7 +168,7 @@ def _read_stderr(cells: Cells, probability: str, is_played: Bools, whole: int) -
     return np.nan_to_num(stderr) if np.any(stderr > 0) else None
 
 
-def _as_counts_if_whole(outcomes: Floats, shots: Ints) -> Ints | Floats:
+def _as_counts_if_whole(outcomes: np.ndarray, shots: Ints) -> Ints | Floats:
     """Probabilities that were made from counts give those counts back."""
     counts = np.rint(outcomes)
     if is_nearly_whole(outcomes, size=shots[:, None]).all() and counts.min() >= 0:

@@ -42,6 +42,10 @@ def lone_deviations(signal: Signal, variances: Floats, expected: Floats, leverag
     own_share = freedom / (freedom + _OWN_RESIDUAL_FROM)
     own = residuals**2 / freedoms
     pooled = scale * modelled
+    if signal.lowest < 0 and signal.stderrs is None:
+        # The sectors of a character protocol share their sequences. A pooled error has only the sign of
+        # its residual, and signs may show as little as 2/π of that correlation.
+        pooled *= np.pi / 2
     blended = own_share * own + (1 - own_share) * pooled
     return np.copysign(np.sqrt(blended), residuals)
 
