@@ -1,8 +1,8 @@
 """Check and run every pair, gate and single qubit of the larger stations, with the default experiment.
 
-    python -m benchmarks.dry_runs [WORD]
+    python -m benchmarks.dry_runs [TEXT ...]
 
-Prints a row for each case whose name has the word. Time and memory are those of the whole ``spinrb run``.
+Prints a row for each case whose name has one of the texts, or for all. Time and memory are those of the whole ``spinrb run``.
 """
 
 import json
@@ -29,7 +29,10 @@ def list_cases(folder: Path) -> dict[str, tuple[Path, str]]:
     cases["plain CZ on the same spins"] = (with_plain_cz(folder), "")
     cases["crot"] = (station_file("crot"), "")
     for qubit in ("q1", "q2", "q3", "q4"):
-        cases[f"array {qubit} alone"] = (station_file("array"), f"qubits: [{qubit}]\ngate: SX")
+        cases[f"array {qubit} alone"] = (
+            station_file("array"),
+            f"qubits: [{qubit}]\nprotocol: standard\ngate: SX",
+        )
     for pair in ("q1, q2", "q5, q6"):
         cases[f"six dots {pair}"] = (SIX_DOTS, f"qubits: [{pair}]")
     return cases
@@ -58,7 +61,7 @@ def measure(station: Path, experiment: str, folder: Path) -> str:
     file = folder / "experiment.yaml"
     file.write_text(f"seed: 1\n{experiment}\n", encoding="utf-8")
     arguments = [file, "--station", station, "--dry-run", "--json"]
-    subprocess.run([*SPINRB, "check", *arguments], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*SPINRB, "check", *arguments], check=True, capture_output=True)
 
     command = [*SPINRB, "run", *arguments, "--out", folder / "run"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
@@ -82,9 +85,9 @@ def measure(station: Path, experiment: str, folder: Path) -> str:
 
 
 if __name__ == "__main__":
-    word = " ".join(sys.argv[1:])
+    texts = sys.argv[1:] or [""]
     print("| Case | Truth | Estimate | Bounds with statistics | Hold | Reference | CPU | Memory | Warnings |")
     with TemporaryDirectory() as scratch:
         for name, case in list_cases(Path(scratch)).items():
-            if word in name:
+            if any(text in name for text in texts):
                 print(f"| {name} | {measure(*case, Path(scratch, name))} |", flush=True)

@@ -107,5 +107,17 @@ def rz(first, second):
     return np.kron(expm(-0.5j * first * Z), expm(-0.5j * second * Z))
 
 
+def final_state(blocks):
+    """What a circuit of Z rotations, π/2 pulses and CZs makes of 00."""
+    state = np.eye(4)[0]
+    for gate in (gate for block in blocks for gate in block):
+        first = gate.qubits[0] == 0
+        if gate.name == "rz":
+            state = rz(gate.angle * first, gate.angle * (not first)) @ state
+        else:
+            state = (CZ if gate.name == "cz" else np.kron(SX, ONE) if first else np.kron(ONE, SX)) @ state
+    return state
+
+
 def infidelity(channel, unitary):
     return 0.8 * (1 - np.vdot(np.kron(unitary, unitary.conj()), channel).real / 16)

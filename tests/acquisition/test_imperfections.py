@@ -5,7 +5,7 @@ The spins have no noise here, so every circuit has one right outcome, which plai
 
 import numpy as np
 import pytest
-from cables import CZ, ONE, SX, rz
+from cables import final_state
 from stations import run_dry
 
 from spinrb.core import InputError
@@ -46,6 +46,25 @@ IMPERFECTIONS = {
     "crosstalk": ({"spins.q2.crosstalk": 8e6}, {"qubits.q2.crosstalk_phase": float(CROSSTALK)}),
 }
 
+ZONE = {"point": {"detuning": 0.01}, "radius": 0.003, "dwell": 500e-9}
+STOP = {"point": {"detuning": 0.01}, "ramp": 500e-9, "wait": 1e-6}
+HEATING = {
+    "heating": {"energy": 6e-8, "cooling": 20e-6},
+    "spins.q1.heating": 400e3,
+    "spins.q2.heating": -300e3,
+}
+WARM = {"qubits.q1.frequency": 11.993e9 + 400e3, "qubits.q2.frequency": 11.89e9 - 300e3}
+BURST = {"burst": {"source": "microwaves", "frequency": 12.25e9, "amplitude": 0.3, "duration": 4e-6}}
+
+# These are tried one at a time.
+FURTHER_IMPERFECTIONS = {
+    "slow tail": same({"gates.barrier.tails": [{"amplitude": 0.1, "time": 300e-9}]}),
+    "heating": (HEATING, WARM | BURST),
+    "way to the read": ({"reads.parity.via": [ZONE]}, {"reads.parity.via": [STOP]}),
+    "way from the preparation": ({"preparation.back": [ZONE]}, {"preparation.back": [STOP]}),
+    "no pulse modulator": same({SOURCE + "marker_channel": None, SOURCE + "marker": None}),
+}
+
 
 def combined(names):
     """Several imperfections, and all their corrections. Of two values for one key, the later holds."""
@@ -77,14 +96,7 @@ def all_sixteen():
 
 
 def right_parity(blocks):
-    state = np.eye(4)[0]
-    for gate in (gate for block in blocks for gate in block):
-        first = gate.qubits[0] == 0
-        if gate.name == "rz":
-            state = rz(gate.angle * first, gate.angle * (not first)) @ state
-        else:
-            state = (CZ if gate.name == "cz" else np.kron(SX, ONE) if first else np.kron(ONE, SX)) @ state
-    return round(np.linalg.norm(state[1:3]) ** 2)
+    return round(np.linalg.norm(final_state(blocks)[1:3]) ** 2)
 
 
 def wrong_shots(folder, sample, device, experiment=EXPERIMENT):
@@ -97,13 +109,20 @@ def wrong_shots(folder, sample, device, experiment=EXPERIMENT):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", IMPERFECTIONS)
+@pytest.mark.parametrize("name", IMPERFECTIONS | FURTHER_IMPERFECTIONS)
 def test_an_imperfection_harms_until_it_is_corrected(tmp_path, name):
-    imperfection, correction = IMPERFECTIONS[name]
+    imperfection, correction = (IMPERFECTIONS | FURTHER_IMPERFECTIONS)[name]
     harmed, corrected = (wrong_shots(tmp_path, imperfection, device).mean() for device in ({}, correction))
     print(f"{name}: {harmed:.1%} wrong, and {corrected:.1%} once corrected")  # noqa: T201
     assert harmed > 0.05
     assert corrected < 0.015
+
+
+@pytest.mark.slow
+def test_against_heating_the_warm_frequencies_need_the_burst(tmp_path):
+    harmed = wrong_shots(tmp_path, HEATING, WARM).mean()
+    print(f"heating, with the warm frequencies and no burst: {harmed:.1%} wrong")  # noqa: T201
+    assert harmed > 0.05
 
 
 def test_net_area_spares_the_first_shots_of_a_pass(tmp_path):
