@@ -2,7 +2,8 @@
 
     python -m benchmarks.dry_runs [TEXT ...]
 
-Prints a row for each case whose name has one of the texts, or for all. Time and memory are those of the whole ``spinrb run``.
+Prints a row for each case whose name has one of the texts, or for all.
+Time and memory are those of the whole ``spinrb run``.
 """
 
 import json

@@ -5,10 +5,12 @@ compiler's is not calibrated away.
 """
 
 import math
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...drivers.sim.sample import SampleModel
 from ...sequencer.device import Calibration, CrotSettings, ExchangeSettings, QubitSettings
 
 _POINTS_IN_SAMPLE = 16
@@ -55,7 +57,12 @@ def window_of(pulse: QubitSettings | CrotSettings | ExchangeSettings, rate: floa
 
 
 def exchange_volts(pulse: ExchangeSettings, rate: float) -> NDArray[np.float64]:
-    """Give each sample of an exchange pulse, in volts on its virtual gate, shape (samples,)."""
+    """Give each sample of an exchange pulse, in volts on its virtual gate, shape (samples,).
+
+    Args:
+        pulse: For a decoupled CZ, that is one half.
+        rate: Samples a second.
+    """
     window = window_of(pulse, rate)
     if not pulse.alpha:
         return pulse.amplitude * window
@@ -74,10 +81,27 @@ def drive_area(calibration: Calibration, qubit: str, pulse: QubitSettings | Crot
         qubit: The name of the qubit that the pulse drives.
         pulse: Its π/2 pulse, or that of a CROT.
     """
-    turns_per_sample = (pulse.frequency - carrier_of(calibration, qubit)) / calibration.awg.sample_rate
+    sideband = pulse.frequency - carrier_of(calibration, qubit)
+    turns_per_sample = sideband / calibration.awg.sample_rate
     loss_by_holding = float(np.sinc(turns_per_sample))
-    mean_of_window = float(np.mean(pulse.envelope)) if pulse.envelope else 1 - pulse.taper / 2
+    mean_of_window = 1 - pulse.taper / 2
+    if pulse.envelope:
+        mean_of_window = fmean(pulse.envelope)
     return pulse.duration * mean_of_window * loss_by_holding
+
+
+def power_gain(model: SampleModel, calibration: Calibration, qubit: str) -> float:
+    """Give the factor by which a qubit's drive is stronger than at the power that the model states.
+
+    Args:
+        model: Gives each Rabi frequency for one power of the source.
+        calibration: Has the power that is really set.
+        qubit: Its name in both.
+    """
+    calibrated_source = calibration.sources[calibration.qubits[qubit].source]
+    modelled_source = model.sources[model.spins[qubit].source]
+    decibels = calibrated_source.power - modelled_source.power
+    return 10 ** (decibels / 20)
 
 
 def carrier_of(calibration: Calibration, qubit: str) -> float:

@@ -1,6 +1,5 @@
 """The calibration that a perfect tune-up of simulated spins would find. It is read off their model."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from ...core import InputError
 from ...drivers.sim.sample import SampleModel, capacitance_matrix
 from ...sequencer.device import Calibration
 from ._ideal_pulses import IdealPulses, neighbours
-from ._ideal_shapes import PERIODS_OF_EXCHANGE, drive_area, exchange_volts
+from ._ideal_shapes import drive_area, power_gain
+from ._perfect_pairs import perfect_pair
 
 _KEYS_OF_LINE = {"attenuation", "delay", "bias_tee", "tails"}
 _KEYS_OF_MODULATOR = {"delay", "marker_setup", "marker_hold", "iq_gain", "iq_phase", "i_offset", "q_offset"}
@@ -43,11 +43,11 @@ def perfect_calibration(model: SampleModel, calibration: Calibration) -> Calibra
     volts_per_potential = _set_gates(values, model)
     _set_points(values, model, volts_per_potential)
     _set_drives(values, model)
-    for name, pair in calibration.couplings.items():
-        _set_exchange(values, name, model, volts_per_potential)
-        if pair.crot is not None:
-            _set_crot(values, name, model)
-    _set_phases(values, model)
+    _set_pairs(values, model, volts_per_potential)
+
+    # The Z rotations that the pulses cause depend on all the other values, so they come last.
+    _set_cz_phases(values, model)
+    _set_crosstalk_phases(values, model)
     return Calibration(**values)
 
 
@@ -95,103 +95,46 @@ def _set_drives(values: _Values, model: SampleModel) -> None:
         source = values["sources"][qubit["source"]]
         source |= modulator.model_dump(include=_KEYS_OF_MODULATOR)
     on_resonance = Calibration(**values)
-    pulses = IdealPulses(model, on_resonance)
     for name, spin in model.spins.items():
-        rabi = spin.rabi * pulses.power_gain(name)
+        rabi = spin.rabi * power_gain(model, on_resonance, name)
         turns_per_volt = rabi * drive_area(on_resonance, name, on_resonance.qubits[name])
         # A π/2 pulse is a quarter of a turn.
         qubits[name]["amplitude"] = 0.25 / turns_per_volt
 
 
-def _pulse_of(values: _Values, name: str) -> _Values:
-    """Give the values of a pair's exchange pulse, whichever way the device is written."""
-    return values["exchange"] or values["pairs"][name]
+def _set_pairs(values: _Values, model: SampleModel, volts_per_potential: dict[str, float]) -> None:
+    """Set the pulses of each pair, whichever way the device is written."""
+    so_far = Calibration(**values)
+    for name in so_far.couplings:
+        pulse = values["exchange"] or values["pairs"][name]
+        pulse |= perfect_pair(model, so_far, name, volts_per_potential)
 
 
-def _set_exchange(
-    values: _Values, name: str, model: SampleModel, volts_per_potential: dict[str, float]
-) -> None:
-    """Find the amplitude at which J adds up to what the recipe needs."""
-    from scipy.optimize import brentq  # It is slow to import, and no run needs it.
-
-    calibration = Calibration(**values)
-    pair = calibration.couplings[name]
-    path = calibration.path_of_pair(name)
-    laws = [law for law in model.couplings.values() if set(law.spins) == set(pair.qubits)]
-    if not laws:
-        raise InputError(f"{path}: the model does not couple {' and '.join(pair.qubits)}. Add that pair.")
-    law = laws[0]
-    alpha = law.alpha / volts_per_potential[law.gate]
-    pulse = _pulse_of(values, name)
-    pulse["gate"] = law.gate
-    # A lab that gives no alpha has chosen to shape the voltage and not J, and that choice is kept.
-    if pulse["alpha"]:
-        pulse["alpha"] = alpha
-    if pair.crot is not None:
-        return
-
-    def excess_periods(amplitude: float) -> float:
-        """By how many periods of J a pulse of these volts overshoots."""
-        rate = calibration.awg.sample_rate
-        trial = pair.model_copy(update={"amplitude": amplitude, "alpha": pulse["alpha"]})
-        growth = np.exp(2 * alpha * exchange_volts(trial, rate))
-        periods = law.residual * growth.sum() / rate
-        return periods - PERIODS_OF_EXCHANGE[pair.recipe]
-
-    # Beyond these volts the model's J stops growing.
-    largest = np.log(law.maximum / law.residual) / (2 * alpha)
-    if not excess_periods(0) < 0 < excess_periods(largest):
-        raise InputError(f"No amplitude gives a CZ in {pair.duration:g} s. Change {path}.duration.")
-    pulse["amplitude"] = brentq(excess_periods, 0, largest, xtol=1e-14)
+def _set_cz_phases(values: _Values, model: SampleModel) -> None:
+    """Set each pair's Z rotations. A device that is written with ``exchange`` has them under its qubits."""
+    tuned = Calibration(**values)
+    pulses = IdealPulses(model, tuned)
+    for name, pair in tuned.couplings.items():
+        phases = pulses.cz_phases(pair)
+        if tuned.exchange is None:
+            values["pairs"][name]["cz_phase"] = phases
+            continue
+        for qubit, settings in values["qubits"].items():
+            settings["cz_phase"] = phases[qubit]
 
 
-def _set_crot(values: _Values, name: str, model: SampleModel) -> None:
-    """Set the frequency, the amplitude and the phase of a CROT's microwaves, in turn."""
-    crot = _pulse_of(values, name)["crot"]
-
-    def left_over() -> np.ndarray:
-        trial = Calibration(**values)
-        return IdealPulses(model, trial).left_over(trial.couplings[name])
-
-    calibration = Calibration(**values)
-    pair = calibration.couplings[name]
-    assert pair.crot is not None
-    pulses = IdealPulses(model, calibration)
-    crot["frequency"] = pulses.crot_frequency(pair)
-
-    # The exchange mixes in the control, which changes the Rabi frequency. A trial that is meant to flip
-    # the target half of the time measures that.
-    target = pair.qubits[1]
-    on_resonance = pair.crot.model_copy(update={"frequency": crot["frequency"]})
-    rabi = model.spins[target].rabi * pulses.power_gain(target)
-    crot["amplitude"] = 0.25 / (rabi * drive_area(calibration, target, on_resonance))
-    flipped = abs(left_over()[-1])
-    crot["amplitude"] *= math.pi / (2 * math.asin(flipped))
-
-    # The drive's phase turns the two flips in opposite senses, and so sets the conditional phase.
-    crot["phase"] = 0.0
-    both_zero, target_is_one, control_is_one, both_one = left_over()
-    conditional = both_zero * both_one / (target_is_one * control_is_one)
-    crot["phase"] = float(np.angle(conditional)) / 2
-
-
-def _set_phases(values: _Values, model: SampleModel) -> None:
-    """Set the Z rotations that the pulses cause. These depend on all the other values, so they come last."""
+def _set_crosstalk_phases(values: _Values, model: SampleModel) -> None:
+    """Set each qubit's Z rotation in the pulses on its neighbours. With only one, that needs no name."""
     tuned = Calibration(**values)
     pulses = IdealPulses(model, tuned)
     qubits = values["qubits"]
-    for name, pair in tuned.couplings.items():
-        for qubit, phase in pulses.cz_phases(pair).items():
-            if tuned.exchange is None:
-                values["pairs"][name]["cz_phase"][qubit] = phase
-            else:
-                qubits[qubit]["cz_phase"] = phase
+    for settings in qubits.values():
+        settings["crosstalk_phases"] = {}
 
-    for qubit in qubits.values():
-        qubit["crosstalk_phases"] = {}
     for spectator, driven in neighbours(tuned):
+        settings = qubits[spectator]
         phase = pulses.crosstalk_phase(spectator, driven)
         if len(qubits) == 2:
-            qubits[spectator]["crosstalk_phase"] = phase
+            settings["crosstalk_phase"] = phase
         else:
-            qubits[spectator]["crosstalk_phases"][driven] = phase
+            settings["crosstalk_phases"][driven] = phase

@@ -20,6 +20,15 @@ from ._cable_models import GateModel, SourceModel
 from ._model import SampleModel
 from ._propagators import propagate
 from ._sample import SimulatedSample
+from ._spin_models import PairModel
 from ._wiring import capacitance_matrix
 
-__all__ = ["GateModel", "SampleModel", "SimulatedSample", "SourceModel", "capacitance_matrix", "propagate"]
+__all__ = [
+    "GateModel",
+    "PairModel",
+    "SampleModel",
+    "SimulatedSample",
+    "SourceModel",
+    "capacitance_matrix",
+    "propagate",
+]

@@ -31,7 +31,12 @@ class Duo:
 
 
 def duo_of(model: SampleModel, names: Sequence[str]) -> Duo:
-    """Take one or two spins of a model, in the order of their names."""
+    """Take two spins out of a sample.
+
+    Args:
+        model: The sample.
+        names: Of the first spin and the second. With only one name, the second is a blank.
+    """
     first, second, *_ = (*names, "")
     first_spin = model.spins[first]
     blank = SpinModel(source=first_spin.source, frequency=first_spin.frequency, rabi=0)

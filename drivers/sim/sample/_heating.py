@@ -21,7 +21,14 @@ _STEPS_OF_WARMTH = 100
 def with_heating(
     heating: HeatingModel | None, duo: Duo, blocks: SolvedBlocks, order: Indices
 ) -> tuple[SolvedBlocks, Indices]:
-    """Give the distinct blocks and their order of play, for a sample that is cold as the pass begins."""
+    """Give the distinct blocks and their order of play, for a sample that is cold as the pass begins.
+
+    Args:
+        heating: How the microwaves warm the sample. With None they do not.
+        duo: The spins, each with its full shift.
+        blocks: The distinct blocks of the pass, solved with those shifts.
+        order: The index of the block that is played at each position.
+    """
     if heating is None:
         return blocks, order
 

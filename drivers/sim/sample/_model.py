@@ -97,6 +97,7 @@ class SampleModel(Frozen):
 
     @model_validator(mode="after")
     def _counts_fit(self) -> Self:
+        """The short form of a pair, and the prepared state, each fit only one number of spins."""
         count = len(self.spins)
         if self.exchange and (count != 2 or self.pairs):
             raise ValueError("exchange: is for two spins and no pairs. List each coupled pair under pairs.")
@@ -107,16 +108,16 @@ class SampleModel(Frozen):
 
     @model_validator(mode="after")
     def _gates_exist(self) -> Self:
-        for name, pair in self.couplings.items():
-            field = "exchange" if self.exchange else f"pairs.{name}"
-            _check_names(f"{field}.gate", [pair.gate], self.gates)
-        fields = ["preparation", *(f"reads.{name}" for name in self.reads)]
-        for field, destination in zip(fields, self.destinations, strict=True):
-            _check_names(f"{field}.point", destination.point, self.gates)
-            for zone in destination.via:
-                _check_names(f"{field}.via", zone.point, self.gates)
-            for zone in destination.back:
-                _check_names(f"{field}.back", zone.point, self.gates)
+        """Whatever is given by a gate's name must name one of the model's gates."""
+        if self.exchange:
+            _check_names("exchange.gate", [self.exchange.gate], self.gates)
+        for name, pair in self.pairs.items():
+            _check_names(f"pairs.{name}.gate", [pair.gate], self.gates)
+
+        _check_points("preparation", self.preparation, self.gates)
+        for name, read in self.reads.items():
+            _check_points(f"reads.{name}", read, self.gates)
+
         for name, gate in self.gates.items():
             _check_names(f"gates.{name}.feels", gate.feels, self.gates)
         for name, spin in self.spins.items():
@@ -125,12 +126,18 @@ class SampleModel(Frozen):
 
     @model_validator(mode="after")
     def _spins_are_whole(self) -> Self:
+        """Each spin needs its source, the neighbours that it names, and a sample that can warm up."""
         for name, spin in self.spins.items():
             _check_names(f"spins.{name}.source", [spin.source], self.sources)
             if isinstance(spin.crosstalk, dict):
                 _check_names(f"spins.{name}.crosstalk", spin.crosstalk, self.spins)
             if spin.heating and self.heating is None:
                 raise ValueError(f"spins.{name}.heating: needs the section heating, with energy and cooling.")
+        return self
+
+    @model_validator(mode="after")
+    def _spins_differ(self) -> Self:
+        """No pulse could tell two spins apart that share a source and a frequency."""
         for first, second in combinations(self.spins.values(), 2):
             if (first.source, first.warm_frequency) == (second.source, second.warm_frequency):
                 raise ValueError(f"spins: two are at {first.frequency:g} Hz on one source. Move one.")
@@ -138,6 +145,7 @@ class SampleModel(Frozen):
 
     @model_validator(mode="after")
     def _pairs_differ(self) -> Self:
+        """Two spins have at most one exchange."""
         coupled: list[set[str]] = []
         for name, pair in self.pairs.items():
             _check_names(f"pairs.{name}.spins", pair.spins, self.spins)
@@ -149,6 +157,7 @@ class SampleModel(Frozen):
 
     @model_validator(mode="after")
     def _reads_are_whole(self) -> Self:
+        """Each read must make plain which spins it measures, and which sensor sees it."""
         for name, read in self.reads.items():
             if not read.spins and name not in (_PARITY, *self.spins):
                 raise ValueError(f"reads.{name}: give its spins, or name it parity or after one spin.")
@@ -158,6 +167,15 @@ class SampleModel(Frozen):
             elif len(self.sensors) > 1:
                 raise ValueError(f"reads.{name}: give its sensor. Valid: {', '.join(self.sensors)}.")
         return self
+
+
+def _check_points(field: str, destination: DestinationModel, gates: Collection[str]) -> None:
+    """Check the gates of a destination's own point, and of each point on its two ways."""
+    _check_names(f"{field}.point", destination.point, gates)
+    for zone in destination.via:
+        _check_names(f"{field}.via", zone.point, gates)
+    for zone in destination.back:
+        _check_names(f"{field}.back", zone.point, gates)
 
 
 def _check_names(field: str, names: Iterable[str], valid: Collection[str]) -> None:

@@ -51,11 +51,13 @@ def _ranked_pairs(
     model: SampleModel, tones: Mapping[str, Tone], wiring: SampleWiring, spans: SampleSpans, period: float
 ) -> list[tuple[str, str]]:
     """Give the spins of each coupling, the most important first, as blocks from all over the pass show."""
-    changing = np.flatnonzero(~spans.holds)  # Every step begins with such a block.
+    # A hold has no pulse in it. Every step begins with a block of the other kind, so there are some.
+    changing = np.flatnonzero(~spans.holds)
     stride = len(changing) // _BLOCKS_SURVEYED + 1
     surveyed = changing[::stride]
     offsets = np.arange(spans.lengths[surveyed].max())
-    potentials, drives = wiring.at(spans.starts[surveyed] + offsets[:, None])
+    times = spans.starts[surveyed] + offsets[:, None]
+    potentials, drives = wiring.at(times)
 
     driven = {}
     for name, spin in model.spins.items():
@@ -72,10 +74,19 @@ def _ranked_pairs(
 
 
 def _power_at(drive: Complexes, turns_per_sample: float) -> float:
-    """Give the mean square volts at one frequency, in blocks of I + iQ of shape (samples, blocks)."""
-    samples = np.arange(len(drive))
+    """Give the mean square volts that some blocks have at one frequency.
+
+    Args:
+        drive: I + iQ, shape (samples, blocks).
+        turns_per_sample: The frequency, counted from the carrier.
+    """
+    count = len(drive)
+    middles = np.arange(count) + 0.5
+
     # A smooth window keeps the pulses on a neighbour from counting for this spin.
-    window = np.sin(np.pi * (samples + 0.5) / len(drive)) ** 2
-    reference = window * np.exp(-2j * np.pi * turns_per_sample * samples)
+    window = np.sin(np.pi * middles / count) ** 2
+    turns = turns_per_sample * middles
+    reference = window * np.exp(-2j * np.pi * turns)
+
     amplitudes = reference @ drive / window.sum()
     return float(np.mean(np.abs(amplitudes) ** 2))

@@ -68,7 +68,14 @@ class SensorResponse:
     def sensor(
         self, starts: Floats, point_duration: float, points: int, input_number: int = 1
     ) -> NDArray[np.float64]:
-        """Give the volts on one input, averaged over each point after each start: shape (starts, points)."""
+        """Give the volts on one input, averaged over each point: shape (records, points).
+
+        Args:
+            starts: Seconds from the start of the pass to each record.
+            point_duration: The seconds of a point.
+            points: How many points follow each other in a record.
+            input_number: The digitizer's input, counted from 1. One that no sensor feeds has only noise.
+        """
         deviation = self._model.sensor_noise * np.sqrt(_NOISE_REFERENCE_TIME / point_duration)
         volts = self._rng.normal(0, deviation, (len(starts), points))
 
@@ -83,8 +90,10 @@ class SensorResponse:
             # The imaginary part of a number is the real part of −i times it.
             quadrature = 1 if input_number == sensor.input else -1j
             carrier = quadrature * _mean_carrier(sensor.intermediate_frequency, point_duration, points)
+
+            axis = np.exp(1j * sensor.phase)
             offset = complex(sensor.i_offset, sensor.q_offset)
-            volts += levels * (carrier * np.exp(1j * sensor.phase)).real
+            volts += levels * (carrier * axis).real
             volts += (carrier * offset).real
         return volts
 
@@ -94,7 +103,14 @@ class SensorResponse:
 
 
 def _mean_levels(steps: Sequence[Floats], starts: Floats, point_duration: float, points: int) -> Floats:
-    """Average a voltage that moves in these steps over each point after each start."""
+    """Average a voltage that moves in these steps over each point after each start.
+
+    Args:
+        steps: What ``move_charges`` gives, for each read that one sensor sees.
+        starts: Seconds from the start of the pass to each record.
+        point_duration: The seconds of a point.
+        points: How many points follow each other in a record.
+    """
     start_of_pass = np.zeros((2, 1))
     seconds, changes = np.hstack([start_of_pass, *steps])
     in_time = np.argsort(seconds, kind="stable")

@@ -89,15 +89,17 @@ def find_timeline(model: SampleModel, blocks: SolvedBlocks, order: Indices) -> S
         passages.append(zone_passages)
         scramble_chances.append(_scramble_chances(model, zone, speeds))
 
-    destinations = model.destinations
-    preparation_visits, *read_visits = visits[: len(destinations)]
-    on_the_way = iter(visits[len(destinations) :])
+    # The model lists its destinations first, and then the zones on their ways.
+    count = len(model.destinations)
+    at_destinations = visits[:count]
+    on_the_way = iter(visits[count:])
     rests = np.flatnonzero(blocks.at_rest[order])
-    for destination, own_visits in zip(destinations, visits, strict=False):
+    for destination, own_visits in zip(model.destinations, at_destinations, strict=True):
         strayed = _strayed(destination, own_visits, on_the_way, rests)
         passages.append(strayed)
         scramble_chances.append(np.ones(len(strayed)))
 
+    preparation_visits, *read_visits = at_destinations
     entries, exits = preparation_visits.T
     prepared_at = seconds_at[entries] + model.preparation.dwell
     preparations = np.minimum(np.searchsorted(seconds_at, prepared_at), exits)
@@ -169,15 +171,25 @@ def _strayed(
 
     # A way that is followed backwards in time is one on which all positions change their sign.
     reversed_there = [-stays[::-1, ::-1] for stays in reversed(there)]
-    came_right = _follows(reversed_there, -entries, -rests[::-1] - 1)
+    ends_of_rests = rests + 1
+    came_right = _follows(reversed_there, -entries, -ends_of_rests[::-1])
+
     left_right = _follows(back, exits, rests)
     return np.append(entries[~came_right], exits[~left_right])
 
 
 def _follows(way: list[Indices], starts: Indices, rests: Indices) -> Flags:
-    """Say whether, from each start on, the zones of a way are visited in turn before the next rest."""
+    """Say whether, from each start on, the zones of a way are visited in turn before the next rest.
+
+    Args:
+        way: For each zone in its order, the positions of entry and exit of its visits.
+        starts: The positions from which the way is to be taken.
+        rests: The positions at the operating point, in rising order.
+    """
     never = np.iinfo(np.int64).max
-    next_rests = np.append(rests, never)[np.searchsorted(rests, starts)]
+    rests = np.append(rests, never)
+    next_rests = rests[np.searchsorted(rests, starts)]
+
     reached = starts
     for visits in way:
         entries = np.append(visits[:, 0], never)

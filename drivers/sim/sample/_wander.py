@@ -42,7 +42,11 @@ class SlowShifts(NamedTuple):
 
 
 class Wander:
-    """The slow noise of a whole sample, from one pass to the next. Time passes only while it plays."""
+    """The slow noise of a whole sample, from one pass to the next. Time passes only while it plays.
+
+    Args:
+        model: Its spins, its pairs and its sensors each wander on their own.
+    """
 
     def __init__(self, model: SampleModel) -> None:
         self._model = model
@@ -58,7 +62,12 @@ class Wander:
         self._since_last_draw = np.inf
 
     def next_pass(self, duration: float, rng: Generator) -> SlowShifts:
-        """Give the shifts at the start of a pass, and let its ``duration`` in seconds go by."""
+        """Give the shifts at the start of a pass, and let its time go by.
+
+        Args:
+            duration: Of the pass, in seconds.
+            rng: Draws the noise.
+        """
         shifts = rng.standard_normal(len(self._deviations)) * self._deviations
         shifts += self._drifts * self._seconds
         if self._pink_amplitudes.any():

@@ -104,13 +104,20 @@ class SampleWiring:
 class _LineFilters:
     """A gate's line, as a sum of high-pass filters: each answers a step with one decaying exponential.
 
+    The first filter is the bias tee, which passes everything if the line has none. Each tail adds another.
+
+    Args:
+        gate: Has the channel, the bias tee and the tails.
+        steps: What the AWG plays.
+
     Attributes:
         charges: For each filter, its share of the volts across its capacitor at the start of each step.
     """
 
     def __init__(self, gate: GateModel, steps: PlayedSteps) -> None:
         droop = _loss_per_sample(gate.bias_tee, steps)
-        weights, time_constants = [1.0], [gate.bias_tee]
+        weights = [1.0]
+        time_constants = [gate.bias_tee]
         for tail in gate.tails:
             # A tail that follows a bias tee splits, by partial fractions, into one filter of each kind.
             loss = _loss_per_sample(tail.time, steps)
