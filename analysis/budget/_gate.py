@@ -10,7 +10,7 @@ from ..stages import FittedStage
 
 # The chance of an error on the first qubit alone, on the second alone, and on both, in sixteenths of the
 # losses of the sectors. An error on a qubit flips two of its three Paulis.
-_SIXTEENTHS = {
+_SIXTEENTHS: dict[tuple[int, ...], dict[str, int]] = {
     (0,): {"10": 3, "01": -9, "11": 9},
     (1,): {"10": -9, "01": 3, "11": 9},
     (0, 1): {"10": 9, "01": 9, "11": -9},
@@ -31,7 +31,12 @@ def gate_budget(stages: Sequence[FittedStage], sampling: Sampling, gate: Gate) -
     estimate = gate.estimate
     if estimate is None:
         return None
-    error = Estimate(1 - estimate.value, estimate.stderr, 1 - estimate.high, 1 - estimate.low)
+    error = Estimate(
+        value=1 - estimate.value,
+        stderr=estimate.stderr,
+        low=1 - estimate.high,
+        high=1 - estimate.low,
+    )
 
     repeated = gate.repeated
     if repeated is None or repeated.repeats is None or repeated.coherent_error is None:
@@ -70,12 +75,16 @@ def _error_on(sixteenths: Mapping[str, int], decays: Mapping[str, Quantity]) -> 
     """The part of a stage's 1 − F that is on one set of qubits."""
     slopes = []
     for label, count in sixteenths.items():
-        slopes.append((_AVERAGE_PER_PROCESS * count / 16, loss_of(decays[label])))
+        slope = _AVERAGE_PER_PROCESS * count / 16
+        loss = loss_of(decays[label])
+        slopes.append((slope, loss))
     error = sum(slope * loss.value for slope, loss in slopes)
     return propagate(error, slopes)
 
 
 def _not_negative(part: Estimate, allowance: float) -> Estimate:
     value = max(part.value, 0)
-    high = value + part.high - part.value + allowance
-    return Estimate(value, part.stderr, max(part.low - allowance, 0), high)
+    upper_margin = part.high - part.value
+    low = max(part.low - allowance, 0)
+    high = value + upper_margin + allowance
+    return Estimate(value, part.stderr, low, high)

@@ -75,11 +75,24 @@ def _pulses_per_clifford() -> float:
 
 
 def _fidelity(decay: Estimate) -> Estimate:
-    value, low, high = ((1 + end) / 2 for end in (decay.value, decay.low, decay.high))
-    return Estimate(value, decay.stderr / 2, low, high)
+    return Estimate(
+        value=(1 + decay.value) / 2,
+        stderr=decay.stderr / 2,
+        low=(1 + decay.low) / 2,
+        high=(1 + decay.high) / 2,
+    )
 
 
 def _error_per_pulse(decay: Estimate, pulses: float) -> Estimate:
     """Share a Clifford's decay among its pulses. By convention they pay for the idle time too."""
-    value, high, low = ((1 - end ** (1 / pulses)) / 2 for end in (decay.value, decay.low, decay.high))
-    return Estimate(value, decay.stderr / (2 * pulses), low, high)
+
+    def error(of_clifford: float) -> float:
+        of_pulse = of_clifford ** (1 / pulses)
+        return (1 - of_pulse) / 2
+
+    return Estimate(
+        value=error(decay.value),
+        stderr=decay.stderr / (2 * pulses),
+        low=error(decay.high),
+        high=error(decay.low),
+    )

@@ -9,10 +9,9 @@ import math
 import numpy as np
 
 from ..fitting import FittedCurve
-from ..quantities import Floats
 
 # The scatter must exceed what shots and stochastic errors give by this many of its standard errors.
-# Variances are skewed, so this is passed by chance about once in a thousand experiments.
+# Variances are skewed, so it takes more than the usual three.
 _SIGNIFICANT = 5.0
 
 # A walk takes some steps to spread. Beyond the last loss it has covered the sphere, whatever its pace.
@@ -37,15 +36,19 @@ def coherent_share(curve: FittedCurve) -> float | None:
     if not signal.has_shots or not 0 < curve.decay.value < 1:
         return None
     loss_per_layer = -math.log(curve.decay.value)
-    losses = signal.lengths * loss_per_layer
-    is_telling = (signal.lengths >= _SHORTEST) & (losses <= _MOST_LOSS) & (signal.sizes > 2)
+    longest = _MOST_LOSS / loss_per_layer
+    is_telling = signal.sizes > 2
+    is_telling &= signal.lengths >= _SHORTEST
+    is_telling &= signal.lengths <= longest
     if not is_telling.any():
         return None
 
     # From here on an array has an entry for each telling length.
-    losses = losses[is_telling]
-    heights = curve.function(signal.lengths[is_telling]) - curve.function.asymptote
-    from_shots = signal.average(signal.shot_variance(signal.means))[is_telling]
+    lengths = signal.lengths[is_telling]
+    losses = lengths * loss_per_layer
+    heights = curve.function(lengths) - curve.function.asymptote
+    of_each_sequence = signal.shot_variance(signal.means)
+    from_shots = signal.average(of_each_sequence)[is_telling]
     # Layers differ in their pulses, and dephasing spares a state along Z. Each step adds about its loss².
     from_stochastic = heights**2 * losses * loss_per_layer
     without_coherence = from_shots + from_stochastic
@@ -56,16 +59,21 @@ def coherent_share(curve: FittedCurve) -> float | None:
     if_all_coherent = heights**2 * _relative_variance(losses)
     null_variances = 2 * without_coherence**2 / freedom
     keenness = if_all_coherent / null_variances
-    if keenness @ excess <= _SIGNIFICANT * math.sqrt(keenness**2 @ null_variances):
+    evidence = keenness @ excess
+    by_chance = math.sqrt(keenness**2 @ null_variances)
+    if evidence <= _SIGNIFICANT * by_chance:
         return None
 
     # The share is the one whose walk gives as much scatter, with the walk's own scatter in the weights.
-    weights = freedom * if_all_coherent / (without_coherence + if_all_coherent / 2) ** 2
-    by_share = heights**2 * _relative_variance(np.outer(_SHARES, losses))
-    return float(np.interp(weights @ excess, by_share @ weights, _SHARES))
+    typical_scatter = without_coherence + if_all_coherent / 2
+    weights = freedom * if_all_coherent / typical_scatter**2
+    coherent_losses = np.outer(_SHARES, losses)  # shape (shares, lengths)
+    expected = heights**2 * _relative_variance(coherent_losses)
+    share = np.interp(weights @ excess, expected @ weights, _SHARES)
+    return float(share)
 
 
-def _relative_variance(losses: Floats) -> Floats:
+def _relative_variance(losses: np.ndarray) -> np.ndarray:
     """The variance of z over its squared mean, after a walk on the sphere whose mean z is exp(−loss)."""
     mean_square = 1 / 3 + 2 / 3 * np.exp(-3 * losses)
     return mean_square * np.exp(2 * losses) - 1

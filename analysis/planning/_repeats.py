@@ -1,8 +1,7 @@
 """How often to repeat the gate, and the bounds to expect from that."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from statistics import fmean
 
 from ...sequencer.protocols import Experiment, find_protocol
 from ..repeats import Losses, Reach, exact_losses, is_within_reach, repeated_gate, unsuitable_gate
@@ -72,7 +71,8 @@ def expected_repeated_bounds(
         return None, None
 
     # Where the coherent error is lost in the noise, the margin goes as the square root of an error.
-    low, high = np.mean(found, axis=0).tolist()
+    low = fmean(bounds.low for bounds in found)
+    high = fmean(bounds.high for bounds in found)
     below = max(exact.low - low, 0) * shrink**0.5
     above = max(high - exact.high, 0) * shrink**0.5
     return exact, Bounds(exact.low - below, exact.high + above)

@@ -72,6 +72,21 @@ def test_a_plan_without_a_station(plan):
     assert not proposal["warnings"]
 
 
+@pytest.mark.slow
+def test_repeats_are_proposed_and_chosen_anew(plan):
+    noise = {"layer": {"depolarizing": 0.002}, "cz": {"depolarizing": 0.005}}
+    without = plan(SMALL, noise=noise)
+    assert (without["repeats"], without["proposal"]["repeated"]) == ([2, 16], None)
+
+    too_many = plan(SMALL | {"repeats": [2, 60]}, "--shots", "1e5", noise=noise)
+    assert too_many["repeated"] is None
+    assert any("Repeat it less often" in warning for warning in too_many["warnings"])
+    proposal = too_many["proposal"]
+    assert proposal["experiment"]["repeats"] == [2, 16]
+    narrow, plain = proposal["repeated"]["bounds_with_statistics"], proposal["bounds_with_statistics"]
+    assert plain["low"] < narrow["low"] < 1 - 0.75 * 0.005 < narrow["high"] < plain["high"]
+
+
 def test_a_target_precision_is_met(plan):
     proposed = plan(SMALL, "--precision", "5e-4", noise=NOISE)["proposal"]["experiment"]
     assert np.mean([e.stderr for e in estimates(proposed, NOISE, 4)]) == pytest.approx(5e-4, rel=0.15)
