@@ -103,6 +103,6 @@ def test_the_examples_in_the_docs_work():
         source = names["LabSource"](rack.mw.instrument)
         source.configure(5e9, 1.5)
         source.start()
-        assert astuple(rack.twins["mw"].tone)[:5] == (5e9, 1.5, True, True, True)
+        assert astuple(rack.twins["mw"].tone) == (5e9, 1.5, True, True, True, 500e6)
         source.make_safe()
         assert rack.rack.outputs_on == []

@@ -84,3 +84,15 @@ def test_an_adapter_that_knows_one_wiring_refuses_another(values):
     assert LabSource.limits_for(wiring()) is LabSource.limits
     with pytest.raises(InputError, match="LabSource"):
         LabSource.limits_for(wiring(**values))
+
+
+@pytest.mark.parametrize(
+    ("model", "settings"), [("SGS100A", {"IQ:STAT": True}), ("E8267D", {"DM:STAT": True, "DM:SOUR1": "EXT"})]
+)
+def test_a_new_twin_follows_an_adapter_that_only_turns_iq_modulation_on(model, settings):
+    with bench(source=model) as rack:
+        twin = rack.twins["mw"]
+        for header, value in settings.items():
+            twin[header] = value
+        assert twin.tone.iq_modulated
+        assert twin.tone.max_sideband >= 80e6

@@ -28,7 +28,8 @@ class Sgs100aTwin(ScpiTwin, SourceTwin):
         "[SOURce:]POWer:LIMit[:AMPLitude]": Number(30, -120, 30),
         "[SOURce:]OPMode": Choice("NORMal", "BBBYpass"),
         "[SOURce:]IQ:STATe": Switch(),
-        "[SOURce:]IQ:WBSTate": Switch(),
+        # The factory's value is off. A lab whose own adapter does not set it has turned it on by hand.
+        "[SOURce:]IQ:WBSTate": Switch(True),
         "[SOURce:]IQ:CREStfactor": Number(0, 0, 80),
         "[SOURce:]IQ:IMPairment:STATe": Switch(),
         "[SOURce:]IQ:IMPairment:LEAKage:I": Number(0, -10, 10),
