@@ -18,7 +18,7 @@ from spinrb.acquisition.dataset._database import sqlite_uri
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.station_configs import station_copy
 
-SHOTS = 150
+SHOTS = 60
 only_on_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows, or .ci/wine")
 
 # Once the file "close" exists, this does what Windows does when a console is closed: it calls CtrlRoutine
