@@ -26,37 +26,39 @@ class CurveName(NamedTuple):
         return re.sub(r"\W", "_", f"{self.stage}_{self.sector}", flags=re.ASCII)
 
 
-def add_decays(
-    run: DataSet,
-    shots: int,
-    lengths: Mapping[CurveName, Sequence[int]],
-    means: Mapping[CurveName, Mapping[int, float]],
-) -> None:
-    """Add a run's curves as they stand, and make their datasets the first time.
+class DecayWriter:
+    """Finds or makes the datasets with a run's curves, and adds to them. Both need a transaction.
 
     Curves with the same lengths share a dataset, since QCoDeS exports only variables with the same axis
-    to one table. For most experiments there is just one. Rows are only ever added, since a live plot
-    looks for nothing else.
+    to one table. For most experiments there is just one.
 
     Args:
         run: The dataset of the shots, which those of the curves name as their parent.
-        shots: How many it holds.
         lengths: Those that each curve will have in the end.
-        means: Each curve's mean at each length, as far as it has one yet.
     """
-    curves_by_lengths: dict[tuple[int, ...], list[CurveName]] = defaultdict(list)
-    for curve, own_lengths in lengths.items():
-        curves_by_lengths[tuple(own_lengths)].append(curve)
-    datasets = find_decays(run) or [_create(run, curves) for curves in curves_by_lengths.values()]
 
-    for dataset, (shared_lengths, curves) in zip(datasets, curves_by_lengths.items(), strict=True):
-        rows = []
-        for length in shared_lengths:
-            row = {curve.variable: means.get(curve, {}).get(length, np.nan) for curve in curves}
-            rows.append({"length": length, _SHOTS: shots, **row})
-        # A lab may have marked it as completed when tidying up.
-        dataset.completed = False
-        dataset.add_results(rows)
+    def __init__(self, run: DataSet, lengths: Mapping[CurveName, Sequence[int]]) -> None:
+        self._curves: dict[tuple[int, ...], list[CurveName]] = defaultdict(list)
+        for curve, own_lengths in lengths.items():
+            self._curves[tuple(own_lengths)].append(curve)
+        self._datasets = find_decays(run) or [_create(run, curves) for curves in self._curves.values()]
+        for dataset in self._datasets:
+            # A lab may have marked it as completed when tidying up.
+            dataset.completed = False
+
+    def add(self, shots: int, means: Mapping[CurveName, Mapping[int, float]]) -> None:
+        """Add the curves as they stand. Rows are only ever added, since a live plot looks for nothing else.
+
+        Args:
+            shots: How many the run has stored.
+            means: Each curve's mean at each length, as far as it has one yet.
+        """
+        for dataset, (lengths, curves) in zip(self._datasets, self._curves.items(), strict=True):
+            rows = []
+            for length in lengths:
+                row = {curve.variable: means.get(curve, {}).get(length, np.nan) for curve in curves}
+                rows.append({"length": length, _SHOTS: shots, **row})
+            dataset.add_results(rows)
 
 
 def find_decays(run: DataSet) -> list[DataSet]:

@@ -23,7 +23,7 @@ from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from ...drivers.link import Timing
 from ._database import Location, database_at, open_database, writing
-from ._decays import CurveName, add_decays, find_decays
+from ._decays import CurveName, DecayWriter, find_decays
 from ._export import ShotDataSet, export_if_automatic
 from ._header import TIMING_TAG, Header, Thresholds
 from ._reader import SHOT_AXES, Shots, read_batches
@@ -101,6 +101,7 @@ class Writer:
         self.missing_shots = header.planned_shots - played
         self._variables = ShotVariables(header.calibration)
         self._row_length = row_length(header.planned_shots)
+        self._decays: DecayWriter | None = None
         self._path = location.path
         self._last_checkpoint = -math.inf
         with writing(self._path):
@@ -193,9 +194,10 @@ class Writer:
     def add_decays(
         self, lengths: Mapping[CurveName, Sequence[int]], means: Mapping[CurveName, Mapping[int, float]]
     ) -> None:
-        """Add the curves as they stand to their linked dataset. The arguments are those of ``add_decays``."""
+        """Add the curves as they stand to their datasets. The arguments are those of ``DecayWriter``."""
         stored = self.header.planned_shots - self.missing_shots
-        add_decays(self._dataset, stored, lengths, means)
+        self._decays = self._decays or DecayWriter(self._dataset, lengths)
+        self._decays.add(stored, means)
 
     def set_thresholds(self, thresholds: Thresholds) -> None:
         """Fill in an entry of the header's thresholds."""

@@ -19,6 +19,7 @@ class LiveDecays:
 
     def __init__(self, header: Header) -> None:
         self._header = header
+        self._calibration = header.calibration
         shape = len(header.circuits), outcomes_of_a_circuit(header)
         self._outcomes = np.zeros(shape, np.int64)
         # One shot of each outcome, from every circuit, shows which curves there will be.
@@ -28,9 +29,9 @@ class LiveDecays:
     def add(self, circuits: NDArray[np.integer], bits: NDArray[np.uint8]) -> None:
         """Count shots, from their circuits' numbers, shape (shots,), and bits, shape (records, shots)."""
         header = self._header
-        calibration = header.calibration
+        calibration = self._calibration
         outcomes = to_outcomes(bits, calibration, header.circuits.experiment.qubits, readout_kind(header))
-        cells = circuits.astype(np.intp) * self._outcomes.shape[1] + outcomes
+        cells = circuits.astype(np.intp, copy=False) * self._outcomes.shape[1] + outcomes
         if calibration.preparation.post_select:
             cells = cells[is_prepared(bits, calibration)]
         counted = np.bincount(cells, minlength=self._outcomes.size)

@@ -1,7 +1,6 @@
 """Storing the readings, the bits and the decay curves of a run while it plays."""
 
 import math
-import time
 from itertools import pairwise
 from typing import Any
 
@@ -17,9 +16,8 @@ from ._readings import to_readings, to_real
 from ._readout_fit import ReadoutFit
 
 _FIRST_FIT = 10_000
-_DECAY_SECONDS = 5.0
 # The curves are redrawn no more often than this in a whole run, which keeps their dataset small.
-_MOST_DECAYS = 100
+_MOST_DECAYS = 20
 
 
 class Recorder:
@@ -48,7 +46,6 @@ class Recorder:
         self._shots_seen = 0
         self._next_fit = _FIRST_FIT
         self._decays = LiveDecays(header) if decays else None
-        self._decays_time = -math.inf
         self._decays_shots = -math.inf
         self._writer = Writer(location, header, played)
 
@@ -73,7 +70,8 @@ class Recorder:
             entry = writer.header.thresholds[-1]
             derived = None
             if entry.volts:
-                derived = self._derive(np.tile(circuits, len(shots)), readings, entry)
+                one_pass = np.arange(circuits.start, circuits.stop)
+                derived = self._derive(np.tile(one_pass, len(shots)), readings, entry)
             writer.add_batch(circuits, shots, readings, derived)
             if timing:
                 writer.set_timing(timing)
@@ -153,10 +151,8 @@ class Recorder:
         writer = self._writer
         planned = writer.header.planned_shots
         stored = planned - writer.missing_shots
-        has_waited = time.monotonic() - self._decays_time >= _DECAY_SECONDS
         has_grown = stored - self._decays_shots >= planned / _MOST_DECAYS
-        is_due = stored == planned or (has_waited and has_grown)
+        is_due = stored == planned or has_grown
         if self._decays and is_due:
             writer.add_decays(self._decays.lengths, self._decays.means())
-            self._decays_time = time.monotonic()
             self._decays_shots = stored

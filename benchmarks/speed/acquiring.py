@@ -32,7 +32,7 @@ def measure() -> Iterator[Row]:
 
 
 def storing() -> Row:
-    """Store the same batches, each flushed: we with axes, metadata and thresholding, QCoDeS with none."""
+    """Store the same batches, each flushed: we with axes, metadata, bits and curves, QCoDeS with none."""
     resolved = resolve_station()
     experiment = resolved.complete(Experiment(seed=1))
     circuits = sample_circuits(experiment.replace(shots=-(-SHOTS // len(sample_circuits(experiment)))))
@@ -49,7 +49,9 @@ def storing() -> Row:
         with TemporaryDirectory() as folder:
             header = Header(circuits).with_start(start)
             location = create_run(Path(folder) / "data.db", header, {}, "sample")
-            with closing(Recorder(location, header, 0, compiled.capture.point_duration)) as writer:
+            with closing(
+                Recorder(location, header, 0, compiled.capture.point_duration, decays=True)
+            ) as writer:
                 for batch in batches:
                     writer.store(batch.circuits, batch.shots, readings[: len(batch), None, None])
 

@@ -32,7 +32,7 @@ def _unequal_batches(patch):
     """Batches of 2, 2, 2 and 1 passes, of which the first has no threshold, in rows that span them."""
     patch.setattr(_batches, "BATCH_RECORDS", 300)
     patch.setattr(_recorder, "_FIRST_FIT", 500)
-    patch.setattr(_recorder, "_DECAY_SECONDS", 0)
+    patch.setattr(_rows, "_ONE_ROW", 0)
     patch.setattr(_rows, "_BEST_LENGTH", 250)
 
 
