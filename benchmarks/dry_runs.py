@@ -32,7 +32,7 @@ def list_cases(folder: Path) -> dict[str, tuple[Path, str]]:
     for qubit in ("q1", "q2", "q3", "q4"):
         cases[f"array {qubit} alone"] = (
             station_file("array"),
-            f"qubits: [{qubit}]\nprotocol: standard\ngate: SX",
+            f"qubits: [{qubit}]\nprotocol: simultaneous\ngate: SX",
         )
     for pair in ("q1, q2", "q5, q6"):
         cases[f"six dots {pair}"] = (SIX_DOTS, f"qubits: [{pair}]")
