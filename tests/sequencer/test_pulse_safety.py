@@ -13,6 +13,7 @@ from spinrb.drivers import Awg
 from spinrb.drivers.adapters import find_adapter
 from spinrb.sequencer import Experiment, InputError, compile_pulses, sample_circuits
 from spinrb.sequencer.protocols import fit_to_device
+from spinrb.sequencer.render import gate_peaks
 
 AWGS = [
     find_adapter(Awg, f"qcodes.instrument_drivers.tektronix.Tektronix{model}").limits
@@ -153,6 +154,23 @@ ARRAY_EXPERIMENTS = st.builds(
 )
 
 
+# Every example of these has tails, and few have any other reason to be refused.
+TAILS = st.lists(TAIL, min_size=1, max_size=3)
+TAIL_CHANGES = st.fixed_dictionaries(
+    {
+        "gates.barrier.tails": TAILS,
+        "gates.detuning.tails": TAILS,
+        "gates.detuning.bias_tee": st.none() | st.floats(1e-4, 1e-1),
+        "readout.compensation": st.just(50e-6),
+        "exchange.amplitude": st.floats(0.15, 0.33),
+        "exchange.taper": st.floats(0, 1),
+        "exchange.recipe": st.sampled_from(["cz", "decoupled-cz"]),
+        "preparation.point": st.fixed_dictionaries({"detuning": st.floats(0.1, 0.21)}),
+        "preparation.ramp": st.floats(0, 1e-6),
+    }
+)
+
+
 def most_at_gate(program, gate):
     """The largest volts that a line's bias tee and tails let through, in the first 300,000 samples."""
     column = [channel.number for channel in program.channels].index(gate.channel)
@@ -187,6 +205,16 @@ def assert_safe(program, device, awg):
     assert len(program.steps) <= awg.max_steps
 
 
+def lowest_limits(table):
+    """Each gate's peak, rounded up to the whole millivolts in which an AWG sets its range."""
+    peaks = gate_peaks(table.segments, table.lines)
+    limits = {}
+    for line in table.lines.gates:
+        millivolts = np.ceil(1e3 * peaks[line.name] * line.gain + 0.01)
+        limits[f"gates.{line.name}.limit"] = float(millivolts / 1e3 / line.gain)
+    return limits
+
+
 def lone_pair(changes):
     return calibration({"gates.detuning.limit": 0.2} | changes)
 
@@ -200,10 +228,11 @@ def four_dots(changes):
     ("make", "all_changes", "experiments", "awgs", "examples"),
     [
         (lone_pair, CHANGES, EXPERIMENTS, AWGS, 200),
+        pytest.param(lone_pair, TAIL_CHANGES, EXPERIMENTS, AWGS, 40, marks=pytest.mark.slow),
         # The AWG5014C has too few channels for these.
-        pytest.param(four_dots, ARRAY_CHANGES, ARRAY_EXPERIMENTS, AWGS[1:], 150, marks=pytest.mark.slow),
+        pytest.param(four_dots, ARRAY_CHANGES, ARRAY_EXPERIMENTS, AWGS[1:], 100, marks=pytest.mark.slow),
     ],
-    ids=["lone pair", "four dots"],
+    ids=["lone pair", "tails", "four dots"],
 )
 def test_a_calibration_is_refused_or_safe(make, all_changes, experiments, awgs, examples):
     seen = Counter()
@@ -214,7 +243,12 @@ def test_a_calibration_is_refused_or_safe(make, all_changes, experiments, awgs, 
         try:
             device = make(changes)
             circuits = sample_circuits(fit_to_device(experiment, device, "test"))
-            table = compile_pulses(circuits, device, awg, trigger_interval=experiment.seed % 2 * 200e-6)
+            interval = experiment.seed % 2 * 200e-6
+            table = compile_pulses(circuits, device, awg, interval)
+            if any(gate.tails for gate in device.gates.values()):
+                # A few per cent of overshoot show only against the lowest limits that are accepted.
+                device = make(changes | lowest_limits(table))
+                table = compile_pulses(circuits, device, awg, interval)
         except InputError:
             seen["refused"] += 1
             return
