@@ -22,6 +22,11 @@ class Device:
     experiment: Experiment
     ragged: bool = False
 
+    @property
+    def drifts(self) -> bool:
+        """Whether its noise outlasts a shot, so that a warning of drift is no false alarm."""
+        return any(rotation.drawn != "shot" for rotation in self.noise.slow)
+
 
 def _noise(**errors: Any) -> Noise:
     return Noise(preparation=0.01, readout={"zero_as_one": 0.03, "one_as_zero": 0.08}, **errors)

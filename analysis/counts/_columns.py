@@ -16,6 +16,7 @@ COUNTS_FORMAT = StoredFormat[Any](
 FORMAT = "spinrb_format"
 PROTOCOL = "spinrb_protocol"
 SEED = "spinrb_seed"
+PERIODS = "spinrb_periods"
 RUN = "run"
 PROBABILITY = "probability"
 STDERR = "stderr"
@@ -39,7 +40,7 @@ MOST_QUBITS = 6
 # These say which of a sequence's circuits a row is. Each protocol has some of them.
 _CIRCUIT_KEYS = ("pauli", "parity", "basis", "element", "sector")
 _VALUES = (*SURVIVAL, *PARITY_OUTCOMES, PROBABILITY, STDERR, "p_even", "p_odd", LEAKED)
-NAMES = (*SEQUENCE_KEYS, *_CIRCUIT_KEYS, *_VALUES, BATCH, RUN, FORMAT, PROTOCOL, SEED)
+NAMES = (*SEQUENCE_KEYS, *_CIRCUIT_KEYS, *_VALUES, BATCH, RUN, FORMAT, PROTOCOL, SEED, PERIODS)
 _SPELLINGS = {name.replace("_", ""): name for name in NAMES}
 _SPIN_OUTCOME = re.compile(f"n[01]{{1,{MOST_QUBITS}}}")
 _SPIN_PROBABILITY = re.compile(f"p[01]{{1,{MOST_QUBITS}}}")

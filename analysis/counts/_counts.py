@@ -12,8 +12,9 @@ from ...sequencer.protocols import Circuits, Protocol
 from ..quantities import Ints
 from ._arrays import as_counts, as_labels, table_cells
 from ._choices import Choices
-from ._columns import PROTOCOL, SEED
+from ._columns import PERIODS, PROTOCOL, SEED
 from ._files import file_cells
+from ._periods import periods_column
 from ._pool import pool_rows
 from ._read_rows import read_rows
 from ._rows import Rows
@@ -152,7 +153,10 @@ class Counts:
         """
         rows = self._rows
         stated = None if rows.inferred else rows.protocol
-        write_table(path, self._columns_with_seed(), stated)
+        columns = self._columns_with_seed()
+        if rows.periods is not None and len(rows.periods) > 1:
+            columns[PERIODS] = periods_column(rows.periods)
+        write_table(path, columns, stated)
 
     def _columns_with_seed(self) -> dict[str, np.ndarray]:
         columns = self._rows.columns()

@@ -13,6 +13,7 @@ from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, SEED, SUBJECTS, read_stag
 from ._labels import Labels, plain_label
 from ._mixing import find_sequences, find_subject
 from ._numbers import MAX_LENGTH, read_number, whole_numbers
+from ._periods import read_periods
 from ._probabilities import read_probabilities
 from ._protocol import infer_protocol, refuse_unread_basis, stated_protocol
 from ._rows import Rows, distinct_keys
@@ -48,6 +49,7 @@ def read_rows(cells: Cells) -> Rows:
     length = whole_numbers(cells, "length", MAX_LENGTH)
     written = cells.words("sequence", _sequence_label) if "sequence" in cells.columns else None
     sequences = find_sequences(cells, stage, length, written, keys)
+    periods, period_notes = read_periods(cells, values.outcomes)
     return Rows(
         protocol=protocol,
         inferred=stated is None,
@@ -58,12 +60,13 @@ def read_rows(cells: Cells) -> Rows:
         outcomes=values.outcomes,
         leaked=values.leaked,
         batch=read_batch(cells),
+        periods=periods,
         has_shots=values.has_shots,
         stderr=values.stderr,
         has_sequences=written is not None,
         only_ground_state=values.only_ground_state,
         seed=_read_seed(cells),
-        notes=values.notes + sequences.notes,
+        notes=values.notes + sequences.notes + period_notes,
         doubts=sequences.doubts,
         subject=find_subject(cells),
     )

@@ -32,7 +32,7 @@ class Rows:
         leaked: Shots that were seen to have leaked, and are not among the outcomes.
         batch: The order in time.
         periods: The outcomes again, split by when in its own time each row got them: shape (periods,
-            rows, outcomes). Only a run knows this, and no file holds it.
+            rows, outcomes). A run knows this, and its counts.csv keeps it.
         has_shots: Whether the shots are known. If not, the outcomes of a row are probabilities, and the
             row has the weight of one shot.
         stderr: The standard error of the probability of the first outcome, if the table states it.

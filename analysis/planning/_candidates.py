@@ -12,12 +12,13 @@ from ..simulation import Noise
 from ._size import FEWEST_SEQUENCES, Cost, CostModel, Lengths, most_sequences
 from ._variance import LONGEST, StageVariance, stage_variances
 
-# Two lengths would be the most precise, but could not show that the decay is one exponential.
+# Three lengths would be the most precise, but could not test the shape of the decay.
 _LENGTHS = 6
 
-# What to try as the longest length, in units of 1/(1 − decay). A free asymptote needs the curve's tail.
-_REACHES = (0.25, 0.4, 0.7, 1, 1.5, 2)
-_REACHES_WITH_ASYMPTOTE = (2, 3)
+# What to try as the longest length, in units of 1/(1 − decay). Slow noise shows in the curve's
+# tail, and a free asymptote needs yet more of it.
+_REACHES = (0.4, 0.7, 1, 1.5, 2.2, 3.2)
+_REACHES_WITH_ASYMPTOTE = (2, 3, 5)
 
 _SHOTS = np.array([1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000, 3000, 10_000, 100_000])
 
@@ -35,7 +36,8 @@ class Candidate(NamedTuple):
         lengths: Those of each stage.
         shots: Of each circuit.
         sequences: Of each length.
-        loss: Lower is better. It is the variance if the goal is a budget, and else the cost.
+        loss: Lower is better. It is the variance if the goal is a budget, and else the cost. Either is
+            multiplied by the square of the factor by which slow noise widens the interval.
     """
 
     lengths: tuple[Lengths, ...]
@@ -56,10 +58,15 @@ def list_candidates(
     models = [stages[:_STAGES_OF_ESTIMATE] for stages in models]
     cost_model = CostModel(experiment, choices, cost)
 
+    qubits = len(experiment.qubits)
     candidates = []
     for lengths in product(*choices):
         # From here on, the last axis of each array runs over _SHOTS.
-        variances = _fidelity_variances(models, lengths[:_STAGES_OF_ESTIMATE], len(experiment.qubits))
+        of_estimate = lengths[:_STAGES_OF_ESTIMATE]
+        variances = _fidelity_variances(models, of_estimate, qubits, free_spread=False)
+        of_mixture = _fidelity_variances(models, of_estimate, qubits, free_spread=True)
+        # One end of the interval is the exponential's, and the other the mixture's.
+        widening = np.mean(1 + np.sqrt(of_mixture / variances), axis=0) / 2
         round_costs = cost_model.of_round(lengths, _SHOTS)
         most = most_sequences(experiment, lengths)
 
@@ -67,12 +74,12 @@ def list_candidates(
             assert stderr is not None
             on_hardest_device = variances.max(axis=0)
             sequences = np.maximum(np.ceil(on_hardest_device / stderr**2), _SAFE_SEQUENCES)
-            losses = sequences * round_costs
+            losses = sequences * round_costs * widening**2
             is_possible = sequences <= most
         else:
             sequences = np.minimum(budget // round_costs, most)
             geometric_mean = np.exp(np.log(variances).mean(axis=0))
-            losses = geometric_mean / np.maximum(sequences, 1)
+            losses = geometric_mean * widening**2 / np.maximum(sequences, 1)
             # With a single shot there is nothing cheaper to fall back on, so the fewest will do.
             is_possible = sequences >= np.where(_SHOTS > 1, _SAFE_SEQUENCES, FEWEST_SEQUENCES)
 
@@ -88,7 +95,7 @@ def list_candidates(
 
 
 def _fidelity_variances(
-    models: Sequence[Sequence[StageVariance]], lengths: Sequence[Lengths], qubits: int
+    models: Sequence[Sequence[StageVariance]], lengths: Sequence[Lengths], qubits: int, *, free_spread: bool
 ) -> Floats:
     """Give the variance of the estimate from one sequence of every length, shape (devices, shots).
 
@@ -98,11 +105,12 @@ def _fidelity_variances(
         models: For each device, the model of each stage.
         lengths: Those of each stage.
         qubits: How many are benchmarked.
+        free_spread: Whether the fit is the mixture that allows for slow noise, or the exponential.
     """
     decay_variances = np.zeros((len(models), len(_SHOTS)))
     for device, stages in enumerate(models):
         for stage, stage_lengths in zip(stages, lengths, strict=True):
-            decay_variances[device] += stage.of_decay(stage_lengths, _SHOTS)
+            decay_variances[device] += stage.of_decay(stage_lengths, _SHOTS, free_spread=free_spread)
     dimension = 2**qubits
     fidelity_per_decay = (dimension - 1) / dimension
     return fidelity_per_decay**2 * decay_variances

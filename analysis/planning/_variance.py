@@ -40,12 +40,13 @@ class StageVariance:
     between: Floats
     shot: Floats
 
-    def of_decay(self, lengths: Sequence[int], shots: Ints) -> Floats:
+    def of_decay(self, lengths: Sequence[int], shots: Ints, *, free_spread: bool) -> Floats:
         """Give the variance of the fitted decay, with one sequence of each length.
 
         Args:
             lengths: Those of the design.
             shots: Some numbers of shots to try. The result has the same shape.
+            free_spread: Whether the fit is the mixture that allows for slow noise, or the exponential.
         """
         m = np.array(lengths)
         between = self._interpolate(self.between, m)
@@ -56,6 +57,9 @@ class StageVariance:
         slopes = [m * self.decay ** (m - 1), self.decay**m]
         if self.has_asymptote:
             slopes.append(np.ones(len(m)))
+        if free_spread:
+            # A small spread v multiplies the curve by 1 + v (m ln f)² / 2.
+            slopes.append((m * np.log(self.decay)) ** 2 * self.decay**m)
 
         # The covariance of a weighted fit is the inverse of its Fisher information.
         information = np.einsum("im,sm,jm->sij", slopes, weights, slopes)

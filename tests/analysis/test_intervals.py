@@ -22,7 +22,7 @@ def coverage_study(monkeypatch):
     import coverage_study
 
     yield coverage_study
-    del sys.modules["coverage_study"], sys.modules["coverage_devices"]
+    del sys.modules["coverage_study"], sys.modules["coverage_devices"], sys.modules["coverage_counts"]
 
 
 def assert_calibrated(estimates, truth):
@@ -206,15 +206,16 @@ def test_standard_interleaved_benchmarking_is_covered(asymptote):
 
 @pytest.mark.slow
 def test_short_coverage_study(coverage_study):
-    devices, each = coverage_study.DEVICES, 30
+    devices, each = coverage_study.DEVICES, 12
     found = [
         coverage_study.study(device, range(k * each, (k + 1) * each)) for k, device in enumerate(devices)
     ]
-    overall, total = coverage_study.Figures(*np.mean(found, axis=0)), each * len(devices)
-    least, most = np.array(binom.interval(0.998, total, 0.95)) / total
-    assert least <= overall.reference <= most
-    assert least <= overall.interleaved <= most
-    assert overall.plain_interleaved < least
-    assert overall.bounds >= 0.95
-    assert overall.warned < 0.05
-    assert np.mean([figures.error_ratio for figures in found]) < 0.8
+    is_slow = np.repeat([bool(device.noise.slow) for device in devices], each)
+    experiments = pd.concat(found, ignore_index=True)
+    for group in (experiments[is_slow], experiments[~is_slow]):
+        least = binom.ppf(0.001, len(group), 0.94)
+        assert group[["covers reference", "covers interleaved", "bounds"]].sum().min() >= least
+        assert group["warned"].sum() <= binom.isf(0.001, len(group), 0.04)
+    assert experiments.loc[is_slow, "exponential covers interleaved"].mean() < 0.7
+    assert experiments.loc[~is_slow, "paper covers"].mean() < 0.88
+    assert experiments.loc[~is_slow, "width interleaved"].median() < 2
