@@ -30,6 +30,7 @@ _DOUBTED_FOR_ITS_COST = 1.3
 # The spreads are improved until a step changes them by less than this many standard errors.
 _SETTLED = 0.3
 _MOST_ROUNDS = 8
+_ROUNDS_OF_WORST_SHAPE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +90,8 @@ class _MixtureFit:
     def free_decay(self, which: int) -> Quantity:
         """Give a decay with the spreads free."""
         decay = self.held.parameters[which] + self.steps[which]
-        slopes = self._sensitivity[which]
-        from_stray = abs(slopes @ self._data.stray)
-
-        # Were the curves those of the worst noise with these spreads, the fit would be too high by this.
-        points = self._data.points
-        heights = self.held.amplitudes[points.curve]
-        worst = heights * worst_shape(self.held.parameters, self.spreads, points) + self.held.asymptote
-        from_shape = max(slopes @ (worst - self.held.values), 0)
+        from_stray = abs(self._sensitivity[which] @ self._data.stray)
+        from_shape = max(self.held.parameters[which] - self._worst_decays[which], 0)
         return Quantity(float(decay), self.free_influence[which], (-from_stray - from_shape, from_stray))
 
     def free_spread(self, which: int) -> Quantity:
@@ -111,6 +106,20 @@ class _MixtureFit:
         """Give the curves, with these shares of the errors of the decays and the asymptote."""
         data = self._data
         return assemble_fit(data.signals, data.points, self.held, influence, data.stray)
+
+    @cached_property
+    def _worst_decays(self) -> Floats:
+        """The true decays of the worst-shaped noise that would be fitted as this mixture."""
+        points = self._data.points
+        heights = self.held.amplitudes[points.curve]
+        decays = self.held.parameters
+        spreads = self.spreads
+        for _ in range(_ROUNDS_OF_WORST_SHAPE if spreads.any() else 0):
+            worst = heights * worst_shape(decays, spreads, points) + self.held.asymptote
+            overshoot = self._sensitivity @ (worst - self.held.values)
+            decays = self.held.model.clip(decays - overshoot[: len(decays)], points)
+            spreads = np.clip(spreads - overshoot[self.spread_rows], 0, MOST_SPREAD)
+        return decays
 
     @cached_property
     def _sensitivity(self) -> Floats:
