@@ -13,19 +13,19 @@ from tempfile import TemporaryDirectory
 
 from ruamel.yaml import YAML
 
-import spinrb.station_configs
 from spinrb.acquisition import run
 from spinrb.analysis import analyze
 from spinrb.sequencer import Experiment
+from spinrb.station_configs import station_copy
 
-_STATIONS = Path(spinrb.station_configs.__file__).parent
 _NOISE_KEYS = ("slow_noise", "t1", "t2", "quality")
 
 
 def write_station(folder: Path, seed: int) -> Path:
     """Copy the default station, with the slow exchange as its only noise, drawn from a seed."""
     yaml = YAML()
-    model = yaml.load(_STATIONS / "default-model.yaml")
+    files = station_copy("default")
+    model = yaml.load(files["default-model.yaml"])
     sample = model["sample"]
     for part in (*sample["spins"].values(), sample["exchange"]):
         for key in _NOISE_KEYS:
@@ -35,7 +35,7 @@ def write_station(folder: Path, seed: int) -> Path:
     yaml.dump(model, folder / "default-model.yaml")
 
     station = folder / "default.yaml"
-    station.write_bytes((_STATIONS / "default.yaml").read_bytes())
+    station.write_text(files["default.yaml"], encoding="utf-8")
     return station
 
 
