@@ -8,7 +8,6 @@ outputs included, when a run is killed. The data are checked with plain SQLite a
 
 import argparse
 import csv
-import hashlib
 import io
 import json
 import multiprocessing
@@ -46,24 +45,22 @@ def play(folder: Path, station: Path) -> None:
         run(EXPERIMENT, station, out=folder, progress=False)
 
 
-def stored(folder: Path) -> tuple[list[bytes], np.ndarray, np.ndarray]:
-    """Return a hash of each batch, and how often each shot's reading and its bit are stored."""
-    hashes, readings, bits = [], *np.zeros((2, CIRCUITS, EXPERIMENT.shots), int)
+def stored(folder: Path) -> tuple[bytes, np.ndarray, np.ndarray]:
+    """Return the shots in order, as bytes, and how often each one's reading and its bit are stored."""
+    in_order, readings, bits = b"", *np.zeros((2, CIRCUITS, EXPERIMENT.shots), int)
     if not (folder / "data.db").exists():
-        return hashes, readings, bits
+        return in_order, readings, bits
     # Read-only, or closing would tidy up the files that the next resume is meant to meet.
     with closing(sqlite3.connect(f"{(folder / 'data.db').as_uri()}?mode=ro", uri=True)) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        ((table,),) = database.execute("SELECT result_table_name FROM runs").fetchall()
+        ((table,),) = database.execute("SELECT result_table_name FROM runs WHERE run_id = 1").fetchall()
         query = f'SELECT circuit, shot, reading_parity, bit_parity FROM "{table}" WHERE shot IS NOT NULL'
-        for circuit, shot, reading, bit in database.execute(query):
-            where = np.load(io.BytesIO(circuit)), np.load(io.BytesIO(shot))
-            if reading:
-                hashes.append(hashlib.sha256(circuit + shot + reading).digest())
-                np.add.at(readings, where, 1)
-            if bit:
-                np.add.at(bits, where, 1)
-    return hashes, readings, bits
+        for row in database.execute(query):
+            circuit, shot, reading, bit = [np.load(io.BytesIO(blob)) for blob in row]
+            in_order += np.column_stack([circuit, shot, reading]).astype(float).tobytes()
+            np.add.at(readings, (circuit, shot), 1)
+            np.add.at(bits, (circuit, shot), np.isfinite(bit))
+    return in_order, readings, bits
 
 
 def odd_fractions(folder: Path) -> np.ndarray:
@@ -108,18 +105,18 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
     expected = odd_fractions(scratch / "undisturbed")
     seen: Counter[str] = Counter()
     while seen["kills"] < kills:
-        folder, before = scratch / f"run{seen['runs']}", []
+        folder, before = scratch / f"run{seen['runs']}", b""
         while attempt(folder, *moment() if seen["kills"] < kills else ())[0]:
-            hashes, readings, _ = stored(folder)
-            assert hashes[: len(before)] == before, "a stored batch was lost or changed"
+            in_order, readings, _ = stored(folder)
+            assert in_order.startswith(before), "a stored batch was lost or changed"
             assert readings.max() <= 1, "a shot was stored twice"
-            before = hashes
+            before = in_order
             seen.update({"kills": 1, "with outputs on": bool(rack.outputs_on)})
             if readings.all():
                 seen["after the last batch"] += 1
                 assert not attempt(folder)[0]
                 break
-        assert stored(folder)[0][: len(before)] == before
+        assert stored(folder)[0].startswith(before)
         assert not rack.outputs_on
         # Nearly every circuit has one outcome, so shots that went to the wrong one would show.
         assert np.abs(odd_fractions(folder) - expected).mean() < 0.08
