@@ -90,10 +90,10 @@ class ShotVariables:
         row = {}
         for (record, is_complex), values in zip(self._records, readings, strict=True):
             if is_complex:
-                row[variable("i", record)] = values.real
-                row[variable("q", record)] = values.imag
+                row[variable("i", record)] = np.real(values)
+                row[variable("q", record)] = np.imag(values)
             else:
-                row[variable("reading", record)] = values.real
+                row[variable("reading", record)] = np.real(values)
         return row
 
     def from_measured(self, row: Row) -> NDArray[Any]:

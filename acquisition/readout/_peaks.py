@@ -18,7 +18,7 @@ _Floats = NDArray[np.float64]
 def project(readings: ArrayLike, angle: float) -> NDArray[Any]:
     """Give the part of each I + iQ along the axis that is ``angle`` radians from I, towards Q."""
     readings = np.asarray(readings)
-    return readings.real * math.cos(angle) + readings.imag * math.sin(angle)
+    return np.real(readings) * math.cos(angle) + np.imag(readings) * math.sin(angle)
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class ReadFit:
     ) -> Self:
         """Fit the readings after the gates. An axis or a threshold that is None is fitted too."""
         if not read.is_complex:
-            readings = readings.real
+            readings = np.real(readings)
             bins = Bins.from_readings(readings)
             peaks = fit_bins(bins, read.one_reads)
         elif angle is not None:

@@ -62,7 +62,7 @@ def to_real(readings: _Volts, calibration: Calibration, angles: Mapping[str, flo
     """
     if not np.iscomplexobj(readings):
         return readings
-    real = readings.real.copy()
+    real = np.real(readings).copy()
     for index, name in enumerate(calibration.records):
         if calibration.full_reads[name].is_complex:
             real[index] = project(readings[index], angles.get(name, np.nan))
@@ -90,7 +90,7 @@ def _level(traces: _Volts, read: Read, point_duration: float) -> _Volts:
     if np.iscomplexobj(traces):
         weights, _ = np.linalg.pinv(np.column_stack([carrier, np.ones(points)]))
         return traces @ weights.astype(np.complex64)
-    shapes = np.column_stack([carrier.real, -carrier.imag, np.ones(points)])
+    shapes = np.column_stack([np.real(carrier), -np.imag(carrier), np.ones(points)])
     of_i, of_q, _ = np.linalg.pinv(shapes).astype(np.float32)
     return traces @ of_i + 1j * (traces @ of_q)
 
