@@ -73,7 +73,7 @@ def test_ibm_default_fit_with_a_free_asymptote(samples):
 
 
 def test_ibm_default_fit_with_a_fixed_asymptote_only_overlaps_the_known_range(samples):
-    """It gives 2.9e-4, from 2.61e-4 to 3.21e-4, which just misses the centre of the unweighted 2.6(2)e-4."""
+    """It gives 3.0e-4, from 2.7e-4 to 3.9e-4, which just misses the centre of the unweighted 2.6(2)e-4."""
     estimate = ibm_estimate(samples, asymptote=0.5)
     assert 1 - estimate.high < 2.8e-4
     assert 1 - estimate.low > 2.4e-4
