@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core import InputError, origin_of
 from ...sequencer.protocols import Circuits, Role
-from ._gates import noisy_gates
+from ._gates import NoisyGates, noisy_gates
 from ._noise import Noise
 from ._outcomes import SMALLEST_LEAK, readout_effects, start_state
 from ._slow import draw_slow_noise, entry_basis, entry_phases
@@ -20,6 +20,11 @@ _PLACE_OF_ROLE = {Role.LAYER: "layer", Role.RECOVERY: "layer", Role.GATE: "gate"
 def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> np.ndarray:
     """Play every shot under its own slow noise.
 
+    Args:
+        circuits: What to play.
+        noise: The errors of the device, with at least one slow rotation.
+        rng: Draws the slow noise, and then the outcomes.
+
     Returns:
         Shape (circuits, shots). The position of each shot's outcome in the counts table, or the number
         of outcomes for a detected leak.
@@ -34,27 +39,63 @@ def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> np
             f"shots, and the experiment has {total:,}. Use fewer shots or sequences."
         )
     player = _ShotPlayer(circuits, noise)
-    draws = draw_slow_noise(noise, len(circuits), circuits.shots, rng)
-    chances = rng.random(draws.shape[:2], np.float32)
+    shape = (len(circuits), circuits.shots)
+    draws = draw_slow_noise(noise, *shape, rng)
+    chances = rng.random((*shape, 1), np.float32)
 
-    outcomes = np.empty(draws.shape[:2], np.int8)
+    outcomes = np.empty(shape, np.int8)
     for rows in _alike_sequences(circuits):
         probabilities = player.play(rows, draws[rows])
-        is_passed = probabilities.cumsum(axis=-1) <= chances[rows][..., None]
-        outcomes[rows] = np.minimum(is_passed.sum(axis=-1), player.last_outcome)
+        # A shot has the first outcome at which the running sum exceeds its uniform random number.
+        running_sums = probabilities.cumsum(axis=-1)
+        is_passed = running_sums <= chances[rows]
+        passed = is_passed.sum(axis=-1)
+        outcomes[rows] = np.minimum(passed, player.last_outcome)
     return outcomes
 
 
 def _alike_sequences(circuits: Circuits) -> list[np.ndarray]:
-    """Group the circuits by stage and length, a few sequences at a time: shape (sequences, variants)."""
-    every_row = np.arange(len(circuits)).reshape(len(circuits.sequence_keys), -1)
-    at_once = max(_SHOTS_AT_ONCE // (every_row.shape[1] * circuits.shots), 1)
-    _, point = np.unique(circuits.sequence_keys[:, :2], axis=0, return_inverse=True)
+    """Group the circuits by stage and length, a few sequences at a time.
+
+    Returns:
+        The numbers of each group's circuits, in the shape (sequences, variants).
+    """
+    sequences = len(circuits.sequence_keys)
+    variants = len(circuits) // sequences
+    every_row = np.arange(len(circuits)).reshape(sequences, variants)
+    shots_of_sequence = variants * circuits.shots
+    at_once = max(_SHOTS_AT_ONCE // shots_of_sequence, 1)
+
+    stage_and_length = circuits.sequence_keys[:, :2]
+    points, point = np.unique(stage_and_length, axis=0, return_inverse=True)
     groups = []
-    for number in range(point.max() + 1):
+    for number in range(len(points)):
         rows = every_row[point == number]
-        groups += np.split(rows, range(at_once, len(rows), at_once))
+        cuts = range(at_once, len(rows), at_once)
+        groups += np.split(rows, cuts)
     return groups
+
+
+def _block_matrices(circuits: Circuits, gates: NoisyGates) -> np.ndarray:
+    """Give the transfer matrix of each block with its steady noise, shape (blocks, 4^q, 4^q)."""
+    matrices = []
+    for number, role in enumerate(circuits.roles.tolist()):
+        block = circuits.block(number)
+        matrices.append(gates.matrix(role, block))
+    return np.array(matrices)
+
+
+def _can_leak(matrices: np.ndarray) -> bool:
+    """Tell whether any of some transfer matrices loses population."""
+    # The first row of a map that loses nothing is that of the identity.
+    lossless = np.eye(1, matrices.shape[1])
+    lost = np.abs(matrices[:, 0] - lossless)
+    return bool(lost.max() > SMALLEST_LEAK)
+
+
+def _single(array: np.ndarray) -> np.ndarray:
+    """Round to single precision, which halves the time, and errs by about 1e-7 for each block."""
+    return array.astype(np.float32)
 
 
 class _ShotPlayer:
@@ -72,21 +113,23 @@ class _ShotPlayer:
         gates = noisy_gates(circuits.experiment, noise)
         qubits = gates.protocol.qubits
         basis = entry_basis(qubits)
-        roles = circuits.roles.tolist()
-        matrices = np.array([gates.matrix(role, circuits.block(block)) for block, role in enumerate(roles)])
+        matrices = _block_matrices(circuits, gates)
         effects = readout_effects(gates)
 
         self._circuits = circuits
-        self._phases = {place: entry_phases(noise, place, qubits) for place in ("layer", "gate")}
-        # States are rows here, so each matrix is transposed.
-        self._matrices = (basis @ matrices.mT @ basis.T).astype(np.float32)
-        self._start = (basis @ start_state(gates)).astype(np.float32)
-        self._effects = (basis @ effects).astype(np.float32)
+        self._phases = {}
+        for place in ("layer", "gate"):
+            phases = entry_phases(noise, place, qubits)
+            self._phases[place] = _single(phases)
 
-        # The first row of a map that loses nothing is that of the identity.
-        most_lost = np.abs(matrices[:, 0] - np.eye(1, len(basis))).max()
-        shows_leaks = most_lost > SMALLEST_LEAK and noise.leaked == "detected"
-        self.last_outcome = effects.shape[1] if shows_leaks else effects.shape[1] - 1
+        # States are rows here, so each matrix is transposed.
+        self._matrices = _single(basis @ matrices.mT @ basis.T)
+        self._start = _single(basis @ start_state(gates))
+        self._effects = _single(basis @ effects)
+
+        self.last_outcome = effects.shape[1] - 1
+        if noise.leaked == "detected" and _can_leak(matrices):
+            self.last_outcome += 1
 
     def play(self, rows: np.ndarray, draws: np.ndarray) -> np.ndarray:
         """Give the probabilities of each shot's outcomes, shape (sequences, variants, shots, outcomes).
@@ -98,35 +141,65 @@ class _ShotPlayer:
         circuits = self._circuits
         factors = {}
         for place, phases in self._phases.items():
-            angles = draws @ phases.astype(np.float32)
+            angles = draws @ phases
             factors[place] = np.cos(angles) + 1j * np.sin(angles)
 
-        states = np.tile(self._start, (*draws.shape[:3], 1))
+        heads = circuits.head[rows]
+        tails = circuits.tail[rows]
         # The variants of a sequence share their body, which is played on all their shots in one product.
-        for parts in (circuits.head[rows], circuits.body[rows[:, 0]], circuits.tail[rows]):
-            shape = (parts.size, -1, len(self._start))
-            states = self._play_parts(parts.ravel(), states.reshape(shape), factors)
-        return states.reshape(*draws.shape[:3], -1) @ self._effects
+        bodies = circuits.body[rows[:, 0]]
+
+        every_shot = draws.shape[:3]
+        coordinates = len(self._start)
+        states = np.tile(self._start, (*every_shot, 1))
+        for parts in (heads, bodies, tails):
+            by_part = states.reshape(parts.size, -1, coordinates)
+            states = self._play_parts(parts.ravel(), by_part, factors)
+        by_shot = states.reshape(*every_shot, coordinates)
+        return by_shot @ self._effects
 
     def _play_parts(
         self, parts: np.ndarray, states: np.ndarray, factors: dict[str, np.ndarray]
     ) -> np.ndarray:
-        """Play each part on its own states, which have the shape (parts, shots, 4^q)."""
+        """Play each part on its own states.
+
+        Args:
+            parts: The numbers of the parts.
+            states: Shape (parts, shots, 4^q). They are changed in place, and returned.
+            factors: For ``"layer"`` and ``"gate"``, the phase factor of each pair of those coordinates.
+        """
         circuits = self._circuits
         starts = circuits.part_starts[parts]
-        sizes = circuits.part_starts[parts + 1] - starts
+        ends = circuits.part_starts[parts + 1]
+        sizes = ends - starts
         pair_shape = states.view(np.complex64).shape
 
         # The parts of one stage and length differ only by a change of basis, and so by their size.
         for size in np.unique(sizes):
             own = np.flatnonzero(sizes == size)
-            blocks = circuits.part_blocks[starts[own] + np.arange(size)[:, None]]
-            own_factors = {place: each.reshape(pair_shape)[own] for place, each in factors.items()}
-            moving = states[own]
-            for step, role in zip(blocks, circuits.roles[blocks[:, 0]].tolist(), strict=True):
-                moving = moving @ self._matrices[step]
-                if role in _PLACE_OF_ROLE:
-                    pairs = moving.view(np.complex64)
-                    pairs *= own_factors[_PLACE_OF_ROLE[role]]
-            states[own] = moving
+            times = np.arange(size)[:, None]
+            blocks = circuits.part_blocks[starts[own] + times]
+            own_factors = {}
+            for place, each in factors.items():
+                own_factors[place] = each.reshape(pair_shape)[own]
+            states[own] = self._play_blocks(blocks, states[own], own_factors)
+        return states
+
+    def _play_blocks(
+        self, blocks: np.ndarray, states: np.ndarray, factors: dict[str, np.ndarray]
+    ) -> np.ndarray:
+        """Play parts whose blocks have the same role at each time.
+
+        Args:
+            blocks: Shape (times, parts). Their numbers.
+            states: Shape (parts, shots, 4^q).
+            factors: Those of the slow noise, each in the shape (parts, shots, 4^q / 2).
+        """
+        roles = self._circuits.roles[blocks[:, 0]]
+        for step, role in zip(blocks, roles.tolist(), strict=True):
+            states = states @ self._matrices[step]
+            place = _PLACE_OF_ROLE.get(role)
+            if place is not None:
+                pairs = states.view(np.complex64)
+                pairs *= factors[place]
         return states

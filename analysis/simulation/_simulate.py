@@ -38,18 +38,28 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
 
 
 def _count_shots(circuits: Circuits, noise: Noise, outcomes: np.ndarray) -> Counts:
-    """Count outcomes of the shape (circuits, shots). If shots share their noise, keep their order in time."""
+    """Count the outcome of each shot. If shots share their noise, keep their order in time.
+
+    Args:
+        circuits: Those that were played.
+        noise: Tells how its slow rotations were drawn.
+        outcomes: Shape (circuits, shots), from ``draw_shots``.
+    """
     size, shots = outcomes.shape
     periods = count_periods(size)
     period = np.arange(shots) * periods // shots
-    # The last column is for the shots that leaked.
-    shape = (periods, size, len(circuits.protocol.outcomes) + 1)
-    cells = np.ravel_multi_index((period, np.arange(size)[:, None], outcomes), shape)
-    counted = np.bincount(cells.ravel(), minlength=np.prod(shape)).reshape(shape)
+    circuit = np.arange(size)[:, None]
 
-    totals = counted.sum(axis=0)
-    leaked = totals[:, -1] if totals[:, -1].any() else None
+    # The last column is for the shots that leaked.
+    columns = len(circuits.protocol.outcomes) + 1
+    counted = np.zeros((periods, size, columns), np.int64)
+    np.add.at(counted, (period, circuit, outcomes), 1)
+    stayed = counted[:, :, :-1]
+    leaked = counted[:, :, -1].sum(axis=0)
+    if not leaked.any():
+        leaked = None
+
     if all(rotation.drawn == "shot" for rotation in noise.slow):
-        return Counts.from_circuits(circuits, totals[:, :-1], leaked=leaked)
+        return Counts.from_circuits(circuits, stayed.sum(axis=0), leaked=leaked)
     one_batch = np.zeros(size, np.int64)
-    return from_periods(circuits, counted[:, :, :-1], one_batch, leaked)
+    return from_periods(circuits, stayed, one_batch, leaked)

@@ -84,8 +84,7 @@ def share_errors_over_time(
     sizes = []
     columns = {scored.signal: [] for scored in every}
     for deviations, count in ((within, uploads * len(periods)), (between, uploads)):
-        p_values = [_p_value({each.signal: deviations[each.signal] for each in stage}) for stage in stages]
-        if min(p_values, default=1) * len(stages) < _FALSE_ALARM:
+        if _scatter_too_much(stages, deviations):
             sizes.append(int(count))
             for signal, parts in deviations.items():
                 columns[signal].append(_add_up(parts, len(signal.lengths), count))
@@ -101,7 +100,14 @@ def share_errors_over_time(
 def _within_sequences(
     scored: ScoredSignal, ordered: SortedRows, periods: np.ndarray, upload: Ints
 ) -> _Deviations:
-    """Compare each period of each row with all the shots of its sequence and kind of variant."""
+    """Compare each period of each row with all the shots of its sequence and kind of variant.
+
+    Args:
+        scored: The signal and its rows.
+        ordered: The table.
+        periods: Shape (periods, rows, outcomes). The counts, in the order of ``ordered``.
+        upload: Shape (rows,). In which upload each row was played, from 0.
+    """
     signal, chosen, weights = scored
     outcomes = periods[:, chosen]
     # These two have the shape (periods, chosen).
@@ -109,15 +115,19 @@ def _within_sequences(
     shots = outcomes.sum(axis=2)
 
     kinds = find_runs(ordered.kind[chosen])
-    kind_shots = np.maximum(kinds.add_up(shots.sum(axis=0)), 1e-200)
-    kind_means = kinds.add_up(scores.sum(axis=0)) / kind_shots
+    row_shots = shots.sum(axis=0)
+    row_scores = scores.sum(axis=0)
+    kind_shots = np.maximum(kinds.add_up(row_shots), 1e-200)
+    kind_means = kinds.add_up(row_scores) / kind_shots
     surplus = scores - shots * kind_means[kinds.number]
 
     # Each kind of a sequence counts alike, and so does each sequence of a length.
     sequence = np.searchsorted(signal.sequence, ordered.sequence[chosen])
     kinds_played = np.bincount(sequence[kinds.starts])
     point = signal.point[sequence]
-    sizes = surplus / (kind_shots[kinds.number] * kinds_played[sequence] * signal.sizes[point])
+    in_kind = surplus / kind_shots[kinds.number]
+    in_sequence = in_kind / kinds_played[sequence]
+    sizes = in_sequence / signal.sizes[point]
 
     period = np.arange(len(periods))[:, None]
     return _Deviations(
@@ -132,8 +142,18 @@ def _between_sequences(scored: ScoredSignal, ordered: SortedRows, upload: Ints) 
     """Compare each sequence with the others of its length."""
     signal = scored.signal
     first_rows = np.searchsorted(ordered.sequence, signal.sequence)
-    sizes = (signal.values - signal.means[signal.point]) / signal.sizes[signal.point]
+    deviations = signal.values - signal.means[signal.point]
+    sizes = deviations / signal.sizes[signal.point]
     return _Deviations(signal.sequence, upload[first_rows], signal.point, sizes)
+
+
+def _scatter_too_much(stages: list[list[ScoredSignal]], deviations: dict[Signal, _Deviations]) -> bool:
+    """Tell whether the stretches differ by more than chance, in any stage."""
+    for stage in stages:
+        own = {scored.signal: deviations[scored.signal] for scored in stage}
+        if _p_value(own) < _FALSE_ALARM / len(stages):
+            return True
+    return False
 
 
 def _p_value(stage: dict[Signal, _Deviations]) -> float:
@@ -162,6 +182,8 @@ def _p_value(stage: dict[Signal, _Deviations]) -> float:
 
 def _add_up(parts: _Deviations, lengths: int, stretches: int) -> Floats:
     """Give each stretch's share of the error of each mean, shape (lengths, stretches)."""
-    sums = np.bincount(parts.point * stretches + parts.stretch, parts.size, minlength=lengths * stretches)
+    cell = parts.point * stretches + parts.stretch
+    sums = np.bincount(cell, parts.size, minlength=lengths * stretches)
     # A stretch pulls the mean towards itself, and so seems closer to it than it is.
-    return sums.reshape(lengths, stretches) * np.sqrt(stretches / (stretches - 1))
+    inflation = np.sqrt(stretches / (stretches - 1))
+    return inflation * sums.reshape(lengths, stretches)

@@ -55,23 +55,44 @@ class SlowSteps:
             repeats: How often it is played after each layer.
             lengths: The stage's lengths.
         """
-        # An entry of the mixing matrix is the overlap of a step with the ideal one, between two sectors.
+        mixings = self._mixing_matrices(sectors, ideal, gate, repeats)
+        eigenvalues = np.linalg.eigvals(mixings)
+        leading = eigenvalues.real.max(axis=1)
+        decay = float(self._mean(leading))
+
+        by_length = []
+        for length in lengths:
+            powers = np.linalg.matrix_power(mixings, length)
+            signals = powers.sum(axis=2)
+            by_length.append(self._mean(signals))
+
+        exponential = decay ** np.array(lengths)
+        curves = []
+        for values in np.transpose(by_length):
+            stray = np.abs(values - exponential)
+            curves.append(PredictedCurve(decay, values, stray))
+        return curves
+
+    def _mixing_matrices(
+        self, sectors: Sequence[Sector], ideal: np.ndarray, gate: np.ndarray, repeats: int
+    ) -> np.ndarray:
+        """The noisy mixing matrix for each draw, shape (draws, sectors, sectors).
+
+        An entry is the overlap of a step with the ideal one, between two sectors.
+        """
         ideal_step = np.linalg.matrix_power(ideal, repeats)
         projectors = np.array([sector.basis @ sector.basis.T for sector in sectors])
         dimensions = np.array([sector.dimension for sector in sectors])
+        # The indices are the sector before the step, the one after it, and two Paulis.
         between_sectors = projectors @ ideal_step @ projectors[:, None]
-        overlaps = np.tensordot(self._steps(gate, repeats), between_sectors, axes=([1, 2], [2, 3]))
-        mixings = overlaps / dimensions[:, None]
-
-        decay = float(self._mean(np.linalg.eigvals(mixings).real.max(axis=1)))
-        by_length = [self._mean(np.linalg.matrix_power(mixings, length).sum(axis=2)) for length in lengths]
-        exponential = decay ** np.array(lengths)
-        return [
-            PredictedCurve(decay, values, np.abs(values - exponential)) for values in np.array(by_length).T
-        ]
+        steps = self._steps(gate, repeats)
+        overlaps = np.einsum("dij,baij->dba", steps, between_sectors, optimize=True)
+        return overlaps / dimensions[:, None]
 
     def _steps(self, gate: np.ndarray, repeats: int) -> np.ndarray:
-        gates = np.linalg.matrix_power(self._after_gate @ gate, repeats)
+        """All that happens between two ideal layers, shape (draws, 4^q, 4^q)."""
+        one_gate = self._after_gate @ gate
+        gates = np.linalg.matrix_power(one_gate, repeats)
         return self._left @ gates @ self._after_layer
 
     def _mean(self, values: np.ndarray) -> np.ndarray:
@@ -80,7 +101,8 @@ class SlowSteps:
 
 def _quadrature(numbers: int) -> tuple[np.ndarray, np.ndarray]:
     """Give points in the shape (draws, numbers), and their weights, for independent Gaussian numbers."""
-    each = min(round(_MOST_DRAWS ** (1 / numbers)), _MOST_DRAWS_OF_ONE_NUMBER)
+    affordable = round(_MOST_DRAWS ** (1 / numbers))
+    each = min(affordable, _MOST_DRAWS_OF_ONE_NUMBER)
     points, weights = np.polynomial.hermite_e.hermegauss(each)
     draws = np.array(list(product(points, repeat=numbers)))
     all_weights = reduce(np.kron, [weights] * numbers)
