@@ -65,7 +65,8 @@ def measure(station: Path, experiment: str, folder: Path) -> str:
     subprocess.run([*SPINRB, "check", *arguments], check=True, capture_output=True)
 
     command = [*SPINRB, "run", *arguments, "--out", folder / "run"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    # Standard error is left alone, so that a run that fails says why.
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         result = json.load(process.stdout)
         _, _, usage = os.wait4(process.pid, 0)

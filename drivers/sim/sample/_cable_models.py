@@ -22,8 +22,8 @@ class Wandering(Frozen):
         drift: The steady change in each second of playing.
     """
 
-    slow_noise: float = Field(0.0, ge=0)
-    pink_noise: float = Field(0.0, ge=0)
+    slow_noise: float = Field(default=0.0, ge=0)
+    pink_noise: float = Field(default=0.0, ge=0)
     drift: float = 0.0
 
 
@@ -53,12 +53,12 @@ class SourceModel(Frozen):
     power: float
     i_channel: int = Field(ge=1)
     q_channel: int = Field(ge=1)
-    marker_channel: int | None = Field(None, ge=1)
-    marker: int | None = Field(None, ge=1, le=8)
-    delay: float = Field(0.0, ge=0, le=1e-6)
-    marker_setup: float = Field(0.0, ge=0, le=1e-5)
-    marker_hold: float = Field(0.0, ge=0, le=1e-5)
-    iq_gain: float = Field(1.0, gt=0)
+    marker_channel: int | None = Field(default=None, ge=1)
+    marker: int | None = Field(default=None, ge=1, le=8)
+    delay: float = Field(default=0.0, ge=0, le=1e-6)
+    marker_setup: float = Field(default=0.0, ge=0, le=1e-5)
+    marker_hold: float = Field(default=0.0, ge=0, le=1e-5)
+    iq_gain: float = Field(default=1.0, gt=0)
     iq_phase: float = 0.0
     i_offset: float = 0.0
     q_offset: float = 0.0
@@ -91,9 +91,9 @@ class GateModel(Frozen):
     """
 
     channel: int = Field(ge=1)
-    attenuation: float = Field(0.0, ge=-100)
-    delay: float = Field(0.0, ge=0, le=1e-6)
-    bias_tee: float | None = Field(None, ge=1e-6)
+    attenuation: float = Field(default=0.0, ge=-100)
+    delay: float = Field(default=0.0, ge=0, le=1e-6)
+    bias_tee: float | None = Field(default=None, ge=1e-6)
     tails: tuple[TailModel, ...] = ()
     feels: dict[str, float] = {}
 
@@ -116,8 +116,8 @@ class SensorModel(Wandering):
         intermediate_frequency: z turns at this frequency, counted from the start of each record.
     """
 
-    input: int = Field(1, ge=1)
-    q_input: int | None = Field(None, ge=1)
+    input: int = Field(default=1, ge=1)
+    q_input: int | None = Field(default=None, ge=1)
     intermediate_frequency: float = 0.0
     phase: float = 0.0
     i_offset: float = 0.0

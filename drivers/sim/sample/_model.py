@@ -39,7 +39,7 @@ class SampleModel(Frozen):
         sensor_noise: The standard deviation of the volts on each input, averaged over one microsecond.
     """
 
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
     trigger: MarkerModel
     sources: dict[str, SourceModel] = Field(min_length=1)
     gates: dict[str, GateModel] = Field(min_length=1)
@@ -50,7 +50,7 @@ class SampleModel(Frozen):
     preparation: PreparationModel
     reads: dict[str, ReadModel] = Field(min_length=1)
     sensors: dict[str, SensorModel] = Field(default_factory=dict)
-    sensor_noise: float = Field(0.0, ge=0)
+    sensor_noise: float = Field(default=0.0, ge=0)
 
     @property
     def couplings(self) -> dict[str, PairModel]:

@@ -32,8 +32,8 @@ class SpinModel(Wandering):
     stark: dict[str, float] = Field(default_factory=dict)
     crosstalk: float | dict[str, float] = 0.0
     heating: float = 0.0
-    t2: float | None = Field(None, gt=0)
-    t1: float | None = Field(None, gt=0)
+    t2: float | None = Field(default=None, gt=0)
+    t1: float | None = Field(default=None, gt=0)
 
     @property
     def warm_frequency(self) -> float:
@@ -84,8 +84,8 @@ class ExchangeModel(Wandering):
     gate: str
     residual: float = Field(gt=0)
     alpha: float
-    maximum: float = Field(50e6, gt=0)
-    quality: float | None = Field(None, gt=0)
+    maximum: float = Field(default=50e6, gt=0)
+    quality: float | None = Field(default=None, gt=0)
 
 
 class PairModel(ExchangeModel):
@@ -108,7 +108,7 @@ class ZoneModel(Frozen):
     point: dict[str, float]
     radius: float = Field(gt=0)
     dwell: float = Field(ge=0)
-    ramp: float = Field(0.0, ge=0)
+    ramp: float = Field(default=0.0, ge=0)
 
 
 class DestinationModel(ZoneModel):
@@ -131,8 +131,8 @@ class PreparationModel(DestinationModel):
         error: The probability, for each spin, that it is left flipped.
     """
 
-    state: str | None = Field(None, pattern="^[01]+$")
-    error: float = Field(0.0, ge=0, le=1)
+    state: str | None = Field(default=None, pattern="^[01]+$")
+    error: float = Field(default=0.0, ge=0, le=1)
 
 
 class ReadModel(DestinationModel):
@@ -152,6 +152,6 @@ class ReadModel(DestinationModel):
     sensor: str | None = None
     level: float = 0.0
     signal: float
-    tunnel_out: float = Field(0.0, ge=0)
-    tunnel_in: float | None = Field(None, gt=0)
-    lifetime: float | None = Field(None, gt=0)
+    tunnel_out: float = Field(default=0.0, ge=0)
+    tunnel_in: float | None = Field(default=None, gt=0)
+    lifetime: float | None = Field(default=None, gt=0)
