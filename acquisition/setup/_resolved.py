@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
 from qcodes.station import Station
 
@@ -123,7 +124,7 @@ def as_station(station: StationLike) -> Station:
     if station is None:
         return read_station([station_file("default")])
     is_list = isinstance(station, list | tuple | set | Iterator)
-    files = list(station) if is_list else [station]
+    files: list[Any] = list(station) if is_list else [station]
     for file in files:
         if not isinstance(file, str | PathLike):
             raise InputError(

@@ -58,7 +58,7 @@ def observed_scatter(signal: Signal, expected: Floats) -> tuple[Floats, Floats]:
         expected: Shape (lengths,). A fitted curve.
     """
     scatter = signal.scatter
-    freedom = signal.sizes - 1.0
+    freedom = signal.sizes.astype(np.float64) - 1
     is_alone = signal.sizes == 1
     if signal.stderrs is not None:
         of_lone = signal.average(signal.stderrs**2)

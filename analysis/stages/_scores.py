@@ -144,7 +144,7 @@ class Scores:
             weights = self._weights[rows.key[chosen], position]
             if not protocol.has_characters:
                 weights = np.tile([1.0, 0.0], (len(chosen), 1))
-            scored.append(ScoredSignal(signal, chosen, weights))
+            scored.append(ScoredSignal(signal, chosen, np.asarray(weights, np.float64)))
         return scored
 
     def _survival(self, chosen: Ints) -> Signal | None:
