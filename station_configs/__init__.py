@@ -10,8 +10,10 @@ STATIONS = {
     "array": "Simulated: four dots and three pairs, read by reflectometry with a sensor at each end.",
     "decoupled": "Simulated: the default rack, with a decoupled CZ against slow detuning noise.",
     "crot": "Simulated: the default rack, with a CROT as its two-qubit gate.",
+    "qblox": "Simulated: the default station's spins, on a Qblox Cluster with a QCM and a QRM.",
     "lab": "A commented template for real instruments.",
     "lab-array": "A commented template for a real array.",
+    "lab-qblox": "A commented template for a real Qblox Cluster.",
 }
 """What each shipped station is, by its name."""
 

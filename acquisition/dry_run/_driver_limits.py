@@ -12,6 +12,7 @@ from qcodes.validators import Numbers
 
 from ...core import refuse, suggest
 from ...drivers.roles import import_class
+from ...drivers.sim.twins import ClusterStandIn
 from ...drivers.station import (
     ParameterLink,
     file_of,
@@ -57,8 +58,9 @@ def copy_limits(station: Station, name: str, twin: InstrumentBase) -> None:
 
 def _unknown_parameters(station: Station, name: str, twin: InstrumentBase) -> Iterator[str]:
     entry = instrument_entries(station)[name]
-    # A lab's subclass of the driver may have parameters that the stock one lacks.
-    if import_class(entry["type"]) is not type(twin):
+    # A lab's subclass of the driver may have parameters that the stock one lacks, and the stock one
+    # has some that a Cluster's stand-in lacks.
+    if isinstance(twin, ClusterStandIn) or import_class(entry["type"]) is not type(twin):
         return
     file = file_of(station, name) or "The Station"
     for path in entry.get("parameters") or ():

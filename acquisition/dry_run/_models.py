@@ -45,6 +45,9 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
     twins = {}
     for instrument in instruments:
         twins[twin_names[instrument.name]] = {"twin": instrument.adapter.twin}
+    cluster = lab.calibration.cluster
+    if cluster:
+        twins[twin_names[cluster.instrument]]["modules"] = cluster.modules
     values = {
         "real_time": given is not None and given.real_time,
         "instruments": twins,

@@ -24,14 +24,14 @@ def open_twins(lab: ImitatedLab) -> Generator[dict[str, Any]]:
         twins = {}
         for instrument in lab.controller.instruments:
             name = instrument.name
-            twins[name] = open_twin(rack, twin_names[name], instrument.adapter.driver_class(), name)
+            twins[name] = open_twin(rack, twin_names[name], instrument.adapter.twin_driver(), name)
         for name, twin in twins.items():
             if name in lab.controller.output_instruments(lab.calibration):
                 copy_limits(lab.station, name, twin)
         yield twins
 
 
-def open_twin(rack: Rack, twin_name: str, driver: type, name: str) -> Any:
+def open_twin(rack: Rack, twin_name: str, driver: type | None, name: str) -> Any:
     """Open a QCoDeS driver on one of a rack's twins, under ``name`` or, if that is taken, a name like it."""
     # Drivers greet on standard output, where --json allows nothing else.
     with redirect_stdout(StringIO()):

@@ -115,6 +115,10 @@ class Session:
     ) -> NDArray[np.float32]:
         passes = len(batch.shots)
         start = self._clock()
+        self._controller.set_passes(upload, passes)
+        self.timing += Timing(loading=self._clock() - start)
+
+        start = self._clock()
         records = self._controller.play(upload, passes, on_pass)
         taken = self._clock() - start
 

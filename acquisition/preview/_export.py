@@ -32,8 +32,8 @@ def export(
 
     Args:
         experiment: An experiment, or its file.
-        format: ``"qasm3"`` for circuits, ``"pulses"`` for timed pulses as JSON, or ``"awg"`` for the
-            files that the station's AWG takes.
+        format: ``"qasm3"`` for circuits, ``"pulses"`` for timed pulses as JSON, ``"awg"`` for the
+            files that the station's AWG takes, or ``"q1asm"`` for those of its Qblox Cluster.
         out: A folder that holds no other export.
         station: As for ``run``. Without one, pulses are those of the shipped simulated device, and
             circuits are for the experiment's own readout.

@@ -80,9 +80,10 @@ def _own_traces(record: NDArray[np.float32], read: Read, inputs: tuple[int, ...]
 def _level(traces: _Volts, read: Read, point_duration: float) -> _Volts:
     """Give the mean of each trace, or at an intermediate frequency the z of its Re(z exp(2πi f t))."""
     points = traces.shape[1]
+    # A record of one point is a mean already, and its instrument has done any demodulating.
+    if points == 1:
+        return traces[:, 0]
     if read.intermediate_frequency is None:
-        if points == 1:
-            return traces[:, 0]
         return traces.mean(axis=1, dtype=np.result_type(traces, float))
 
     # A fit, unlike a plain mixer, is exact with an offset and for a record that ends within a period.

@@ -15,6 +15,7 @@ class ExportFormat(StrEnum):
     QASM3 = "qasm3"
     PULSES = "pulses"
     AWG = "awg"
+    Q1ASM = "q1asm"
 
 
 def export(
@@ -22,7 +23,7 @@ def export(
     kind: Annotated[
         ExportFormat,
         typer.Option(
-            "--format", case_sensitive=False, help="OpenQASM 3, timed pulses as JSON, or AWG files."
+            "--format", case_sensitive=False, help="OpenQASM 3, pulses as JSON, AWG files, or Q1ASM."
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A folder that holds no other export.")],

@@ -5,6 +5,7 @@ from qcodes.station import Station
 from ...sequencer.device import Calibration
 from .interface import Controller
 from .playback import PlaybackController
+from .qblox import QbloxController
 
 
 def find_controller(station: Station, calibration: Calibration, origin: str) -> Controller:
@@ -26,5 +27,5 @@ def output_instruments(calibration: Calibration) -> set[str]:
     return _kind_of_controller(calibration).output_instruments(calibration)
 
 
-def _kind_of_controller(_calibration: Calibration) -> type[Controller]:
-    return PlaybackController
+def _kind_of_controller(calibration: Calibration) -> type[Controller]:
+    return QbloxController if calibration.cluster else PlaybackController

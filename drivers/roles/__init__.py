@@ -3,7 +3,7 @@
 from ._awg import Awg, AwgFile, AwgWiring
 from ._digitizer import Capture, Digitizer
 from ._make_safe import make_safe
-from ._roles import Adapter, import_class
+from ._roles import Adapter, how_to_install, import_class
 from ._source import Source, SourceLimits
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Digitizer",
     "Source",
     "SourceLimits",
+    "how_to_install",
     "import_class",
     "make_safe",
 ]

@@ -11,6 +11,16 @@ from typing import Any, ClassVar
 
 from ...core import InputError
 
+_OPTIONAL_DRIVERS = {
+    "qcodes_contrib_drivers": "Install the optional drivers with: pip install qcodes_contrib_drivers",
+    "qblox_instruments": "Install the extra spinrb[qblox], or its one package: pip install qblox-instruments",
+}
+
+
+def how_to_install(error: Exception) -> str | None:
+    """Say what to install, if an error comes from an optional driver that is missing."""
+    return _OPTIONAL_DRIVERS.get(getattr(error, "name", ""))
+
 
 def import_class(path: str) -> type:
     """Import a class that is named as in a Station file, by ``package.module.Class``."""
@@ -19,9 +29,7 @@ def import_class(path: str) -> type:
         found = resolve_name(f"{module}:{name}")
     except (ImportError, AttributeError, ValueError) as error:
         remedy = (
-            "Install the optional drivers with: pip install qcodes_contrib_drivers"
-            if getattr(error, "name", None) == "qcodes_contrib_drivers"
-            else "Name a class as package.module.Class, in a package that is installed."
+            how_to_install(error) or "Name a class as package.module.Class, in a package that is installed."
         )
         raise InputError(f"{path} cannot be imported: {error}. {remedy}") from None
     if not isinstance(found, type):
@@ -53,6 +61,11 @@ class Adapter(ABC):
     def driver_class(cls) -> type:
         """Import the driver."""
         return import_class(cls.driver)
+
+    @classmethod
+    def twin_driver(cls) -> type | None:
+        """Give the driver that a dry run opens on the twin, or None if the twin brings its own."""
+        return cls.driver_class()
 
     @abstractmethod
     def identify(self) -> str:

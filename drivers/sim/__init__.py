@@ -9,6 +9,7 @@ them is in ``cables``.
 """
 
 from ._alazar import SimulatedATS9360
+from ._cluster import SimulatedCluster
 from ._library import SimVisaLibrary, rack_of
 from ._model import RackModel, TwinModel, model_path, read_model
 from ._rack import RACKS, Rack
@@ -23,6 +24,7 @@ __all__ = [
     "Rack",
     "RackModel",
     "SimulatedATS9360",
+    "SimulatedCluster",
     "TwinModel",
     "model_path",
     "rack_of",

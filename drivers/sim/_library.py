@@ -14,7 +14,7 @@ from pyvisa_sim.sessions.session import Session
 from ._connection import TwinConnection
 from ._model import read_model
 from ._rack import RACKS, Rack
-from .twins import Ats9360Api, ScpiTwin
+from .twins import Ats9360Api, ClusterStandIn, ScpiTwin
 
 
 class SimVisaLibrary(highlevel.SimVisaLibrary):
@@ -111,6 +111,9 @@ def rack_of(instrument: Any) -> Rack | None:
     Returns:
         Its rack, or None if it is not simulated in this process.
     """
+    if isinstance(instrument, ClusterStandIn):
+        return instrument.twin.bay
+
     # An Alazar board is reached through its DLL, and everything else through VISA.
     api = getattr(instrument, "api", None)
     if isinstance(api, Ats9360Api):

@@ -2,7 +2,7 @@
 
 import codecs
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 from pyvisa.rname import to_canonical_name
@@ -26,12 +26,14 @@ class TwinModel(BaseModel):
     Attributes:
         twin: The instrument's model, such as ``AWG5014C``.
         address: Its VISA address, if a Station file is to reach it.
+        modules: For a Qblox Cluster, the kind of module in each slot.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
     twin: str
     address: str | None = None
+    modules: dict[int, Literal["QCM", "QCM-RF", "QRM"]] = {}
 
     @field_validator("twin")
     @classmethod

@@ -50,6 +50,7 @@ class Rack:
         for number, (name, instrument) in enumerate(model.instruments.items(), 1):
             twin_class = TWINS[instrument.twin]
             self.twins[name] = twin_class(name, self)
+            self.twins[name].install(dict(instrument.modules))
             self.addresses[name] = instrument.address or f"TCPIP0::twin{number}.invalid::inst0::INSTR"
 
         key = f"<rack {next(_rack_numbers)}>"
@@ -70,14 +71,19 @@ class Rack:
     def tones(self) -> dict[str, Tone]:
         """What each source puts out, by its name."""
         sources = [twin for twin in self.twins.values() if isinstance(twin, SourceTwin)]
-        return {source.name: self._gated_tone(source) for source in sources}
+        tones = {source.name: self._gated_tone(source) for source in sources}
+        carriers = self._twin_in_role(AwgTwin).carriers()
+        for name, cables in self.model.sample.sources.items():
+            if cables.i_channel in carriers:
+                tones[name] = carriers[cables.i_channel]
+        return tones
 
-    def open(self, twin: str, driver: type, name: str) -> Any:
+    def open(self, twin: str, driver: type | None, name: str) -> Any:
         """Open a stock QCoDeS driver on a twin. No socket or DLL is touched.
 
         Args:
             twin: The twin's name in the model.
-            driver: The driver's class.
+            driver: The driver's class, or None for a twin that brings its own.
             name: The instrument's name in QCoDeS, which need not be the twin's.
         """
         instrument = self.twins[twin].open(driver, name, self.addresses[twin], self.visalib)
@@ -138,7 +144,7 @@ class Rack:
         digitizer = self._twin_in_role(DigitizerTwin)
         response = self.sample.play(playback, self.tones())
 
-        triggers = response.triggers
+        triggers = digitizer.triggers(response)
         if self.faults.strike("lost trigger", digitizer.name) and len(triggers):
             triggers = np.delete(triggers, len(triggers) // 2)
         ends, volts = digitizer.measure(triggers, response)

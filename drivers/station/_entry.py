@@ -58,7 +58,9 @@ def entry_address(entry: Entry) -> object:
     """The address that QCoDeS would open: the entry's own, or else the one under ``init``."""
     if "address" in entry:
         return entry["address"]
-    return init_arguments(entry).get("address")
+    arguments = init_arguments(entry)
+    # Qblox's driver has a name of its own for the address.
+    return arguments.get("address", arguments.get("identifier"))
 
 
 def simulated_rack(entry: Entry) -> str | None:

@@ -10,12 +10,13 @@ from qcodes.instrument import Instrument
 from qcodes.station import Station
 
 from ...core import InputError, InstrumentError
+from ..roles import how_to_install
 from ._entry import Entry, entry_address, init_arguments, is_device, is_simulated
 from ._station import file_of, instrument_entries, live_instrument, name_when_open
 from ._station_file import FileStation
 
 _log = logging.getLogger(__name__)
-_EXAMPLE_ADDRESS = re.compile(r"::192\.0\.2\.\d+(::|$)")  # reserved for documentation by RFC 5737
+_EXAMPLE_ADDRESS = re.compile(r"(^|::|/)192\.0\.2\.\d+(::|$)")  # reserved for documentation by RFC 5737
 _UNFIT_FOR_IDENTIFIER = re.compile(r"\W|^(?=\d)")
 
 
@@ -105,6 +106,9 @@ def _name_to_open_as(station: Station, name: str) -> str:
 
 def _explain(error: Exception, instrument: str, entry: Entry) -> InputError | InstrumentError:
     """Tell a wrong entry from an instrument that does not answer."""
+    remedy = how_to_install(error)
+    if remedy:
+        return InputError(f"{instrument} cannot be loaded: {error}. {remedy}")
     has_no_hardware = is_device(entry) or is_simulated(entry)
     if has_no_hardware or isinstance(error, ImportError | AttributeError | TypeError):
         return InputError(f"{instrument} cannot be loaded: {error} Correct its entry.")

@@ -8,7 +8,7 @@ all that the scheduler sees.
 from ._calibration import Calibration
 from ._device import Device, Levels, Line, MicrowavePulse, Pair, Qubit
 from ._fields import Point
-from ._rack_settings import AwgSettings, Connection, DigitizerSettings, SourceSettings
+from ._rack_settings import AwgSettings, ClusterSettings, Connection, DigitizerSettings, SourceSettings
 from ._reads import Read, ShotRecord
 from ._sample_settings import (
     CrotSettings,
@@ -32,6 +32,7 @@ __all__ = [
     "AwgSettings",
     "BurstSettings",
     "Calibration",
+    "ClusterSettings",
     "Connection",
     "CrotSettings",
     "Device",

@@ -24,6 +24,7 @@ class Calibration(Sections):
     Attributes:
         awg: The instrument that plays the pulses, and its clock.
         digitizer: The instrument that takes the records, and its trigger.
+        cluster: A Qblox Cluster, in place of both.
         sources: The microwave sources, by name.
         gates: The gate electrodes that are pulsed, by name.
         qubits: The qubits, by name. The first is the highest bit of a state.

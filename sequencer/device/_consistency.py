@@ -14,6 +14,7 @@ def inconsistencies(sections: Sections) -> Iterator[str]:
     yield from _pair_problems(sections)
     yield from _read_problems(sections)
 
+    yield from _cluster_problems(sections)
     if sections.burst:
         yield from _unknown("burst.source", "source", [sections.burst.source], sections.sources)
     state = sections.preparation.state
@@ -29,6 +30,16 @@ def _unknown(field: str, kind: str, names: Iterable[str], known: Collection[str]
     for name in names:
         if name not in known:
             yield f"{field}: unknown {kind} {name!r}. {suggest(name, known)}"
+
+
+def _cluster_problems(sections: Sections) -> Iterator[str]:
+    cluster = sections.cluster
+    if cluster is None:
+        return
+    yield from _unknown("cluster.probes", "read", cluster.probes, sections.reads)
+    for key, role in (("awg", sections.awg), ("digitizer", sections.digitizer)):
+        if role.instrument != cluster.instrument or role.adapter:
+            yield f"{key}: the cluster takes its place. Remove its instrument and its adapter."
 
 
 def _qubit_problems(sections: Sections) -> Iterator[str]:

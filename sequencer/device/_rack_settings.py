@@ -1,11 +1,11 @@
 """What a calibration says of the rack: its instruments, and the outputs and inputs that are wired."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ...core import Settings
-from ._fields import Moderate, setting
+from ._fields import Moderate, Name, setting
 
 
 class Connection(Settings):
@@ -29,6 +29,22 @@ class DigitizerSettings(Connection):
     input: int = setting(1, ge=1)
     input_range: float | None = setting(None, unit="V", gt=0)
     sample_rate: float | None = setting(None, unit="S/s", gt=0)
+
+
+class ClusterSettings(Settings):
+    """A Qblox Cluster, which takes the place of the AWG and of the digitizer.
+
+    With one, a channel or an input is numbered by ten times its module's slot, plus its own number from 1.
+
+    Attributes:
+        instrument: Its name in the Station.
+        modules: The kind of each module that the device uses, by its slot.
+        probes: For each read with an intermediate frequency, the peak volts of the tone that its QRM plays.
+    """
+
+    instrument: str
+    modules: dict[Annotated[int, Field(ge=1, le=20)], Literal["QCM", "QCM-RF", "QRM"]] = setting(min_length=1)
+    probes: dict[Name, Annotated[float, Field(ge=1e-4, le=0.35)]] = setting({}, unit="V")
 
 
 class SourceSettings(Connection):

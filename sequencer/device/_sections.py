@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from ...core import Versioned, match
+from ...core import Versioned, match, validate
 from ._fields import Name, Point, setting
-from ._rack_settings import AwgSettings, DigitizerSettings, SourceSettings
+from ._rack_settings import AwgSettings, ClusterSettings, DigitizerSettings, SourceSettings
 from ._reads import Read, fill_read
 from ._sample_settings import ExchangeSettings, GateSettings, PairSettings, QubitSettings
 from ._shot_settings import BurstSettings, PreparationSettings, ReadoutSettings, ReadSettings, state_as_text
 
 _MAX_QUBITS = 256
 _ONLY_PAIR = "exchange"
+_CLUSTER_RATE = 1e9
 
 
 class Sections(Versioned):
@@ -21,6 +22,7 @@ class Sections(Versioned):
 
     awg: AwgSettings
     digitizer: DigitizerSettings
+    cluster: ClusterSettings | None = None
     sources: dict[Name, SourceSettings] = Field(min_length=1)
     gates: dict[Name, GateSettings] = Field(min_length=1)
     qubits: dict[Name, QubitSettings] = Field(min_length=1, max_length=_MAX_QUBITS)
@@ -54,6 +56,30 @@ class Sections(Versioned):
     def path_of_pair(self, name: str) -> str:
         """Where one of ``couplings`` is written, which is also the path of its parameters."""
         return f"pairs.{name}" if self.exchange is None else _ONLY_PAIR
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cluster_fills_both_roles(cls, values: Any) -> Any:
+        """A Cluster is the AWG and the digitizer, so neither need be written. It uses no trigger."""
+        if not isinstance(values, Mapping):
+            return values
+        keys = {match(key, cls.model_fields): key for key in values}
+        if "cluster" not in keys or values[keys["cluster"]] is None:
+            return values
+        cluster = validate(ClusterSettings, values[keys["cluster"]], "cluster")
+        readers = [slot for slot, kind in cluster.modules.items() if kind == "QRM"]
+        first_input = 10 * min(readers, default=0) + 1
+        implied = {
+            "awg": {"sample_rate": _CLUSTER_RATE},
+            "digitizer": {"trigger_channel": 1, "trigger_marker": 1, "input": first_input},
+        }
+        filled = dict(values)
+        for role, settings in implied.items():
+            key = keys.get(role, role)
+            written = filled.get(key) or {}
+            if isinstance(written, Mapping):
+                filled[key] = {"instrument": cluster.instrument, **settings, **written}
+        return filled
 
     @field_validator("preparation", mode="before")
     @classmethod

@@ -8,6 +8,7 @@ Padding, guards, repeated holds and the corrections of the lines are all added h
 from ._compile import CircuitTable, compile_pulses, neighbour_problems
 from ._export import describe_table
 from ._gate import GateProgram, gate_program
+from ._gate_samples import gate_samples
 from ._limits import gate_peaks
 from ._lines import DriveLine, GateLine, Lines
 from ._predistortion import Predistortion
@@ -33,6 +34,7 @@ __all__ = [
     "describe_table",
     "gate_peaks",
     "gate_program",
+    "gate_samples",
     "neighbour_problems",
     "render_pulses",
 ]

@@ -10,7 +10,7 @@ from ._frequencies import neighbour_clashes
 from ._program import IDEAL_AWG, AwgLimits
 from ._render import render_pulses
 from ._table import PulseTable
-from ._wiring import shared_channel_problems
+from ._wiring import rewired, shared_channel_problems
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +50,9 @@ def compile_pulses(
 
     problems = readout_problems(experiment, device)
     problems += neighbour_problems(calibration, part)
+    if part.cluster:
+        # Its channels are not numbered as an AWG's are, and it has no trigger.
+        part = rewired(part)
     try:
         table = render_pulses(pulses, part, limits, trigger_interval)
     except InputError as error:

@@ -9,6 +9,7 @@ from ..gates import Block
 from ..schedule import schedule_block
 from ._assemble import assemble
 from ._program import Program
+from ._segment import Segment
 from ._segment_writer import SegmentWriter
 from ._table import PulseTable
 
@@ -24,12 +25,14 @@ class GateProgram:
         stop: When the block is over at the sample. All before ``start`` and after ``stop`` is padding.
         angles: For each qubit of the device, the Z rotation in radians that takes its state at
             ``stop`` from the carrier's frame to the circuit's.
+        segment: The one that the program plays.
     """
 
     program: Program
     start: float
     stop: float
     angles: tuple[float, ...]
+    segment: Segment
 
 
 def gate_program(block: Block, table: PulseTable) -> GateProgram:
@@ -56,4 +59,5 @@ def gate_program(block: Block, table: PulseTable) -> GateProgram:
         start=arrival / lines.sample_rate,
         stop=(arrival + schedule.samples) / lines.sample_rate,
         angles=tuple(angles.tolist()),
+        segment=writer.segments[0],
     )

@@ -5,10 +5,26 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..schedule import EXCHANGE
 from ._drawing import add_at, ramp_volts
-from ._lines import GateLine
+from ._lines import GateLine, Lines
 from ._predistortion import Predistortion
 from ._segment import Segment
+
+
+def gate_samples(segment: Segment, lines: Lines, position: int) -> NDArray[np.float32]:
+    """Render one repeat of a segment on one gate's line, in volts at the instrument's connector.
+
+    Args:
+        segment: One of a pulse table's.
+        lines: Those of the same table.
+        position: The gate's among the device's lines.
+    """
+    volts = np.zeros(segment.samples, np.float32)
+    edges = np.array([0, segment.samples])
+    exchanges = np.frombuffer(segment.packed_exchanges, EXCHANGE)
+    GateSamples(lines.gates[position], position, [segment], edges, volts).draw(exchanges)
+    return volts
 
 
 class GateSamples:

@@ -18,15 +18,17 @@ from spinrb.cli import main
 from spinrb.core._errors import InputError
 from spinrb.station_configs import STATIONS, station_copy, station_file
 
-SIMULATED = ["default", "watson", "array", "decoupled", "crot"]
+SIMULATED = ["default", "watson", "array", "decoupled", "crot", "qblox"]
 FIDELITIES = {
     "default": 0.995,
     "watson": 0.90,
     "array": 0.997,
     "decoupled": 0.995,
     "crot": 0.995,
+    "qblox": 0.995,
     "lab": 0.997,
     "lab-array": 0.997,
+    "lab-qblox": 0.997,
 }
 
 

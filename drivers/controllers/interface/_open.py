@@ -49,6 +49,9 @@ class OpenController(ABC):
     def load(self, upload: Any, calibration: Calibration) -> None:
         """Configure, load what ``CompiledPulses.encode`` made, and only then turn the outputs on."""
 
+    def set_passes(self, upload: Any, passes: int) -> None:  # noqa: B027
+        """Finish loading, if the instruments must know beforehand how often they are to play an upload."""
+
     @abstractmethod
     def play(self, upload: Any, passes: int, on_pass: Callable[[int], object]) -> NDArray[np.float32]:
         """Play the loaded upload, and confirm that each record was taken once, with the right settings.
@@ -60,6 +63,7 @@ class OpenController(ABC):
 
         Returns:
             Volts, shape (records, inputs, points), in order of time. The inputs are the capture's.
+            An instrument that demodulates gives one complex point, I + iQ.
         """
 
     def identify(self) -> dict[str, str]:

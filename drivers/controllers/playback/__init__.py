@@ -2,8 +2,21 @@
 
 Each of the three is driven through an adapter: an ``Awg``, a ``Source`` or a ``Digitizer``. A lab can
 write its own. An upload is one file in the AWG's format, and the computer triggers each pass of it.
+
+The checks of sources and the views of a pulse table serve other controllers too.
 """
 
 from ._controller import PlaybackController
+from ._problems import sideband_problems, source_problems, threshold_problems
+from ._scope import scope_views, typical_circuit
+from ._usage import AwgUsage
 
-__all__ = ["PlaybackController"]
+__all__ = [
+    "AwgUsage",
+    "PlaybackController",
+    "scope_views",
+    "sideband_problems",
+    "source_problems",
+    "threshold_problems",
+    "typical_circuit",
+]

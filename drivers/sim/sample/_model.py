@@ -26,7 +26,7 @@ class SampleModel(Frozen):
 
     Attributes:
         seed: Chooses the noise.
-        trigger: The marker that leads to the digitizer.
+        trigger: The marker that leads to the digitizer, unless that needs none.
         sources: By the name of each source's twin.
         gates: By name.
         spins: By name. The first is the first bit of a state.
@@ -40,7 +40,7 @@ class SampleModel(Frozen):
     """
 
     seed: int = Field(default=0, ge=0)
-    trigger: MarkerModel
+    trigger: MarkerModel | None = None
     sources: dict[str, SourceModel] = Field(min_length=1)
     gates: dict[str, GateModel] = Field(min_length=1)
     spins: dict[str, SpinModel] = Field(min_length=1)

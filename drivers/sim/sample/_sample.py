@@ -101,7 +101,9 @@ class _SolvedPass:
         rate = playback.sample_rate
 
         steps = PlayedSteps(playback)
-        rises, _ = steps.marker_edges(model.trigger.channel, model.trigger.marker)
+        rises = np.zeros(0)
+        if model.trigger:
+            rises, _ = steps.marker_edges(model.trigger.channel, model.trigger.marker)
         self._triggers = rises / rate
         self._duration = float(steps.starts[-1] / rate)
 

@@ -1,8 +1,9 @@
 """A simulated twin of each instrument that has an adapter.
 
 A twin takes the commands of the real instrument, and is written apart from the adapter that sends them.
-It has one of three roles in its rack: ``AwgTwin``, ``SourceTwin`` or ``DigitizerTwin``. All but the ATS9360
-are also a ``ScpiTwin``. A new twin needs its own module and a row in ``TWINS``.
+It has one of three roles in its rack: ``AwgTwin``, ``SourceTwin`` or ``DigitizerTwin``.
+A Qblox Cluster has two. All but it and the ATS9360 are also a ``ScpiTwin``.
+A new twin needs its own module and a row in ``TWINS``.
 """
 
 from ._ats9360 import Ats9360Api, Ats9360Twin
@@ -10,6 +11,8 @@ from ._awg5014c import Awg5014cTwin
 from ._awg5208 import Awg5208Twin
 from ._e8267d import E8267dTwin
 from ._keysight34465a import Keysight34465aTwin
+from ._qblox import ClusterTwin
+from ._qblox_stand_in import ClusterStandIn
 from ._scpi import ScpiTwin
 from ._sgs100a import Sgs100aTwin
 from ._twin import AwgTwin, DigitizerTwin, SourceTwin, Twin
@@ -21,7 +24,19 @@ TWINS: dict[str, type[Twin]] = {
     "E8267D": E8267dTwin,
     "34465A": Keysight34465aTwin,
     "ATS9360": Ats9360Twin,
+    "CLUSTER": ClusterTwin,
 }
 """Each twin, by the name that a model file or an adapter gives it."""
 
-__all__ = ["TWINS", "Ats9360Api", "Ats9360Twin", "AwgTwin", "DigitizerTwin", "ScpiTwin", "SourceTwin", "Twin"]
+__all__ = [
+    "TWINS",
+    "Ats9360Api",
+    "Ats9360Twin",
+    "AwgTwin",
+    "ClusterStandIn",
+    "ClusterTwin",
+    "DigitizerTwin",
+    "ScpiTwin",
+    "SourceTwin",
+    "Twin",
+]

@@ -48,7 +48,10 @@ class Twin:
         """Whether it may be driving the sample."""
         return False
 
-    def open(self, driver: type, name: str, address: str, visalib: str) -> Any:
+    def install(self, modules: dict[int, str]) -> None:
+        """Take modules, by their slots. Only a twin that has slots does anything with them."""
+
+    def open(self, driver: Any, name: str, address: str, visalib: str) -> Any:
         """Make an instance of the stock driver that talks to this twin.
 
         Args:
@@ -70,6 +73,10 @@ class AwgTwin(Twin, ABC):
     @abstractmethod
     def marker_levels(self, channel: int, marker: int) -> tuple[float, float]:
         """Give the volts of a marker when it is low, and when it is high."""
+
+    def carriers(self) -> dict[int, Tone]:
+        """What its own microwave sources put out, by the channel that modulates each one's I."""
+        return {}
 
 
 class SourceTwin(Twin, ABC):
@@ -93,6 +100,10 @@ class SourceTwin(Twin, ABC):
 
 class DigitizerTwin(Twin, ABC):
     """Takes records of the sensor's voltage."""
+
+    def triggers(self, response: Response) -> NDArray[np.float64]:
+        """Give the seconds from the start of a pass at which it is told to take a record."""
+        return response.triggers
 
     @abstractmethod
     def measure(

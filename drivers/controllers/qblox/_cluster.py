@@ -1,0 +1,264 @@
+"""The adapter of Qblox's own QCoDeS driver."""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, ClassVar, Self
+
+from ....core import InstrumentError
+from ....sequencer.device import Calibration
+from ...roles import Adapter
+from ...station import limit_problems, parameters_of, scale_problems
+from ._modules import QCM_RF, QRM, SEQUENCERS, ModuleKind, Port, modules_of, port_of
+from ._score import ClusterUpload
+from ._settings import ModuleSettings, named_outputs
+
+# Only some modules, firmware or drivers have these. One that lacks a filter cannot have it on.
+_OPTIONAL = ("_config", "_cal_type_default", "real_mode_en")
+_STOPPED = ("IDLE", "STOPPED")
+# How far a setting may differ when it is read back: the steps of an oscillator, and those of an offset.
+_HERTZ = 1.0
+_MILLIVOLTS = 0.1
+_OTHER_UNITS = 1e-3
+
+
+class ClusterAdapter(Adapter):
+    """Drives those modules and outputs of a Cluster that one device names, and no others.
+
+    Attributes:
+        wiring: The whole device's calibration. ``wired_as`` gives a class that has one.
+    """
+
+    driver = "qblox_instruments.Cluster"
+    twin = "CLUSTER"
+    switches = ("*out?_offset*", "*offset_awg_path?", "*_lo_en", "*cont_mode_en*", "*marker_ovr_value")
+    wiring: ClassVar[Calibration]
+
+    def __init__(self, instrument: Any) -> None:
+        super().__init__(instrument)
+        self._outputs = named_outputs(self.wiring)
+        listed = modules_of(self.wiring)
+        self._read_slots = [port_of(read.input).slot for read in self.wiring.full_reads.values()]
+        slots = {output.slot for output in self._outputs}.union(self._read_slots)
+        self._kinds = {slot: listed[slot] for slot in sorted(slots)}
+        self._expected: dict[Any, Any] = {}
+
+    @classmethod
+    def wired_as(cls, calibration: Calibration) -> type[Self]:
+        """Give the adapter for one device. Even turning a Cluster off needs to know its outputs."""
+        return type(cls.__name__, (cls,), {"wiring": calibration})
+
+    @classmethod
+    def twin_driver(cls) -> None:
+        """The twin brings its own driver, so a dry run needs none of Qblox's software."""
+
+    @contextmanager
+    def task(self, doing: str) -> Generator[None]:
+        """Report whatever goes wrong inside as a fault of this instrument."""
+        try:
+            yield
+        except Exception as error:  # The driver raises many kinds.
+            reason = str(error) or type(error).__name__
+            raise InstrumentError(f"{self.instrument.name}: {doing}: {reason}") from error
+
+    def module(self, slot: int) -> Any:
+        """Give the driver's object for a module."""
+        return self.instrument.submodules[f"module{slot}"]
+
+    def identify(self) -> str:
+        with self.task("asking for its modules"):
+            for slot, kind in self._kinds.items():
+                found = _kind_of(self.module(slot))
+                if found != kind.name:
+                    raise ValueError(f"slot {slot} has {found}, not {kind.name}. Correct cluster.modules.")
+            identity = self.instrument.get_idn()
+        modules = ", ".join(f"{kind.name} in slot {slot}" for slot, kind in self._kinds.items())
+        return f"Qblox {identity['model']} {identity['serial_number']}: {modules}"
+
+    def recover(self) -> None:
+        with self.task("emptying the error queue"):
+            for _ in range(self.instrument.get_num_system_error()):
+                self.instrument.get_system_error()
+
+    def problems(self, settings: ModuleSettings) -> Iterator[str]:
+        """Say which of these settings the lab's limits bar, and where it has put a scale. Nothing is sent."""
+        for slot, values in settings.items():
+            module = self.module(slot)
+            paths = [f"module{slot}.{name}" for name in values]
+            paths += [path for path, _ in parameters_of(module, f"module{slot}.") if ".sequencer" in path]
+            yield from scale_problems(self.instrument, *paths)
+            for parameter, value in _parameters(module, values):
+                if isinstance(value, float):
+                    yield from limit_problems(parameter, value)
+
+    def apply(self, settings: ModuleSettings) -> None:
+        """Make settings of the modules, which ``verify`` then watches."""
+        with self.task("setting up"):
+            for slot, values in settings.items():
+                self._set(self.module(slot), values)
+            self._confirm()
+
+    def load(self, upload: ClusterUpload, passes: int) -> None:
+        """Give each sequencer its settings and its program. The Cluster must be in its safe state."""
+        with self.task("uploading"):
+            for (slot, index), program in upload.programs.items():
+                sequencer = self.module(slot).sequencers[index]
+                sequencer.stop_sequencer()
+                # Drivers before 1.2 have no such parameter, and know only the first set.
+                version = sequencer.parameters.get("isa_version")
+                instruction_set = version()[0] if version else 1
+                sequencer.sequence(program.sequence(passes, instruction_set))
+                self._set(sequencer, program.track.settings)
+            self._confirm()
+
+    def arm(self, upload: ClusterUpload) -> None:
+        """Forget old records and flags, and get each sequencer ready."""
+        with self.task("arming"):
+            for (slot, index), program in upload.programs.items():
+                module = self.module(slot)
+                if program.track.records:
+                    module.delete_acquisition_data(index, all=True)
+                module.clear_sequencer_flags(index)
+                module.arm_sequencer(index)
+            self._confirm()
+
+    def start(self, upload: ClusterUpload) -> None:
+        """Start the armed sequencers. They wait for each other."""
+        with self.task("starting"):
+            for slot, index in upload.programs:
+                self.module(slot).start_sequencer(index)
+            self._confirm()
+
+    def has_stopped(self, upload: ClusterUpload) -> bool:
+        """Whether every sequencer has come to its end. One may say OKAY with a flag set, which raises."""
+        states = set()
+        with self.task("playing"):
+            for (slot, index), program in upload.programs.items():
+                status = self.module(slot).get_sequencer_status(index)
+                flags = [flag.name for flag in (*status.err_flags, *status.warn_flags, *status.info_flags)]
+                _refuse_flags(flags, program.track.name)
+                states.add(status.state.name)
+        return states == {"STOPPED"}
+
+    def bins(self, sequencer: Port) -> Mapping[str, Any]:
+        """Fetch the bins of a sequencer that has stopped."""
+        with self.task("fetching the records"):
+            acquisitions = self.module(sequencer.slot).get_acquisitions(sequencer.index)
+            return acquisitions["records"]["acquisition"]["bins"]
+
+    def verify(self) -> None:
+        with self.task("checking the settings"):
+            for parameter, value in self._expected.items():
+                _expect(parameter, value)
+            for slot, kind in self._kinds.items():
+                for sequencer in self.module(slot).sequencers:
+                    for connection in self._connections(sequencer, slot, kind):
+                        _expect(connection, self._expected.get(connection, "off"))
+
+    def make_safe(self) -> None:
+        self._expected = {}
+        failures = []
+        for step in self._off_steps():
+            try:
+                with self.task("turning off"):
+                    step()
+            except InstrumentError as error:
+                failures.append(error)
+        if failures:
+            raise failures[0]
+
+    def _off_steps(self) -> Iterator[Callable[[], object]]:
+        """The carriers go first, and the offsets that cancel their leakage last."""
+        offsets = []
+        for slot, index in sorted(self._outputs):
+            parameters = self.module(slot).parameters
+            if self._kinds[slot] is QCM_RF:
+                yield partial(_set_and_expect, parameters[f"out{index}_lo_en"], False)
+                offsets += [parameters[f"out{index}_offset_path{path}"] for path in (0, 1)]
+            else:
+                offsets.append(parameters[f"out{index}_offset"])
+        for slot in self._kinds:
+            for index in range(SEQUENCERS):
+                yield partial(self._release, Port(slot, index))
+        for offset in offsets:
+            yield partial(_set_and_expect, offset, 0.0)
+
+    def _release(self, port: Port) -> None:
+        """Stop a sequencer if it reaches the device or takes its records, and part it from the outputs.
+
+        A sequencer that is stopped in mid-pulse may hold its last offset and its markers.
+        """
+        kind = self._kinds[port.slot]
+        module = self.module(port.slot)
+        sequencer = module.sequencers[port.index]
+        connections = self._connections(sequencer, port.slot, kind)
+        is_reader = kind is QRM and port.index < self._read_slots.count(port.slot)
+        if not is_reader and all(connection() == "off" for connection in connections):
+            return
+        sequencer.stop_sequencer()
+        sequencer.marker_ovr_value(0)
+        _set_and_expect(sequencer.marker_ovr_en, True)
+        sequencer.sync_en(False)
+        state = module.get_sequencer_status(port.index).state.name
+        # This comes last, so that a second attempt still knows the sequencer as the device's.
+        for connection in connections:
+            _set_and_expect(connection, "off")
+        if state not in _STOPPED:
+            raise ValueError(f"{sequencer.name} is {state} after it was stopped.")
+
+    def _connections(self, sequencer: Any, slot: int, kind: ModuleKind) -> list[Any]:
+        """A sequencer's parameters that would connect it to an output of the device."""
+        indices = [index for index in range(kind.channels) if Port(slot, index) in self._outputs]
+        return [sequencer.parameters[f"connect_out{index}"] for index in indices]
+
+    def _set(self, owner: Any, values: Mapping[str, Any]) -> None:
+        for parameter, value in _parameters(owner, values):
+            _set_and_expect(parameter, value)
+            self._expected[parameter] = value
+
+    def _confirm(self) -> None:
+        """The driver of a real Cluster does not ask for errors by itself."""
+        count = self.instrument.get_num_system_error()
+        errors = [self.instrument.get_system_error() for _ in range(count)]
+        if errors:
+            raise ValueError("; ".join(errors))
+
+
+def _kind_of(module: Any) -> str:
+    if not module.present():
+        return "no module"
+    name = module.module_type.name
+    return f"{name}-RF" if module.is_rf_type else name
+
+
+def _parameters(owner: Any, values: Mapping[str, Any]) -> Iterator[tuple[Any, Any]]:
+    for name, value in values.items():
+        if name in owner.parameters or not name.endswith(_OPTIONAL):
+            yield owner.parameters[name], value
+
+
+def _set_and_expect(parameter: Any, value: Any) -> None:
+    parameter(value)
+    _expect(parameter, value)
+
+
+def _expect(parameter: Any, value: Any) -> None:
+    found = parameter()
+    if isinstance(value, float):
+        tolerance = {"Hz": _HERTZ, "mV": _MILLIVOLTS}.get(parameter.unit, _OTHER_UNITS)
+        is_right = math.isclose(found, value, abs_tol=tolerance)
+    else:
+        is_right = found == value
+    if not is_right:
+        raise ValueError(f"{parameter.full_name} is {found!r}, not {value!r}. Is another program using it?")
+
+
+def _refuse_flags(flags: list[str], track: str) -> None:
+    """The scope's flags are of a trace that is not used."""
+    harmful = [flag for flag in flags if flag != "ACQ_BINNING_DONE" and not flag.startswith("ACQ_SCOPE")]
+    if not harmful:
+        return
+    is_overload = any("OUT_OF_RANGE" in flag for flag in harmful)
+    remedy = " Raise digitizer.input_range, or lower the amplifier's gain." if is_overload else ""
+    raise ValueError(f"the sequencer of {track} reports {', '.join(harmful)}.{remedy}")

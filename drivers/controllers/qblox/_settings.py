@@ -1,0 +1,73 @@
+"""The settings of the modules themselves. Those of the sequencers belong to their tracks."""
+
+from collections import defaultdict
+from typing import Any
+
+from ....sequencer.device import Calibration
+from ._modules import Port, is_built_in, port_of, rf_output
+from ._read_track import input_gain
+
+ModuleSettings = dict[int, dict[str, Any]]
+"""By each module's slot, values by the driver's names for its parameters."""
+
+_FILTERS = ("exp0", "exp1", "exp2", "exp3", "fir")
+
+
+def named_outputs(calibration: Calibration) -> set[Port]:
+    """Every connector that a calibration plays on."""
+    outputs = {port_of(gate.channel) for gate in calibration.gates.values()}
+    for source in calibration.sources.values():
+        if is_built_in(source, calibration):
+            outputs.add(rf_output(source))
+        else:
+            outputs |= {port_of(source.i_channel), port_of(source.q_channel)}
+    for read in calibration.full_reads.values():
+        if read.intermediate_frequency is not None:
+            outputs.add(port_of(read.input))
+    return outputs
+
+
+def quiet_settings(calibration: Calibration) -> ModuleSettings:
+    """The settings that put nothing out. The lines are corrected already, so every filter is bypassed."""
+    settings: ModuleSettings = defaultdict(dict)
+    for slot, index in sorted(named_outputs(calibration)):
+        for name in _FILTERS:
+            settings[slot][f"out{index}_{name}_config"] = "bypassed"
+
+    for source in calibration.sources.values():
+        if is_built_in(source, calibration):
+            slot, index = rf_output(source)
+            settings[slot][f"out{index}_lo_freq_cal_type_default"] = "off"
+            settings[slot][f"out{index}_lo_freq"] = source.frequency
+            settings[slot][f"out{index}_att"] = -round(source.power)
+        elif source.marker:
+            slot = port_of(source.i_channel).slot
+            marker = f"marker{source.marker - 1}"
+            settings[slot][f"{marker}_inv_en"] = False
+            for name in _FILTERS:
+                settings[slot][f"{marker}_{name}_config"] = "bypassed"
+
+    for number in calibration.inputs:
+        slot, index = port_of(number)
+        settings[slot][f"in{index}_gain"] = input_gain(calibration)
+    return dict(settings)
+
+
+def live_settings(calibration: Calibration) -> ModuleSettings:
+    """The settings that put something out: the mixers' offsets, and the carriers of a QCM-RF."""
+    settings: ModuleSettings = defaultdict(dict)
+    for gate in calibration.gates.values():
+        slot, index = port_of(gate.channel)
+        settings[slot][f"out{index}_offset"] = 0.0
+    for source in calibration.sources.values():
+        if is_built_in(source, calibration):
+            slot, index = rf_output(source)
+            # The driver takes these two in millivolts.
+            settings[slot][f"out{index}_offset_path0"] = 1e3 * source.i_offset
+            settings[slot][f"out{index}_offset_path1"] = 1e3 * source.q_offset
+            settings[slot][f"out{index}_lo_en"] = True
+            continue
+        for channel, volts in ((source.i_channel, source.i_offset), (source.q_channel, source.q_offset)):
+            slot, index = port_of(channel)
+            settings[slot][f"out{index}_offset"] = volts
+    return dict(settings)
