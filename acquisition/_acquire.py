@@ -1,28 +1,24 @@
 """What starting a run and resuming one share: playing the shots that it lacks into its dataset."""
 
 import shutil
-import sys
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Generator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm import tqdm
 
 from ..core import InputError
 from ..drivers.controllers import CompiledPulses
-from ..drivers.link import Timing
 from ..sequencer.protocols import Circuits
+from ._storing import BackgroundStore
 from .dataset import Header, Location, Options, Start, bytes_per_shot
-from .play import Batch, SafeState, Session, plan_batches
+from .live import Display, LiveResult, OnBatch
+from .play import SafeState, Session, plan_batches
 from .readout import Recorder
 from .setup import ResolvedStation, describe_start
-
-_Store = Callable[[Batch, NDArray[np.float32], Timing], None]
 
 
 @dataclass(frozen=True)
@@ -95,63 +91,38 @@ class ReadyRun:
     session: Session
     afterwards: ExitStack
 
-    def play_into(self, location: Location, header: Header, *, progress: bool) -> None:
-        """Play and store all that is missing.
+    def play_into(
+        self, location: Location, header: Header, *, progress: bool, on_batch: OnBatch | None
+    ) -> None:
+        """Play and store all that is missing, unless the run stops early.
 
         Args:
             location: The run's dataset.
             header: What its metadata are to be, with this start among them.
-            progress: Show a progress bar on standard error.
+            progress: Show how the run stands.
+            on_batch: As for ``run``.
         """
         compiled = self.missing.compiled
-        circuits = self.missing.circuits
         stored = int(self.missing.played.sum())
-        self.afterwards.enter_context(_saying_how_to_resume(location))
         # In the lab's database the curves take up a run id, which a script or a sweep has no use for.
         decays = progress or header.options.own_folder
         point_duration = compiled.capture.point_duration
-        storing = _storing_in_background(
-            partial(Recorder, location, header, stored, point_duration, decays=decays)
-        )
-        store = self.afterwards.enter_context(storing)
+        make_recorder = partial(Recorder, location, header, stored, point_duration, decays=decays)
 
-        batches = plan_batches(compiled, self.missing.played, circuits.shots)
-        with _progress_bar(stored, len(circuits) * circuits.shots, shown=progress) as bar:
+        enter = self.afterwards.enter_context
+        enter(_saying_how_to_resume(location))
+        display = enter(closing(Display(stored, header.planned_shots, shown=progress)))
+        live = enter(LiveResult(display, on_batch, header.options.until_stderr))
+        store = enter(BackgroundStore(make_recorder, live.offer if live.is_wanted else None))
 
-            def show_progress(shots_played: int) -> None:
-                bar.update(stored + shots_played - bar.n)
-
-            with closing(self.session.play(compiled, batches, show_progress)) as played:
-                for batch, records in played:
-                    store(batch, records, header.timing + self.session.timing)
-
-
-@contextmanager
-def _storing_in_background(make_recorder: Callable[[], Recorder]) -> Generator[_Store]:
-    """Give a function that stores a batch while the next plays."""
-    # SQLite demands that one thread opens, uses and closes the database.
-    with ThreadPoolExecutor(1, "spinrb-store") as thread:
-        recorder = thread.submit(make_recorder).result()
-        being_stored: Future[None] | None = None
-
-        def wait_until_stored() -> None:
-            if being_stored is not None:
-                being_stored.result()
-
-        def store(batch: Batch, records: NDArray[np.float32], timing: Timing) -> None:
-            nonlocal being_stored
-            wait_until_stored()
-            being_stored = thread.submit(recorder.store, batch.circuits, batch.shots, records, timing)
-
-        try:
-            yield store
-            wait_until_stored()
-        except BaseException:
-            # A full disk fails a second time here, which must not hide the first error.
-            with suppress(InputError):
-                thread.submit(recorder.close).result()
-            raise
-        thread.submit(recorder.close).result()
+        batches = plan_batches(compiled, self.missing.played, header.circuits.shots)
+        with closing(self.session.play(compiled, batches, display.show_shots)) as played:
+            for batch, records in played:
+                store.add(batch, records, header.timing + self.session.timing)
+                if batch is not batches[-1]:
+                    store.stopped_by = live.reason_to_stop(store.wait)
+                if store.stopped_by:
+                    break
 
 
 @contextmanager
@@ -161,9 +132,3 @@ def _saying_how_to_resume(location: Location) -> Generator[None]:
     except BaseException as error:
         error.add_note(f"The batches so far are stored. Finish the run with: {location.resume_command}")
         raise
-
-
-def _progress_bar(stored: int, total: int, *, shown: bool) -> tqdm:
-    # A log file gets a line now and then, and not ten a second.
-    seconds_per_line = 0.1 if sys.stderr.isatty() else 3
-    return tqdm(total=total, initial=stored, unit="shot", mininterval=seconds_per_line, disable=not shown)

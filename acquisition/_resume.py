@@ -24,6 +24,7 @@ from .dataset import (
     open_run,
     same_records,
 )
+from .live import OnBatch, check_goal, check_on_batch, has_reached
 from .play import SafeState
 from .setup import ResolvedStation, StationLike, entry_changes, resolve_station, station_files, stored_station
 
@@ -39,8 +40,8 @@ class _Progress(NamedTuple):
         header: Its metadata.
         played: The shots that each circuit has, shape (circuits,).
         batches: How many are stored.
-        is_over: Whether it has every shot and was closed. One that was never closed may have been
-            killed with its outputs on.
+        is_over: Whether it has every shot or stopped early, and was closed. One that was never closed
+            may have been killed with its outputs on.
     """
 
     header: Header
@@ -56,6 +57,8 @@ def resume(
     run_id: int | None = None,
     calibration: Literal["new", "stored"] | None = None,
     progress: bool = True,
+    until_stderr: float | None = None,
+    on_batch: OnBatch | None = None,
 ) -> Run:
     """Play the shots that a run lacks, into the same dataset, and analyse all of it.
 
@@ -69,17 +72,24 @@ def resume(
         run_id: Which run, in a database with several of ours.
         calibration: Which to play if the calibration has changed since: ``"new"`` or ``"stored"``.
             Without it, a change is refused. The dataset records each calibration that was played.
-        progress: Show a progress bar on standard error.
+        progress: As for ``run``.
+        until_stderr: As for ``run``. The default is the run's own. A run that stopped early is finished,
+            and plays on only if it is given one that it has not reached.
+        on_batch: As for ``run``.
     """
     if calibration not in ("new", "stored", None):
         raise InputError(f"calibration is {calibration!r}. Give 'new' or 'stored'.")
+    check_on_batch(on_batch)
+    goal = check_goal(until_stderr)
     location = locate_run(source, run_id)
     if location.run_id is None:
         raise InputError(f"{location.path}: an export cannot be resumed. Name the run's folder or database.")
     with exclusive(location):
         so_far = _read_progress(location)
-        if not so_far.is_over:
-            _play_the_rest(location, so_far, station, calibration, progress=progress)
+        if not so_far.is_over or _stopped_short_of(goal, location, so_far.header):
+            _play_the_rest(
+                location, so_far, station, calibration, progress=progress, goal=goal, on_batch=on_batch
+            )
         finished = Run(location)
         if finished.folder:
             finished.write(finished.folder)
@@ -95,15 +105,32 @@ def _read_progress(location: Location) -> _Progress:
             np.add.at(played, shots.circuit, 1)
             batches = int(shots.batch[-1]) + 1
     has_every_shot = bool((played >= circuits.shots).all())
-    return _Progress(stored.header, played, batches, is_over=has_every_shot and stored.completed)
+    is_finished = has_every_shot or stored.header.stopped_by is not None
+    return _Progress(stored.header, played, batches, is_over=is_finished and stored.completed)
+
+
+def _stopped_short_of(goal: float | None, location: Location, header: Header) -> bool:
+    """Tell whether a run stopped early, with less precision than is asked for now."""
+    if goal is None or header.stopped_by is None:
+        return False
+    return not has_reached(goal, Run(location).result)
 
 
 def _play_the_rest(
-    location: Location, so_far: _Progress, station: StationLike, choice: _Choice, *, progress: bool
+    location: Location,
+    so_far: _Progress,
+    station: StationLike,
+    choice: _Choice,
+    *,
+    progress: bool,
+    goal: float | None,
+    on_batch: OnBatch | None,
 ) -> None:
     header = so_far.header
     last = header.starts[-1]
     options = last.options
+    if goal is not None:
+        options = options.model_copy(update={"until_stderr": goal})
     # Whatever stops the resume, the outputs that the run was using may still be on after a kill.
     safe_state = SafeState(
         lambda: _as_before(last, station), turn_off_after=BaseException, dry_run=options.dry_run
@@ -126,7 +153,7 @@ def _play_the_rest(
             outcome = safe_state.turn_off_each_output()
             _log.warning("The run no longer uses %s. %s", ", ".join(sorted(dropped)), outcome)
         with missing.set_up(safe_state) as ready:
-            ready.play_into(location, header.with_start(ready.start), progress=progress)
+            ready.play_into(location, header.with_start(ready.start), progress=progress, on_batch=on_batch)
 
 
 def _choose_station(header: Header, station: StationLike, choice: _Choice) -> ResolvedStation:

@@ -13,6 +13,7 @@ from ..sequencer import Experiment, sample_circuits
 from ._acquire import MissingShots
 from ._stored_run import Run
 from .dataset import DATABASE, Header, Location, Options, Start, create_run, exclusive
+from .live import OnBatch, check_goal, check_on_batch
 from .play import SafeState
 from .setup import ResolvedStation, StationLike, resolve_station, station_files
 
@@ -26,6 +27,8 @@ def run(
     sample: str | None = None,
     traces: bool = False,
     progress: bool = True,
+    until_stderr: float | None = None,
+    on_batch: OnBatch | None = None,
 ) -> Run:
     """Compile an experiment, play it, store every shot, and analyse the counts.
 
@@ -41,19 +44,28 @@ def run(
             the run goes into the database and the experiment that QCoDeS is set to.
         sample: With ``out``, the sample's name. The default is the device's.
         traces: Store the digitizer's whole traces, beside each shot's reading.
-        progress: Show the seed and a progress bar on standard error.
+        progress: Show the seed, the shots and the estimate so far on standard error. In Jupyter, also
+            draw the decays as they come.
+        until_stderr: Stop early once the gate's estimate has at most this standard error, or without a
+            gate the reference fidelity. The experiment is then the most that will be played.
+        on_batch: Is given the ``Result`` so far after each batch, and stops the run early by returning
+            ``True``. It is called in another thread while the run plays on, and misses batches if it is
+            slow. What it raises interrupts the run.
 
     Raises:
         InputError: A setting is wrong, ``out`` holds data already, or the disk is full.
         InstrumentError: An instrument failed, also when it was tried again.
     """
     _check_arguments(experiment, out, sample)
+    check_on_batch(on_batch)
+    goal = check_goal(until_stderr)
     resolved = resolve_station(station)
     options = Options(
         dry_run=dry_run,
         traces=traces,
         own_folder=out is not None,
         station_files=station_files(resolved),
+        until_stderr=goal,
     )
     missing = _all_shots(experiment or Experiment(), resolved, options)
     database = Path(get_DB_location()) if out is None else Path(out) / DATABASE
@@ -74,7 +86,7 @@ def run(
             if progress:
                 seed = missing.circuits.experiment.seed
                 print(f"Run {location.run_id} in {database}, seed {seed}", file=sys.stderr)  # noqa: T201
-            ready.play_into(location, header, progress=progress)
+            ready.play_into(location, header, progress=progress, on_batch=on_batch)
         finished = Run(location)
         if out is not None:
             finished.write(out)

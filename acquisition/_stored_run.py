@@ -10,7 +10,6 @@ from typing import Any
 from qcodes.dataset import DataSetProtocol, load_from_netcdf
 
 from ..analysis import CodedWarning, Result, WarningCode, analyze
-from ..analysis.counts import from_periods
 from ..analysis.report import refuse_taken, write_outputs
 from ..core import StrPath
 from ..sequencer.protocols import Circuits
@@ -24,6 +23,7 @@ from .dataset import (
     open_database,
     open_run,
 )
+from .live import explain_ending
 from .readout import count_outcomes
 
 _DRIVEN_IN_TURN = (
@@ -49,7 +49,8 @@ class Run:
         folder: The folder that was made for the run, while its database is still there. Else None.
         circuits: What was to be played. Its ``experiment`` has the seed.
         counts: One row for each circuit, in the order of the dataset's ``circuit`` axis.
-        complete: Whether every shot has been played.
+        complete: Whether it is finished: it has every shot, or it stopped early.
+        stopped_early: Whether ``until_stderr`` or ``on_batch`` ended it before it had every shot.
         timing: How long its uploads and passes took. In a dry run, that is by the simulated rack's clock.
     """
 
@@ -67,9 +68,10 @@ class Run:
         self.run_id = location.run_id
         self.folder = location.folder if header.options.own_folder else None
         self.circuits: Circuits = header.circuits
-        self.counts = from_periods(header.circuits, counted.outcomes, counted.first_batch)
+        self.counts = counted.counts
         self.timing = header.timing
-        self.complete = counted.played == header.planned_shots
+        self.stopped_early = header.stopped_by is not None
+        self.complete = self.stopped_early or counted.played == header.planned_shots
 
     def __repr__(self) -> str:
         played = self._counted.played
@@ -106,15 +108,9 @@ class Run:
         if not self.counts.shots.any():
             # The run knows why nothing was counted. The analysis could only ask for more shots.
             result = replace(result, warnings=())
-        sections: dict[str, Any] = {
-            "run": {
-                "seed": self.circuits.experiment.seed,
-                "shots": self._counted.played,
-                "planned_shots": self._header.planned_shots,
-                "partial": not self.complete,
-            },
-            "readout": self._counted.describe_readout(),
-        }
+        if self.complete:
+            result = self._with_ending(result)
+        sections: dict[str, Any] = {"run": self._describe(), "readout": self._counted.describe_readout()}
         last_start = self._header.starts[-1]
         if last_start.simulated:
             sections["simulation"] = {"gate_fidelity": last_start.gate_fidelity}
@@ -171,6 +167,30 @@ class Run:
             circuits=self.circuits,
             histograms=self._counted.histograms,
         )
+
+    def _describe(self) -> dict[str, Any]:
+        """Give the section ``run`` of result.json."""
+        header = self._header
+        section: dict[str, Any] = {
+            "seed": self.circuits.experiment.seed,
+            "shots": self._counted.played,
+            "planned_shots": header.planned_shots,
+            "partial": not self.complete,
+        }
+        if header.options.until_stderr is not None:
+            section["until_stderr"] = header.options.until_stderr
+        if self.stopped_early:
+            section |= {"stopped_early": True, "stopped_by": header.stopped_by}
+        return section
+
+    def _with_ending(self, result: Result) -> Result:
+        """Say how a finished run ended, in place of the analysis's advice to play the rest."""
+        ending = explain_ending(self._header, self._counted.played, result)
+        if ending is None:
+            return result
+        kept = [warning for warning in result.coded_warnings if warning.code != WarningCode.PARTIAL_COUNTS]
+        warnings = tuple(warning.text for warning in kept) if self.stopped_early else result.warnings
+        return replace(result, warnings=warnings, notes=(ending, *result.notes))
 
     def _owns(self, folder: Path) -> bool:
         """Whether a folder was made for this run, or holds its report."""

@@ -8,7 +8,7 @@ from ._database import DATABASE, Location, exclusive, find_run, open_database
 from ._decays import CurveName, find_decays
 from ._export import ShotDataSet
 from ._foreign import find_foreign_run, is_foreign_export, open_foreign_run
-from ._header import Header, Options, Start, Thresholds
+from ._header import Header, Options, Start, StoppedBy, Thresholds
 from ._reader import RunReader, Shots, open_run
 from ._sources import RunSource, locate_run
 from ._variables import NO_BIT, bytes_per_shot, records_of
@@ -27,6 +27,7 @@ __all__ = [
     "ShotDataSet",
     "Shots",
     "Start",
+    "StoppedBy",
     "Thresholds",
     "Writer",
     "bytes_per_shot",

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
 from qcodes.utils import NumpyJSONEncoder
@@ -38,6 +38,9 @@ _STARTS_TAG = "spinrb_starts"
 _THRESHOLDS_TAG = "spinrb_thresholds"
 TIMING_TAG = "spinrb_timing"
 
+StoppedBy = Literal["until_stderr", "on_batch"]
+"""What can end a run before it has every shot, named as the argument of ``run``."""
+
 
 class Options(BaseModel):
     """How a run was asked for, which a resume keeps to.
@@ -47,6 +50,7 @@ class Options(BaseModel):
         traces: Whether whole traces are stored.
         own_folder: Whether the database is the run's own, with its other files beside it.
         station_files: The Station's files. There are none if a script made the device or an instrument.
+        until_stderr: The standard error at which it may stop early.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -55,6 +59,7 @@ class Options(BaseModel):
     traces: bool
     own_folder: bool
     station_files: list[str]
+    until_stderr: float | None = None
 
 
 class Start(BaseModel):
@@ -71,6 +76,7 @@ class Start(BaseModel):
         gate_fidelity: The true value, on simulated spins.
         derived_model: Whether those spins were made to fit the calibration.
         snapshot: The Station at a resume. That of the first start is the dataset's own.
+        stopped_by: What stopped it early, if it ended so.
     """
 
     model_config = ConfigDict(frozen=True)
@@ -86,6 +92,7 @@ class Start(BaseModel):
     gate_fidelity: float | None
     derived_model: bool = False
     snapshot: dict[str, Any] | None = None
+    stopped_by: StoppedBy | None = None
 
 
 class Thresholds(BaseModel):
@@ -173,6 +180,11 @@ class Header:
     def options(self) -> Options:
         """The latest options."""
         return self.starts[-1].options
+
+    @property
+    def stopped_by(self) -> StoppedBy | None:
+        """What stopped the run early, if it has not been taken further since. Such a run is finished."""
+        return self.starts[-1].stopped_by
 
     @property
     def planned_shots(self) -> int:

@@ -25,7 +25,7 @@ from ...drivers.link import Timing
 from ._database import Location, database_at, open_database, writing
 from ._decays import CurveName, DecayWriter, find_decays
 from ._export import ShotDataSet, export_if_automatic
-from ._header import TIMING_TAG, Header, Thresholds
+from ._header import TIMING_TAG, Header, StoppedBy, Thresholds
 from ._reader import SHOT_AXES, Shots, read_batches
 from ._rows import EvenRows, Row, row_length, spread
 from ._variables import ShotVariables, describe_variables, traces_of
@@ -209,16 +209,23 @@ class Writer:
         self.header = replace(self.header, timing=timing)
         self._dataset.add_metadata(TIMING_TAG, json.dumps(asdict(timing)))
 
+    def set_stopped_by(self, stopped_by: StoppedBy) -> None:
+        """Record that the run has stopped early, and so is finished."""
+        *earlier, last = self.header.starts
+        stopped = last.model_copy(update={"stopped_by": stopped_by})
+        self.header = replace(self.header, starts=(*earlier, stopped))
+        self._write_header()
+
     def stored_batches(self, batches: range) -> Iterator[Shots]:
         """Read some batches back, by their numbers."""
         return read_batches(self._dataset, self.header, batches)
 
     def close(self) -> None:
-        """Mark a whole run as completed, and leave the .db file whole. Call it once the outputs are off."""
-        is_whole = self.missing_shots == 0
+        """Mark a finished run as completed, and leave the .db file whole. The outputs must be off."""
+        is_finished = self.missing_shots == 0 or self.header.stopped_by is not None
         own_folder = self.header.options.own_folder
         with writing(self._path), closing(self._connection) as connection:
-            if is_whole:
+            if is_finished:
                 # The run is marked last, since a resume leaves a completed one alone.
                 datasets = [*find_decays(self._dataset), self._dataset]
                 for dataset in datasets:
@@ -228,7 +235,7 @@ class Writer:
                         export_if_automatic(dataset)
             connection.execute("PRAGMA busy_timeout = 5000")
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-            if is_whole and own_folder:
+            if is_finished and own_folder:
                 # Without its write-ahead log, a finished run opens on a read-only disk. The log stays
                 # if another program has the database open.
                 connection.execute("PRAGMA busy_timeout = 0")

@@ -4,12 +4,14 @@ A *record* is what the digitizer takes at one trigger. It is reduced to one volt
 which a threshold turns into a *bit*. The bits after a shot's gates make its *outcome*.
 
 ``Recorder`` takes these steps while a run plays, and stores what they give. ``count_outcomes`` takes
-them again from the stored readings, so that a run can be counted with other thresholds.
+them again from the stored readings, so that a run can be counted with other thresholds. Both count
+in a ``Tally``.
 """
 
 from ._count import OutcomeCounts, count_outcomes
 from ._fit_peaks import fit_peaks
 from ._peaks import Peaks
 from ._recorder import Recorder
+from ._tally import Tally
 
-__all__ = ["OutcomeCounts", "Peaks", "Recorder", "count_outcomes", "fit_peaks"]
+__all__ = ["OutcomeCounts", "Peaks", "Recorder", "Tally", "count_outcomes", "fit_peaks"]

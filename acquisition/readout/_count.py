@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analysis import CodedWarning, WarningCode
-from ...analysis.counts import count_periods
+from ...analysis import CodedWarning, Counts, WarningCode
 from ...analysis.report import Histogram
-from ...sequencer.device import PARITY
 from ..dataset import Header, RunReader, Shots
 from ._bins import MOST_READINGS
-from ._bits import is_prepared, to_bits, to_outcomes
+from ._bits import to_bits
 from ._readings import to_real
 from ._readout_fit import ReadoutFit
+from ._tally import Tally
 
 _FEW_KEPT = 0.2
 
@@ -26,17 +25,14 @@ class OutcomeCounts:
     """What a run's readings add up to.
 
     Attributes:
-        outcomes: The shots that were counted, shape (periods, circuits, outcomes). Each circuit's shots
-            are divided into periods in order of time, so that the analysis can look for a drift.
-        first_batch: When each circuit was first played, shape (circuits,).
+        counts: A row for each circuit.
         played: The shots that are stored, whether or not they were counted.
         kept_fraction: Of the shots played, those that passed post-selection. None without it.
         histograms: One for each read, under the last calibration.
         warnings: What is wrong with the readout.
     """
 
-    outcomes: NDArray[np.int64]
-    first_batch: NDArray[np.int64]
+    counts: Counts
     played: int
     kept_fraction: float | None
     histograms: tuple[Histogram, ...]
@@ -65,27 +61,20 @@ def count_outcomes(run: RunReader, thresholds: Mapping[str, float | str]) -> Out
     header = run.header
     fits = _fit_each_calibration(run, thresholds)
 
-    outcomes = np.zeros(_shape_of_outcomes(header), np.int64)
-    first_batch = np.full(len(header.circuits), np.iinfo(np.int64).max)
-    played = 0
-    last_batch = -1
+    tally = Tally(header)
     for shots in run.shots():
-        played += len(shots.batch)
-        last_batch = int(shots.batch.max(initial=last_batch))
-        np.minimum.at(first_batch, shots.circuit, shots.batch.astype(np.int64))
-        _add_outcomes(outcomes, shots, header, fits)
-    # A circuit that has not been played would come in the next batch at the earliest.
-    first_batch = first_batch.clip(max=last_batch + 1)
+        _add_shots(tally, shots, header, fits)
+    played = int(tally.played.sum())
 
     # A resume under a new calibration may have been stopped before it stored anything.
-    used = [fit for fit in fits if fit.first_batch <= last_batch]
+    used = [fit for fit in fits if fit.first_batch <= tally.last_batch]
     all_counted = played > 0 and all(fit.thresholds for fit in used)
     kept_fraction = None
     if all_counted and header.calibration.preparation.post_select:
-        kept_fraction = int(outcomes.sum()) / played
+        kept_fraction = int(tally.outcomes.sum()) / played
     latest = used[-1] if used else fits[-1]
     warnings = tuple(_warnings(used, kept_fraction))
-    return OutcomeCounts(outcomes, first_batch, played, kept_fraction, latest.histograms(), warnings)
+    return OutcomeCounts(tally.counts(), played, kept_fraction, latest.histograms(), warnings)
 
 
 def _fit_each_calibration(run: RunReader, asked: Mapping[str, float | str]) -> list[ReadoutFit]:
@@ -119,41 +108,19 @@ def _entry_of_thresholds(shots: Shots, header: Header) -> NDArray[np.intp]:
     return np.searchsorted(first_batches, shots.batch, side="right") - 1
 
 
-def readout_kind(header: Header) -> str:
-    """What the experiment counts, ``"parity"`` or ``"spins"``."""
-    return header.circuits.experiment.readout or header.calibration.readout_kind
-
-
-def _shape_of_outcomes(header: Header) -> tuple[int, int, int]:
-    circuits = len(header.circuits)
-    periods = count_periods(circuits)
-    return periods, circuits, outcomes_of_a_circuit(header)
-
-
-def outcomes_of_a_circuit(header: Header) -> int:
-    """How many different outcomes a shot can have."""
-    qubits = header.circuits.experiment.qubits
-    bits = 1 if readout_kind(header) == PARITY else len(qubits)
-    return 2**bits
-
-
-def _add_outcomes(outcomes: NDArray[np.int64], shots: Shots, header: Header, fits: list[ReadoutFit]) -> None:
-    """Count those of some shots that have thresholds and were prepared rightly."""
+def _add_shots(tally: Tally, shots: Shots, header: Header, fits: list[ReadoutFit]) -> None:
+    """Threshold each of some shots as the fit of its own calibration says."""
     calibration = header.calibration
-    qubits = header.circuits.experiment.qubits
-    periods = len(outcomes)
-    period = shots.shot.astype(np.int64) * periods // header.circuits.shots
-    entry_of_shot = _entry_of_thresholds(shots, header)
-    for entry, fit in enumerate(fits):
+    stop = int(shots.batch.max(initial=0)) + 1
+    for fit in reversed(fits):
+        own = shots.among(range(fit.first_batch, stop))
+        stop = fit.first_batch
         thresholds = fit.thresholds
-        if thresholds is None:
-            continue
-        real = to_real(shots.readings, calibration, thresholds.angles)
-        bits = to_bits(real, calibration, thresholds.volts or {})
-        outcome = to_outcomes(bits, calibration, qubits, readout_kind(header))
-        kept = (entry_of_shot == entry) & is_prepared(bits, calibration)
-        cells = period[kept], shots.circuit[kept], outcome[kept]
-        np.add.at(outcomes, cells, 1)
+        bits = None
+        if thresholds is not None:
+            real = to_real(own.readings, calibration, thresholds.angles)
+            bits = to_bits(real, calibration, thresholds.volts or {})
+        tally.add(own, bits)
 
 
 def _warnings(fits: list[ReadoutFit], kept_fraction: float | None) -> Iterator[CodedWarning]:

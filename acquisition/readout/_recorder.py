@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...drivers.link import Timing
-from ..dataset import Derived, Header, Location, Thresholds, Writer
+from ..dataset import Derived, Header, Location, Shots, StoppedBy, Thresholds, Writer
 from ._bins import MOST_READINGS
 from ._bits import to_bits
-from ._live_decays import LiveDecays
 from ._readings import to_readings, to_real
 from ._readout_fit import ReadoutFit
+from ._tally import Tally
 
 _FIRST_FIT = 10_000
 # The curves are redrawn no more often than this in a whole run, which keeps their dataset small.
@@ -35,6 +35,9 @@ class Recorder:
         played: The shots that it holds already.
         point_duration: Seconds for each point of a record.
         decays: Also keep the decay curves, in a linked dataset.
+
+    Attributes:
+        tally: Every stored shot that has its bits, those from before a resume included.
     """
 
     def __init__(
@@ -45,7 +48,8 @@ class Recorder:
         self._point_duration = point_duration
         self._shots_seen = 0
         self._next_fit = _FIRST_FIT
-        self._decays = LiveDecays(header) if decays else None
+        self.tally = Tally(header)
+        self._decay_lengths = self.tally.planned_lengths() if decays else None
         self._decays_shots = -math.inf
         self._writer = Writer(location, header, played)
 
@@ -70,27 +74,37 @@ class Recorder:
             entry = writer.header.thresholds[-1]
             derived = None
             if entry.volts:
-                one_pass = np.arange(circuits.start, circuits.stop)
-                derived = self._derive(np.tile(one_pass, len(shots)), readings, entry)
+                derived = self._derive(_as_shots(circuits, shots, writer.next_batch, readings), entry)
             writer.add_batch(circuits, shots, readings, derived)
             if timing:
                 writer.set_timing(timing)
             if writer.header.options.traces:
                 writer.add_traces(circuits, shots, by_shot, self._point_duration)
             if derived:
-                self._update_decays()
+                self._update_decays(is_last=writer.missing_shots == 0)
+
+    def stop_early(self, stopped_by: StoppedBy) -> None:
+        """Do what a run's last batch would have done, and record that it needs no more shots."""
+        writer = self._writer
+        with writer.transaction():
+            self._try_to_fill(writer.header.thresholds[-1], writer.next_batch, self._no_readings())
+            if writer.header.thresholds[-1].volts:
+                self._update_decays(is_last=True)
+            writer.set_stopped_by(stopped_by)
 
     def close(self) -> None:
-        """Close the dataset, marking a whole run as completed. Call it once the outputs are off."""
+        """Close the dataset, marking a finished run as completed. Call it once the outputs are off."""
         self._writer.close()
 
-    def _derive(self, circuits: NDArray[np.integer], readings: NDArray[Any], entry: Thresholds) -> Derived:
-        """Project and threshold some shots, and count them for the curves. Do so once for each shot."""
-        real = to_real(readings, self._calibration, entry.angles)
+    def _derive(self, shots: Shots, entry: Thresholds) -> Derived:
+        """Project, threshold and count some shots. Do so once for each shot."""
+        real = to_real(shots.readings, self._calibration, entry.angles)
         bits = to_bits(real, self._calibration, entry.volts or {})
-        if self._decays:
-            self._decays.add(circuits, bits)
+        self.tally.add(shots, bits)
         return real, bits
+
+    def _no_readings(self) -> NDArray[np.float32]:
+        return np.empty((len(self._calibration.records), 0), np.float32)
 
     def _catch_up(self) -> None:
         """Deal with the shots that were stored before a resume."""
@@ -98,13 +112,12 @@ class Recorder:
         entries = writer.header.thresholds
         limits = [entry.first_batch for entry in entries] + [writer.next_batch]
         for entry, (first, stop) in zip(entries, pairwise(limits), strict=True):
-            if entry.volts and self._decays:
+            if entry.volts:
                 for shots in writer.stored_batches(range(first, stop)):
-                    self._derive(shots.circuit, shots.readings, entry)
+                    self._derive(shots, entry)
             elif entry is not entries[-1]:
                 # An earlier calibration gets no more shots, so one try is enough.
-                no_readings = np.empty((len(self._calibration.records), 0), np.float32)
-                self._try_to_fill(entry, stop, no_readings)
+                self._try_to_fill(entry, stop, self._no_readings())
 
     def _update_thresholds(self, readings: NDArray[Any]) -> None:
         """Look for the thresholds, if they are missing and it is time to. ``readings`` are not yet stored."""
@@ -144,15 +157,27 @@ class Recorder:
         if found is None:
             return
         writer.set_thresholds(found)
-        writer.fill_in(batches, lambda shots: self._derive(shots.circuit, shots.readings, found))
+        writer.fill_in(batches, lambda shots: self._derive(shots, found))
 
-    def _update_decays(self) -> None:
+    def _update_decays(self, *, is_last: bool) -> None:
         """Add the curves as they stand, if it is time to."""
         writer = self._writer
         planned = writer.header.planned_shots
         stored = planned - writer.missing_shots
-        has_grown = stored - self._decays_shots >= planned / _MOST_DECAYS
-        is_due = stored == planned or has_grown
-        if self._decays and is_due:
-            writer.add_decays(self._decays.lengths, self._decays.means())
+        growth = stored - self._decays_shots
+        is_due = growth > 0 if is_last else growth >= planned / _MOST_DECAYS
+        if self._decay_lengths and is_due:
+            writer.add_decays(self._decay_lengths, self.tally.means())
             self._decays_shots = stored
+
+
+def _as_shots(circuits: range, shots: range, batch: int, readings: NDArray[Any]) -> Shots:
+    """Label the readings of a batch, which are in the order of playing."""
+    one_pass = np.arange(circuits.start, circuits.stop)
+    passes = np.arange(shots.start, shots.stop)
+    return Shots(
+        circuit=np.tile(one_pass, len(shots)),
+        shot=passes.repeat(len(circuits)),
+        batch=np.full(readings.shape[1], batch, np.int32),
+        readings=readings,
+    )

@@ -18,6 +18,10 @@ StationOption = Annotated[
 DryRunOption = Annotated[
     bool, typer.Option("--dry-run", help="Replace every instrument by its simulated twin. Opens no address.")
 ]
+UntilStderrOption = Annotated[
+    float | None,
+    typer.Option(metavar="E", help="Stop early once the estimate has this standard error, such as 0.0005."),
+]
 
 
 def show(summary: str, data: Mapping[str, Any], *, as_json: bool, warnings: Iterable[str] = ()) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ._output import JsonOption, StationOption, show_result
+from ._output import JsonOption, StationOption, UntilStderrOption, show_result
 
 
 def resume(
@@ -17,10 +17,13 @@ def resume(
     calibration: Annotated[
         Literal["new", "stored"] | None, typer.Option(help="Which to play, if the calibration has changed.")
     ] = None,
+    until_stderr: UntilStderrOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Finish an interrupted run. Without --station, on the instruments that it stored."""
     from ... import acquisition
 
-    finished = acquisition.resume(folder, station, run_id=run_id, calibration=calibration)
+    finished = acquisition.resume(
+        folder, station, run_id=run_id, calibration=calibration, until_stderr=until_stderr
+    )
     show_result(finished.summary(), finished.result, finished.folder, as_json=as_json)

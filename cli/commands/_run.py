@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ._output import DryRunOption, JsonOption, StationOption, show_result
+from ._output import DryRunOption, JsonOption, StationOption, UntilStderrOption, show_result
 
 
 def run(
@@ -29,6 +29,7 @@ def run(
     traces: Annotated[
         bool, typer.Option("--traces", help="Also store the digitizer's whole traces.")
     ] = False,
+    until_stderr: UntilStderrOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compile, play, store, analyse and report. Without --station, on the shipped simulated rack."""
@@ -39,7 +40,9 @@ def run(
     if seed is not None:
         settings = settings.replace(seed=seed)
     folder = out or _new_folder()
-    finished = acquisition.run(settings, station, dry_run, folder, sample=sample, traces=traces)
+    finished = acquisition.run(
+        settings, station, dry_run, folder, sample=sample, traces=traces, until_stderr=until_stderr
+    )
     show_result(finished.summary(), finished.result, folder, as_json=as_json)
 
 
