@@ -159,7 +159,6 @@ def test_until_stderr_ends_a_run_that_counts_as_finished(noisy_lab, slow_rack, t
     folder = tmp_path / "run"
     seen = []
     finished = noisy_lab.run(DECAYING, out=folder, until_stderr=0.5, on_batch=seen.append)
-    print([(r.gate.estimate, r.warning_codes) for r in seen])
     # The next batch plays while the first that meets the goal is looked at. One batch has too few shots.
     meets_goal = [result.gate.estimate is not None and result.gate.estimate.stderr <= 0.5 for result in seen]
     meets_goal[0] = False
