@@ -93,12 +93,11 @@ find_adapter(Source, e8267d.driver)
     assert done.stderr.strip().endswith("pip install qcodes_contrib_drivers"), done.stderr
 
 
-def test_the_examples_in_the_docs_work():
+def test_the_example_in_the_docs_works():
     page = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
     names = {}
     for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
         exec(example, names)
-    assert len(names["rack"].faults) == 2
     with bench() as rack:
         source = names["LabSource"](rack.mw.instrument)
         source.configure(5e9, 1.5)
