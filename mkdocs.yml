@@ -50,6 +50,7 @@ theme:
   features: [content.code.copy, navigation.footer, navigation.sections]
 
 markdown_extensions:
+  - pycon  # The examples in docstrings
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:

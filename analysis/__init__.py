@@ -1,8 +1,8 @@
 """From counts to decays, fidelities and bounds on a gate. Nothing here touches an instrument.
 
-:func:`read_counts` reads a table, :func:`analyze` gives its :class:`Result`, and the ``plot_`` functions
-draw that. :func:`simulate` makes counts under a :class:`Noise`, and :func:`predict` gives what they would
-show without statistical errors. :func:`export_qasm` writes the circuits for another control stack.
+``read_counts`` reads a table, ``analyze`` gives its ``Result``, and the ``plot_`` functions
+draw that. ``simulate`` makes counts under a ``Noise``, and ``predict`` gives what they would
+show without statistical errors. ``export_qasm`` writes the circuits for another control stack.
 """
 
 from .counts import Counts, read_counts

@@ -26,7 +26,7 @@ from ._write import write_table
 class Counts:
     """How often each circuit gave each outcome: all that the analysis needs.
 
-    Make one with :func:`read_counts`, :meth:`from_table`, :meth:`from_circuits` or :meth:`pool`.
+    Make one with ``read_counts``, ``from_table``, ``from_circuits`` or ``pool``.
     """
 
     _rows: Rows
@@ -41,8 +41,8 @@ class Counts:
             table: A pandas table, a QCoDeS or xarray dataset, or a mapping from names to arrays, with
                 the columns of a counts file. A single value stands for a whole column. An array of two
                 dimensions has a row for each length and a column for each sequence.
-            columns: As for :func:`read_counts`.
-            where: As for :func:`read_counts`.
+            columns: As for ``read_counts``.
+            where: As for ``read_counts``.
 
         >>> Counts.from_table(
         ...     {"stage": "reference", "length": [1, 8], "sequence": 0, "survived": [98, 81], "shots": 100}
@@ -124,7 +124,7 @@ class Counts:
     def columns(self) -> dict[str, np.ndarray]:
         """The columns by name, as in a file. ``pandas.DataFrame(counts.columns)`` makes a table.
 
-        Counts that know their protocol have it in ``spinrb_protocol``, which :meth:`from_table` reads.
+        Counts that know their protocol have it in ``spinrb_protocol``, which ``from_table`` reads.
         Their ``spinrb_seed`` keeps the sequences of different runs apart when tables are joined.
         """
         rows = self._rows
@@ -140,13 +140,13 @@ class Counts:
 
     @property
     def shots(self) -> Ints:
-        """The shots of each row, leaked ones included, shape (rows,). See :attr:`has_shots`."""
+        """The shots of each row, leaked ones included, shape (rows,). See ``has_shots``."""
         if not self.has_shots:
             raise InputError("These are probabilities whose shots are not known. Test has_shots first.")
         return self._rows.shots.copy()
 
     def to_csv(self, path: StrPath) -> None:
-        """Write a file from which :func:`read_counts` gives the same counts, and so the same result.
+        """Write a file from which ``read_counts`` gives the same counts, and so the same result.
 
         Args:
             path: The file. One that exists is replaced whole.

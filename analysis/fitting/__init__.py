@@ -1,7 +1,7 @@
 """From the mean of each random sequence to decays with errors. One fitter serves every protocol.
 
-:func:`fit_signals` fits one :class:`Signal`, or several that share a decay or an asymptote. It fits an
-exponential, and may then allow for slow noise with a mixture of them. :func:`fit_plainly` is the
+``fit_signals`` fits one ``Signal``, or several that share a decay or an asymptote. It fits an
+exponential, and may then allow for slow noise with a mixture of them. ``fit_plainly`` is the
 paper's unweighted fit.
 """
 

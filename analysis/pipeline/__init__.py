@@ -1,4 +1,4 @@
-"""From counts to a result: :func:`analyze` fits the stages, checks them, and gathers what they give."""
+"""From counts to a result: ``analyze`` fits the stages, checks them, and gathers what they give."""
 
 from ._analyze import analyze
 

@@ -34,7 +34,7 @@ def analyze(
     Poor data raise no error: what they cannot give is ``None``, and a warning says why.
 
     Args:
-        counts: From :func:`read_counts`, a run or a simulation.
+        counts: From ``read_counts``, a run or a simulation.
         protocol: For a table that does not say. By default it is told from the columns.
         qubits: For standard benchmarking, whose columns do not show it. By default 2.
         gate: The interleaved gate, as in an experiment file, for a table that does not say. By default CZ.

@@ -1,8 +1,8 @@
 """Numbers with errors.
 
-A fit gives a :class:`Quantity`, which remembers each random sequence's share of its error.
-:func:`propagate` carries those shares through a formula, and :class:`Sampling` turns them into an
-:class:`Estimate`: a value with a confidence interval, as it is published.
+A fit gives a ``Quantity``, which remembers each random sequence's share of its error.
+``propagate`` carries those shares through a formula, and ``Sampling`` turns them into an
+``Estimate``: a value with a confidence interval, as it is published.
 """
 
 from ._arrays import Bools, Floats, Ints

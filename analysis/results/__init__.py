@@ -1,4 +1,4 @@
-"""What an analysis found: the :class:`Result`, its parts, the codes of its warnings, and the bounds.
+"""What an analysis found: the ``Result``, its parts, the codes of its warnings, and the bounds.
 
 Nothing here fits anything. A result shows itself as text, as HTML and as the content of result.json.
 """

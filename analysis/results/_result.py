@@ -41,7 +41,7 @@ class Result:
         gate: The interleaved gate, or ``None`` if there is none.
         warnings: What is wrong with the data, and what to do.
         notes: What to know about the protocol.
-        sections: What a run or a simulation adds to :meth:`to_dict`.
+        sections: What a run or a simulation adds to ``to_dict``.
         confidence: The probability with which each interval holds the truth.
         further_stages: Any stages of the protocol beyond those two, by name.
         budget: Where the error is, and what may be miscalibrated.
@@ -73,7 +73,7 @@ class Result:
 
     @property
     def warning_codes(self) -> tuple[str, ...]:
-        """The stable code of each of ``warnings``, such as ``"drift"``. :class:`WarningCode` lists them."""
+        """The stable code of each of ``warnings``, such as ``"drift"``. ``WarningCode`` lists them."""
         return tuple(warning.code.value for warning in self.coded_warnings)
 
     @property
@@ -96,7 +96,7 @@ class Result:
 
         Args:
             warnings: A warning that is plain text has the code ``"other"``.
-            **sections: Plain Python values, each under its key in :meth:`to_dict`.
+            **sections: Plain Python values, each under its key in ``to_dict``.
         """
         texts = []
         coded = dict(self._coded)
@@ -147,7 +147,7 @@ class Result:
         return rows
 
     def budget_rows(self) -> list[tuple[str, str, str]]:
-        """Give the error budget in the same form as :meth:`rows`."""
+        """Give the error budget in the same form as ``rows``."""
         return budget_rows(self.budget)
 
     def summary(self) -> str:

@@ -1,7 +1,7 @@
 """From rows of counts to the fitted curves of each stage.
 
-:class:`Scores` gives the signal of each sector. :func:`fit_stages` decides which signals can be fitted and
-which share a decay, and gives a :class:`FittedStage` for each stage that the protocol has.
+``Scores`` gives the signal of each sector. ``fit_stages`` decides which signals can be fitted and
+which share a decay, and gives a ``FittedStage`` for each stage that the protocol has.
 """
 
 from ._fitted_stage import FittedStage

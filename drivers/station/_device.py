@@ -27,7 +27,8 @@ class DotDevice(Instrument):
         name: The instrument's name.
         model: The file with the simulated spins for a dry run. Without one, they are derived from
             the calibration.
-        label, metadata: As for any QCoDeS instrument.
+        label: As for any QCoDeS instrument.
+        metadata: As for any QCoDeS instrument.
         **calibration: The keys of a ``Calibration``.
     """
 
