@@ -50,7 +50,6 @@ theme:
   features: [content.code.copy, navigation.footer, navigation.sections]
 
 markdown_extensions:
-  - pycon  # The examples in docstrings
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:

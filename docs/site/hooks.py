@@ -12,6 +12,7 @@ from mkdocs.structure.files import File, Files
 _ROOT = Path(__file__).parents[2]
 _API_SOURCE = _ROOT / "build" / "api"
 _LINK_OUT_OF_DOCS = re.compile(r"\]\(\.\./([^)#]+)")
+_DOCTEST = re.compile(r'^(?P<indent> +)>>> .*\n(?:(?P=indent)(?!""").+\n)*', re.MULTILINE)
 _PACKAGE_IN_TABLE = re.compile(r"^\| \[`(spinrb\.\w+)`\]\([^)]*\)", re.MULTILINE)
 
 
@@ -48,7 +49,15 @@ def _copy_source_as_installed() -> None:
     shutil.rmtree(_API_SOURCE, ignore_errors=True)
     for package, folder in project["tool"]["setuptools"]["package-dir"].items():
         installed = _API_SOURCE.joinpath(*package.split("."))
-        shutil.copytree(_ROOT / folder, installed, ignore=shutil.ignore_patterns("__pycache__"))
+        for module in (_ROOT / folder).rglob("*.py"):
+            copy = installed / module.relative_to(_ROOT / folder)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_text(_fence_examples(module.read_text(encoding="utf-8")), encoding="utf-8")
+
+
+def _fence_examples(source: str) -> str:
+    """Markdown would take a doctest's prompt for a quotation."""
+    return _DOCTEST.sub(r"\g<indent>```pycon\n\g<0>\g<indent>```\n", source)
 
 
 def _packages() -> list[str]:
