@@ -4,7 +4,7 @@
   ``naming``, ``noting`` and ``refuse`` gather all of a user's mistakes into one message.
 - Reading what users write: ``read_text``, ``read_yaml``, and ``Settings`` with ``validate``.
   ``to_si`` reads a value with a unit.
-- Writing a file wholly or not at all: ``write_file``.
+- Writing a file wholly or not at all: ``write_file``. ``YamlText`` changes single values of one.
 - Versions and migrations: ``StoredFormat``, and ``Versioned`` for settings that are a whole file.
 """
 
@@ -17,6 +17,7 @@ from ._text import StrPath, read_text
 from ._units import to_si
 from ._versioned import Versioned, origin_of
 from ._yaml import read_yaml
+from ._yaml_text import YamlText
 
 __all__ = [
     "InputError",
@@ -25,6 +26,7 @@ __all__ = [
     "StoredFormat",
     "StrPath",
     "Versioned",
+    "YamlText",
     "describe_errors",
     "match",
     "naming",

@@ -38,15 +38,21 @@ def read_yaml(path: StrPath, counts: Collection[str] = ()) -> dict[str, Any]:
         counts: The keys that hold whole numbers. A separator of thousands there is refused, since
             it would be misread.
     """
+    text, content = read_yaml_text(path)
+    if counts:
+        refuse(f"{path}, {problem}" for problem in ambiguous_counts(text, counts))
+    return content
+
+
+def read_yaml_text(path: StrPath) -> tuple[str, dict[str, Any]]:
+    """Give a file's text with its tabs and curly quotes mended, and the one mapping that it holds."""
     text = read_text(path, max_bytes=MAX_YAML_BYTES)
     text = text.translate(_TYPOGRAPHY)
     text = _CURLY_QUOTED.sub(r'"\1"', text)
     text, documents = _load_with_tabs(text, path)
     if len(documents) != 1 or not isinstance(documents[0], dict):
         raise InputError(f"{path}: expected one set of 'key: value' lines, with a space after each colon.")
-    if counts:
-        refuse(f"{path}, {problem}" for problem in ambiguous_counts(text, counts))
-    return documents[0]
+    return text, documents[0]
 
 
 def _load_with_tabs(text: str, path: StrPath) -> tuple[str, list[Any]]:

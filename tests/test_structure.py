@@ -131,6 +131,7 @@ PLANTED = {
     "acquisition/play/_planted.py": "from ...sequencer import protocols\nfrom .. import dataset",
     "drivers/sim/_planted.py": "from ...sequencer import device",
     "acquisition/_planted.py": "from ..drivers import sim",
+    "tuneup/steps/_planted.py": "from ...acquisition import dry_run",
     "sequencer/_planted.py": "import qcodes\nfrom .. import cli",
 }
 

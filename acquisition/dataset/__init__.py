@@ -4,7 +4,7 @@ It only stores. What a reading means, and where a threshold lies, is for ``reado
 """
 
 from ._changes import calibration_changes, differences, same_records
-from ._database import DATABASE, Location, exclusive, find_run, open_database
+from ._database import DATABASE, Location, database_at, exclusive, find_run, open_database, writing
 from ._decays import CurveName, find_decays
 from ._export import ShotDataSet
 from ._foreign import find_foreign_run, is_foreign_export, open_foreign_run
@@ -33,6 +33,7 @@ __all__ = [
     "bytes_per_shot",
     "calibration_changes",
     "create_run",
+    "database_at",
     "differences",
     "exclusive",
     "find_decays",
@@ -45,4 +46,5 @@ __all__ = [
     "open_run",
     "records_of",
     "same_records",
+    "writing",
 ]

@@ -15,7 +15,7 @@ from ...sequencer.protocols import Circuits
 from ..results import Result, gate_title
 from ._gates import native_gates
 from ._histogram import Histogram
-from ._style import Picture
+from ._style import Picture, stylesheet
 
 
 def render_page(
@@ -34,7 +34,7 @@ def render_page(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["yaml"] = _yaml
-    template = environment.from_string(_read_beside("report.html"))
+    template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
 
     gates = []
     if circuits is not None:
@@ -43,7 +43,7 @@ def render_page(
         settings = {"Experiment": experiment, **settings}
 
     return template.render(
-        css=_read_beside("report.css"),
+        css=stylesheet(),
         title=title,
         result=result,
         gate_title=gate_title(result.gate) if result.gate else None,
@@ -53,10 +53,6 @@ def render_page(
         settings=settings,
         version=version("spinrb"),
     )
-
-
-def _read_beside(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
 
 
 def _data_url(picture: Picture) -> str:

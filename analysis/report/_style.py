@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from io import BytesIO
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -35,6 +36,11 @@ class Picture(NamedTuple):
 
     png: bytes
     svg: bytes
+
+
+def stylesheet() -> str:
+    """The CSS of a report."""
+    return Path(__file__).with_name("report.css").read_text("utf-8")
 
 
 def axes_or_new(ax: Axes | None) -> Axes:

@@ -11,7 +11,8 @@ from ._resume import resume
 from ._run import run
 from ._simulate import simulate
 from ._station import station
+from ._tune import tune
 
-COMMANDS = (analyze, check, export, plan, resume, run, simulate, station)
+COMMANDS = (analyze, check, export, plan, resume, run, simulate, station, tune)
 
 __all__ = ["COMMANDS"]

@@ -1,7 +1,9 @@
 """What commands print, and the options that they share."""
 
 import json
+import secrets
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -46,3 +48,9 @@ def show_result(summary: str, result: "Result", folder: Path | None, *, as_json:
     if folder:
         summary += f"\nReport: {folder / 'report.html'}"
     show(summary, result.to_dict(), as_json=as_json, warnings=result.warnings)
+
+
+def new_folder() -> Path:
+    """Name a folder by the time. The random ending keeps two runs of the same second apart."""
+    ending = secrets.token_hex(2)
+    return Path("runs") / f"{datetime.now():%Y-%m-%d_%H%M%S}_{ending}"

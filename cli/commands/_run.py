@@ -1,13 +1,11 @@
 """``spinrb run``."""
 
-import secrets
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ._output import DryRunOption, JsonOption, StationOption, UntilStderrOption, show_result
+from ._output import DryRunOption, JsonOption, StationOption, UntilStderrOption, new_folder, show_result
 
 
 def run(
@@ -39,14 +37,8 @@ def run(
     settings = Experiment.from_file(experiment) if experiment else Experiment()
     if seed is not None:
         settings = settings.replace(seed=seed)
-    folder = out or _new_folder()
+    folder = out or new_folder()
     finished = acquisition.run(
         settings, station, dry_run, folder, sample=sample, traces=traces, until_stderr=until_stderr
     )
     show_result(finished.summary(), finished.result, folder, as_json=as_json)
-
-
-def _new_folder() -> Path:
-    """Name a folder by the time. The random ending keeps two runs of the same second apart."""
-    ending = secrets.token_hex(2)
-    return Path("runs") / f"{datetime.now():%Y-%m-%d_%H%M%S}_{ending}"

@@ -6,7 +6,7 @@ driver's parameters: limits, scales, and parameters of its own in their place.
 """
 
 from ._device import DotDevice
-from ._entry import is_device, is_simulated, simulated_rack
+from ._entry import find_model_file, is_device, is_simulated, simulated_rack
 from ._entry_parameters import ParameterLink, initial_values, option_problems, parameter_options
 from ._labs_parameters import limit_problems, parameter_links, parameters_of, scale_problems
 from ._loading import free_name, loaded_instrument
@@ -23,6 +23,7 @@ __all__ = [
     "describes_device",
     "driver_of",
     "file_of",
+    "find_model_file",
     "free_name",
     "initial_values",
     "instrument_entries",

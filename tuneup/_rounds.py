@@ -1,0 +1,152 @@
+"""The order of the steps, repeated until no value changes by more than its error."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from ..core import InputError
+from ..sequencer.device import Calibration
+from ._result import StepRecord, TunedValue, difference
+from ._settings import value_of, with_values
+from ._trials import PlayedScan
+from .fringes import PhaseFit, Scan, TuneError, fit_phase
+from .steps import STEPS, Finding, TuneStep
+
+Play = Callable[[dict[str, float], list[Scan]], list[PlayedScan]]
+"""Plays scans with some values in place of the Station's."""
+
+Store = Callable[[TuneStep, int, list[PlayedScan]], int]
+"""Stores the shots of a step and the number of its round, and gives the id of their dataset."""
+
+# A change is within its error up to so many standard errors of the difference between two rounds.
+_SIGMAS = 3
+
+
+class Rounds:
+    """The state of a tune-up. It knows only the shots that ``play`` gives it.
+
+    Args:
+        start: The calibration of the whole device.
+        qubits: The names of those to tune.
+        steps: The names of the steps to take, in order.
+
+    Attributes:
+        records: Each step that has been played, a failed one included.
+    """
+
+    def __init__(self, start: Calibration, qubits: tuple[str, ...], steps: Sequence[str]) -> None:
+        self.records: list[StepRecord] = []
+        self._start = start
+        self._qubits = qubits
+        self._findings: dict[str, Finding] = {}
+        self._reaches: dict[str, float] = {}
+        self._steps = [name for name in steps if self._step(name).scans()]
+
+    @property
+    def steps(self) -> list[str]:
+        """The names of the steps that have something to tune on these qubits."""
+        return self._steps
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The latest value of each setting that has been measured."""
+        return {setting: finding.value for setting, finding in self._findings.items()}
+
+    def table(self) -> tuple[TunedValue, ...]:
+        """Give each of those beside the value that the tune-up started from."""
+        rows = []
+        for setting, finding in self._findings.items():
+            old = value_of(setting, self._start)
+            rows.append(TunedValue(setting, finding.unit, old, finding.value, finding.stderr))
+        return tuple(rows)
+
+    def take_round(self, number: int, play: Play, store: Store) -> list[str]:
+        """Take every step once, and name the settings that changed by more than their errors.
+
+        Raises:
+            TuneError: A step failed.
+        """
+        moved = []
+        for names in self._groups(is_first_round=number == 1):
+            steps = [self._step(name) for name in names]
+            scans = [step.scans() for step in steps]
+            played = self._play(play, scans)
+            # All shots are stored before any fit can fail.
+            run_ids = [store(step, number, own) for step, own in zip(steps, played, strict=True)]
+            for step, own, run_id in zip(steps, played, run_ids, strict=True):
+                record = StepRecord(step.name, number, run_id, fits=[])
+                self.records.append(record)
+                moved += self._conclude(step, own, record.fits)
+        return moved
+
+    def _step(self, name: str) -> TuneStep:
+        return STEPS[name](with_values(self._start, self.values), self._qubits, dict(self._findings))
+
+    def _groups(self, *, is_first_round: bool) -> list[list[str]]:
+        """Put steps into one upload unless one waits for another. After a round, few need to."""
+        groups: list[list[str]] = [[]]
+        for name in self._steps:
+            waits_for = STEPS[name].needs if is_first_round else STEPS[name].follows
+            if set(waits_for) & set(groups[-1]):
+                groups.append([])
+            groups[-1].append(name)
+        return groups
+
+    def _play(self, play: Play, scans_by_step: list[list[Scan]]) -> list[list[PlayedScan]]:
+        """Play together all scans that follow each other with the same values."""
+        scans = [scan for own in scans_by_step for scan in own]
+        played = []
+        for changes, alike in groupby(scans, key=lambda scan: scan.changes):
+            try:
+                played += play({**self.values, **changes}, list(alike))
+            except InputError as error:
+                raise beyond_limits(error) from None
+        remaining = iter(played)
+        return [[next(remaining) for _ in own] for own in scans_by_step]
+
+    def _conclude(self, step: TuneStep, played: list[PlayedScan], fits: list[PhaseFit]) -> list[str]:
+        """Fit a step's scans into ``fits``, take its values, and name those that have moved."""
+        try:
+            for each in played:
+                if each.shots is None:
+                    raise TuneError(_ONE_PEAK)
+                fits.append(fit_phase(each.scan, each.shots))
+                fits[-1].require_straight()
+            findings = step.findings(fits)
+            for finding in findings:
+                self._require_within_reach(finding)
+        except TuneError as error:
+            raise TuneError(f"The {step.name} step stopped the tune-up. {error}") from None
+
+        moved = []
+        for finding in findings:
+            before = self._findings.get(finding.setting, finding)
+            change = difference(finding.value, value_of(finding.setting, step.calibration), finding.unit)
+            if abs(change) > _SIGMAS * math.hypot(finding.stderr, before.stderr):
+                moved.append(finding.setting)
+            self._findings[finding.setting] = finding
+        return moved
+
+    def _require_within_reach(self, finding: Finding) -> None:
+        # The first reach stays, so that many small changes cannot add up to a large one.
+        reach = self._reaches.setdefault(finding.setting, finding.reach)
+        change = finding.value - value_of(finding.setting, self._start)
+        if abs(change) > reach:
+            raise TuneError(
+                f"{finding.setting} would change by {change:+.3g} {finding.unit}, and a tune-up changes it "
+                f"by at most {reach:.3g} {finding.unit}. Measure it roughly again, and enter that value."
+            )
+
+
+def beyond_limits(error: InputError) -> TuneError:
+    """Explain that the values which the steps have found are refused."""
+    return TuneError(
+        f"The tuned pulses would be beyond a limit, and were not played: {error} A longer pulse needs less "
+        "amplitude."
+    )
+
+
+_ONE_PEAK = (
+    "There is no signal in the readout: its histogram shows one peak. Check that the source is on, the I "
+    "and Q cables, the qubits' frequencies, the readout point and the sensor."
+)

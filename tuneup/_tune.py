@@ -1,0 +1,200 @@
+"""Starting a tune-up."""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from functools import partial
+from numbers import Integral
+from pathlib import Path
+
+from qcodes.dataset.sqlite.database import get_DB_location
+
+from ..acquisition.dataset import DATABASE
+from ..acquisition.play import SafeState
+from ..acquisition.setup import ResolvedStation, StationLike, resolve_station
+from ..core import InputError, InstrumentError, StrPath, match, naming, refuse, suggest, write_file
+from ..drivers.station import DotDevice, loaded_instrument
+from ..sequencer.device import Calibration
+from ._datasets import StepDatasets, open_experiment
+from ._report import REPORT, write_report
+from ._result import TuneResult
+from ._rounds import Rounds, beyond_limits
+from ._station_file import check_writable
+from ._trials import Trials
+from .fringes import TuneError
+from .steps import STEPS
+
+_RESULT = "tune.json"
+_SHOTS = range(40, 100_001)
+_ROUNDS = range(1, 21)
+
+
+def tune(
+    station: StationLike = None,
+    qubits: str | Sequence[str] | None = None,
+    dry_run: bool = False,
+    out: StrPath | None = None,
+    *,
+    write: StrPath | None = None,
+    steps: str | Sequence[str] | None = None,
+    shots: int = 200,
+    rounds: int = 4,
+    progress: bool = True,
+) -> TuneResult:
+    """Measure the frequencies, amplitudes and phases of one qubit or a pair, from a rough calibration.
+
+    Every trial pulse is held against every limit, and all outputs are off afterwards, however it ends.
+    The device is not changed: the result has ``apply`` and ``write`` for that.
+
+    Args:
+        station: A live Station, or Station files, or none for the shipped simulated one.
+        qubits: One name or two, as a list or with a comma. The default is the device's first pair.
+        dry_run: Replace every instrument by its simulated twin, and open no address.
+        out: A folder for data.db, tune.json and report.html. Without it, the datasets go into the
+            database and the experiment that QCoDeS is set to.
+        write: A new Station file for the result. Whether it can be written is checked before playing.
+        steps: Some of frequency, amplitude, crosstalk, exchange and cz-phase. The default is all.
+        shots: Of each circuit, in each round.
+        rounds: The most that are played. It stops after one that changes nothing beyond its error.
+        progress: Name each round on standard error.
+
+    Raises:
+        InputError: A setting is wrong, or ``out`` or ``write`` is taken.
+        TuneError: A step found no signal, a poor fit, or a value beyond its range or a limit.
+        InstrumentError: An instrument failed, also when it was tried again.
+    """
+    refuse(_argument_problems(shots, rounds, out))
+    resolved = resolve_station(station)
+    with naming(resolved.origin):
+        names = _choose_qubits(resolved.calibration, qubits)
+    state = Rounds(resolved.calibration, names, _choose_steps(steps))
+    if not state.steps:
+        raise InputError(f"These steps have nothing to tune on {' and '.join(names)}. Choose others.")
+    if write is not None:
+        check_writable(resolved, Path(write))
+
+    folder = None if out is None else Path(out)
+    try:
+        result = _play_rounds(resolved, state, names, dry_run, folder, shots, rounds, progress)
+    except TuneError as error:
+        error.add_note("The outputs are off, and no value was changed.")
+        if folder:
+            simulated = dry_run or resolved.simulated
+            write_report(folder, resolved.device_name, state.records, simulated=simulated, ending=error)
+            error.add_note(f"The shots and the fits so far are in {folder}.")
+        raise
+
+    if folder:
+        write_file(folder / _RESULT, json.dumps(result.to_dict(), indent=2))
+        write_report(folder, resolved.device_name, state.records, simulated=result.simulated, ending=result)
+    if write is not None:
+        result.write(write)
+    return result
+
+
+def _play_rounds(
+    resolved: ResolvedStation,
+    state: Rounds,
+    qubits: tuple[str, ...],
+    dry_run: bool,
+    folder: Path | None,
+    shots: int,
+    rounds: int,
+    progress: bool,
+) -> TuneResult:
+    database = folder / DATABASE if folder else Path(get_DB_location())
+    with ExitStack() as stack:
+        device = stack.enter_context(loaded_instrument(resolved.station, resolved.device_name))
+        assert isinstance(device, DotDevice)
+        trials = Trials(resolved, device, qubits, shots)
+        with naming(resolved.origin):
+            as_it_is = trials.check({})
+
+        safe_state = SafeState(lambda: resolved, turn_off_after=InstrumentError, dry_run=dry_run)
+        stack.enter_context(safe_state)
+        opened = stack.enter_context(resolved.open(dry_run=dry_run))
+        session = stack.enter_context(safe_state.driving(opened.controller, as_it_is, opened.clock))
+        sample = resolved.device_name if folder else None
+        connection, experiment_id = stack.enter_context(open_experiment(database, sample))
+        datasets = StepDatasets(database, connection, experiment_id, opened.snapshot(), opened.simulated)
+
+        moved = []
+        for number in range(1, rounds + 1):
+            if progress:
+                print(f"Round {number}: {', '.join(state.steps)}", file=sys.stderr)  # noqa: T201
+            moved = state.take_round(number, partial(trials.play, session), datasets.store)
+            if not moved:
+                break
+        try:
+            opened.controller.check(trials.check(state.values))
+        except InputError as error:
+            raise beyond_limits(error) from None
+
+    return TuneResult(
+        qubits=qubits,
+        values=state.table(),
+        records=tuple(state.records),
+        converged=not moved,
+        simulated=datasets.simulated,
+        warnings=tuple(_warnings(resolved.calibration, qubits, moved)),
+        timing=session.timing,
+        database=database,
+        _station=resolved,
+    )
+
+
+def _argument_problems(shots: int, rounds: int, out: StrPath | None) -> Iterator[str]:
+    for name, value, valid in (("shots", shots, _SHOTS), ("rounds", rounds, _ROUNDS)):
+        if not isinstance(value, Integral) or value not in valid:
+            yield f"{name} is {value!r}. Give a whole number from {valid[0]} to {valid[-1]:,}."
+    if out is None:
+        return
+    folder = Path(out)
+    for each in (folder, *folder.parents):
+        if each.is_file():
+            yield f"{each}: this is a file, not a folder. Choose another name."
+    taken = [name for name in (DATABASE, _RESULT, REPORT) if (folder / name).exists()]
+    if taken:
+        yield f"{folder}: the folder already holds data ({taken[0]}). Choose another."
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return names.replace(",", " ").split() if isinstance(names, str) else list(names)
+
+
+def _choose_qubits(calibration: Calibration, asked: str | Sequence[str] | None) -> tuple[str, ...]:
+    qubits = calibration.first_qubits(2) if asked is None else tuple(_listed(asked))
+    if len(qubits) not in (1, 2) or len(set(qubits)) < len(qubits):
+        raise InputError(f"qubits is {list(qubits)}. Name one qubit or two, and tune an array pair by pair.")
+    reads = calibration.part(qubits, "the tune-up").full_reads.values()
+    seen = {qubit for read in reads for qubit in read.qubits}
+    refuse(
+        f"no read sees {qubit}, so its fringes cannot be measured. Tune the other qubit alone, or add a read."
+        for qubit in qubits
+        if qubit not in seen
+    )
+    return qubits
+
+
+def _choose_steps(asked: str | Sequence[str] | None) -> list[str]:
+    if asked is None:
+        return list(STEPS)
+    names = [match(name, STEPS) for name in _listed(asked)]
+    refuse(f"steps: there is no step {name!r}. {suggest(name, STEPS)}" for name in names if name not in STEPS)
+    return [name for name in STEPS if name in names]
+
+
+def _warnings(calibration: Calibration, qubits: tuple[str, ...], moved: list[str]) -> Iterator[str]:
+    if moved:
+        yield (
+            f"The last round still changed {', '.join(moved)} by more than the error. Tune again from these "
+            "values. If that goes on, the device drifts faster than it is tuned."
+        )
+    for name, pair in calibration.couplings.items():
+        if pair.crot and set(pair.qubits) == set(qubits):
+            path = calibration.path_of_pair(name)
+            yield (
+                f"The CROT is tuned only in part. Left to tune by hand are {path}.crot's frequency, amplitude "
+                f"and phase, and the cz_phase of {pair.qubits[0]}. Then run the cz-phase step again."
+            )

@@ -1,0 +1,67 @@
+"""The phase that a qubit picks up in a π/2 pulse on the other, from an echo."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+from ...sequencer.gates import IDLE, NativeGate
+from ..fringes import PhaseFit, Scan
+from ._step import Finding, TuneStep
+
+_COUNTS = (0, 1, 4, 12)
+
+
+class CrosstalkStep(TuneStep):
+    """The other qubit is driven in one half of the echo, and waits as long in the other half.
+
+    The echo cancels the detuning. The other qubit spends as long in 0 as in 1 in each half, which cancels
+    the residual exchange. Its pulses come in twos, so that it is in 0 or 1 whenever this one is pulsed.
+    That gives the phase up to a multiple of π, and the one nearest to zero is taken.
+    """
+
+    name = "crosstalk"
+    repeated = "π pulses on the other qubit"
+    needs = ("frequency", "amplitude")
+
+    def scans(self) -> list[Scan]:
+        if len(self.qubits) < 2:
+            return []
+        scans = []
+        for qubit in self.qubits:
+            label = f"{qubit} from {self.other(qubit)}"
+            scans.append(Scan(label, qubit, _COUNTS, partial(self._circuit, qubit)))
+        return scans
+
+    def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
+        findings = []
+        for qubit, fit in zip(self.qubits, fits, strict=True):
+            other = self.other(qubit)
+            settings = self.calibration.qubits[qubit]
+            present = settings.crosstalk_phases.get(other, settings.crosstalk_phase)
+            is_named = other in settings.crosstalk_phases or len(self.calibration.qubits) > 2
+            key = f"crosstalk_phases.{other}" if is_named else "crosstalk_phase"
+            finding = Finding(
+                setting=f"{qubit}.{key}",
+                unit="rad",
+                value=math.remainder(present + fit.angle / 2, math.pi),
+                stderr=fit.stderr / 2,
+                reach=math.inf,
+                angle_stderr=fit.stderr,
+            )
+            findings.append(finding)
+        return findings
+
+    def _circuit(self, qubit: str, count: int, quarters: int) -> list[NativeGate]:
+        other = self.other(qubit)
+        one_pulse = self.on_grid(self.calibration.qubits[other].duration) + self.on_grid(self.calibration.gap)
+        # A wait follows the last pulse of its own qubit.
+        wait_before = IDLE.on(self.qubits.index(qubit), angle=count * one_pulse)
+        wait_after = IDLE.on(self.qubits.index(other), angle=count * one_pulse)
+        flip_other = self.pulses(other, 2)
+
+        quiet_half = [wait_before, *flip_other, wait_after]
+        driven_half = flip_other * (count + 1)
+        echo = quiet_half + self.pulses(qubit, 2) + driven_half
+        # A read of the parity needs the other qubit to end alike at every count.
+        flip_back = flip_other * (count % 2)
+        return self.ramsey(qubit, echo, quarters) + flip_back
