@@ -73,9 +73,9 @@ def _new_text(resolved: ResolvedStation, values: Mapping[str, float], path: Path
         found = None
     if found != expected:
         raise InputError(
-            f"{source}: with the new values in it, this file would not give the tuned calibration. Either the "
-            "live device differs from it, or it shares a tuned value through a YAML anchor. Bring the file up "
-            "to date, and write each value out."
+            f"{source}: with the new values in it, this file would not give the tuned calibration. Either "
+            "the live device differs from it, or it shares a tuned value through a YAML anchor. Bring the "
+            "file up to date, and write each value out."
         )
     return _with_models_found(document, source.parent, path.parent).text
 

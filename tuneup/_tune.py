@@ -195,6 +195,6 @@ def _warnings(calibration: Calibration, qubits: tuple[str, ...], moved: list[str
         if pair.crot and set(pair.qubits) == set(qubits):
             path = calibration.path_of_pair(name)
             yield (
-                f"The CROT is tuned only in part. Left to tune by hand are {path}.crot's frequency, amplitude "
-                f"and phase, and the cz_phase of {pair.qubits[0]}. Then run the cz-phase step again."
+                f"The CROT is tuned only in part. Left to tune by hand are {path}.crot's frequency, "
+                f"amplitude and phase, and the cz_phase of {pair.qubits[0]}. Then run the cz-phase step again."
             )

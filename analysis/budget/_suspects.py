@@ -27,7 +27,8 @@ def qubit_suspects(qubits: Mapping[str, QubitBudget], *, has_gate: bool) -> Iter
         text = (
             f"{name} has a coherent error of about {error:.2g} in each layer, as its sequences differ far "
             "more than their shots do. Check its frequency, its amplitude and the phase from the other "
-            "qubits' pulses. If they are right, it is slow noise."
+            "qubits' pulses, with `spinrb tune --steps frequency,amplitude,crosstalk,cz-phase`. If they are "
+            "right, it is slow noise."
         )
         if has_gate:
             text += " It can cancel the gate's error, so go by the bounds and not by the estimate."
@@ -62,7 +63,8 @@ def gate_suspects(protocol: Protocol, gate: Gate, budget: GateBudget, losses: Lo
 
     text = (
         f"The gate has a coherent error of about {coherent.value:.2g}. Check the exchange amplitude and "
-        "each qubit's cz_phase. If they are right, it is slow noise."
+        "each qubit's cz_phase, with `spinrb tune --steps exchange,cz-phase`. If they are right, it is slow "
+        "noise."
     )
     return [Suspect(SuspectCode.GATE_COHERENT, names, coherent.value, text)]
 
@@ -72,10 +74,15 @@ def _located(qubits: tuple[str, ...], error: float) -> Suspect:
     angle = math.sqrt(5 * error)
     size = f"a coherent error of about {error:.2g} in each gate, as from a rotation by {angle:.2g} rad"
     if len(qubits) == 1:
-        remedy = "Check its cz_phase and its frequency. If they are right, it is slow noise."
-        text = f"{qubits[0]} has {size}. {remedy}"
+        text = (
+            f"{qubits[0]} has {size}. Check its cz_phase and its frequency, with "
+            "`spinrb tune --steps frequency,cz-phase`. If they are right, it is slow noise."
+        )
         return Suspect(SuspectCode.GATE_PHASE, qubits, error, text)
-    text = f"The pair has {size}. Check the exchange amplitude. If it is right, the exchange has slow noise."
+    text = (
+        f"The pair has {size}. Check the exchange amplitude, with `spinrb tune --steps exchange,cz-phase`. "
+        "If it is right, the exchange has slow noise."
+    )
     return Suspect(SuspectCode.GATE_EXCHANGE, qubits, error, text)
 
 
