@@ -196,5 +196,5 @@ def _warnings(calibration: Calibration, qubits: tuple[str, ...], moved: list[str
             path = calibration.path_of_pair(name)
             yield (
                 f"The CROT is tuned only in part. Left to tune by hand are {path}.crot's frequency, "
-                f"amplitude and phase, and the cz_phase of {pair.qubits[0]}. Then run the cz-phase step again."
+                f"amplitude and phase, and the cz_phase of {pair.qubits[0]}. Then repeat the cz-phase step."
             )
