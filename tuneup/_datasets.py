@@ -17,7 +17,7 @@ from ..acquisition.dataset import database_at, open_database, writing
 from ..core import InputError
 from ._result import TUNE_FORMAT
 from ._trials import PlayedScan
-from .fringes import QUADRATURES
+from .fringes import QUADRATURES, Scan
 from .steps import TuneStep
 
 _TAG = "spinrb_tuneup"
@@ -49,7 +49,7 @@ class StepDatasets:
             "round": number,
             "simulated": self.simulated,
             "calibration": step.calibration.model_dump(mode="json"),
-            "scans": [{"label": each.scan.label, "changes": dict(each.scan.changes)} for each in played],
+            "scans": [_describe(each.scan) for each in played],
         }
         variables = _shots(played) | _fringes(step, played)
         axes = {spec: tuple(columns)[:-1] for spec, columns in variables.items()}
@@ -101,15 +101,20 @@ _Variables = dict[Any, dict[Any, np.ndarray]]
 """For each variable, the values of its two axes and then its own, by their specifications."""
 
 
+def _describe(scan: Scan) -> dict[str, Any]:
+    return {"label": scan.label, "counts": scan.counts, "copies": scan.copies, "changes": dict(scan.changes)}
+
+
 def _spec(name: str, label: str, unit: str = "") -> Any:
     return ParamSpec(name, "array", label, unit).base_version()
 
 
 def _shots(played: Sequence[PlayedScan]) -> _Variables:
     """Every shot, by its circuit and its pass. The circuits of one scan follow those of the one before."""
+    passes = len(played[0].readings) // played[0].scan.copies
 
     def joined(arrays: list[np.ndarray]) -> np.ndarray:
-        return np.hstack([array.reshape(len(array), -1) for array in arrays]).T
+        return np.hstack([array.reshape(passes, -1) for array in arrays]).T
 
     values = {_spec("reading", "Reading", "V"): joined([each.readings for each in played])}
     shots = [each.shots for each in played if each.shots]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from ..core import InputError
@@ -20,6 +21,11 @@ Store = Callable[[TuneStep, int, list[PlayedScan]], int]
 
 # A change is within its error up to so many standard errors of the difference between two rounds.
 _SIGMAS = 3
+
+# A fringe that dies after a few repetitions amplifies little. The next round makes up for that with more
+# shots, to bring the angle's error down to so many radians.
+_ANGLE_STDERR = 0.04
+_MOST_COPIES = 12
 
 
 class Rounds:
@@ -40,6 +46,7 @@ class Rounds:
         self._qubits = qubits
         self._findings: dict[str, Finding] = {}
         self._reaches: dict[str, float] = {}
+        self._last_played: dict[tuple[str, str], tuple[Scan, PhaseFit]] = {}
         self._steps = [name for name in steps if self._step(name).scans()]
 
     @property
@@ -61,26 +68,37 @@ class Rounds:
         return tuple(rows)
 
     def take_round(self, number: int, play: Play, store: Store) -> list[str]:
-        """Take every step once, and name the settings that changed by more than their errors.
+        """Take every step once, and name the settings that need another round.
 
         Raises:
             TuneError: A step failed.
         """
-        moved = []
+        unsettled = []
         for names in self._groups(is_first_round=number == 1):
             steps = [self._step(name) for name in names]
-            scans = [step.scans() for step in steps]
+            scans = [[self._adapted(step, scan) for scan in step.scans()] for step in steps]
             played = self._play(play, scans)
             # All shots are stored before any fit can fail.
             run_ids = [store(step, number, own) for step, own in zip(steps, played, strict=True)]
             for step, own, run_id in zip(steps, played, run_ids, strict=True):
                 record = StepRecord(step.name, number, run_id, fits=[])
                 self.records.append(record)
-                moved += self._conclude(step, own, record.fits)
-        return moved
+                unsettled += self._conclude(step, own, record.fits)
+        return unsettled
 
     def _step(self, name: str) -> TuneStep:
         return STEPS[name](with_values(self._start, self.values), self._qubits, dict(self._findings))
+
+    def _adapted(self, step: TuneStep, scan: Scan) -> Scan:
+        """Give a scan that was imprecise more shots, and only the counts at which it had a fringe."""
+        if (step.name, scan.label) not in self._last_played:
+            return scan
+        last, fit = self._last_played[step.name, scan.label]
+        wanted = math.ceil(last.copies * (fit.stderr / _ANGLE_STDERR) ** 2)
+        if wanted <= 1:
+            return scan
+        counts = scan.counts[: len(fit.counts)]
+        return replace(scan, counts=counts, copies=min(wanted, _MOST_COPIES))
 
     def _groups(self, *, is_first_round: bool) -> list[list[str]]:
         """Put steps into one upload unless one waits for another. After a round, few need to."""
@@ -105,7 +123,7 @@ class Rounds:
         return [[next(remaining) for _ in own] for own in scans_by_step]
 
     def _conclude(self, step: TuneStep, played: list[PlayedScan], fits: list[PhaseFit]) -> list[str]:
-        """Fit a step's scans into ``fits``, take its values, and name those that have moved."""
+        """Fit a step's scans into ``fits``, take its values, and name those that need another round."""
         try:
             for each in played:
                 if each.shots is None:
@@ -118,14 +136,18 @@ class Rounds:
         except TuneError as error:
             raise TuneError(f"The {step.name} step stopped the tune-up. {error}") from None
 
-        moved = []
+        for each, fit in zip(played, fits, strict=True):
+            self._last_played[step.name, fit.label] = (each.scan, fit)
+
+        unsettled = []
         for finding in findings:
+            is_imprecise = finding.setting not in self._findings and finding.angle_stderr > _ANGLE_STDERR
             before = self._findings.get(finding.setting, finding)
             change = difference(finding.value, value_of(finding.setting, step.calibration), finding.unit)
-            if abs(change) > _SIGMAS * math.hypot(finding.stderr, before.stderr):
-                moved.append(finding.setting)
+            if is_imprecise or abs(change) > _SIGMAS * math.hypot(finding.stderr, before.stderr):
+                unsettled.append(finding.setting)
             self._findings[finding.setting] = finding
-        return moved
+        return unsettled
 
     def _require_within_reach(self, finding: Finding) -> None:
         # The first reach stays, so that many small changes cannot add up to a large one.

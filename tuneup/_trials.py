@@ -27,7 +27,7 @@ class PlayedScan:
 
     Attributes:
         scan: What was played.
-        readings: Those of the scan's qubit in volts, shape (passes, counts, quadratures).
+        readings: Those of the scan's qubit in volts, shape (shots, counts, quadratures).
         shots: Their bits, or None if no threshold could be found.
     """
 
@@ -92,7 +92,7 @@ class Trials:
         played = []
         start = 0
         for scan in scans:
-            stop = start + len(scan.counts) * QUADRATURES
+            stop = start + scan.copies * len(scan.counts) * QUADRATURES
             played.append(self._shots_of(scan, shots, slice(start, stop)))
             start = stop
         return played
@@ -113,7 +113,7 @@ class Trials:
         return readings
 
     def _shots_of(self, scan: Scan, shots: ReadShots, circuits: slice) -> PlayedScan:
-        shape = (self.shots, len(scan.counts), QUADRATURES)
+        shape = (self.shots * scan.copies, len(scan.counts), QUADRATURES)
         readings = shots.readings[scan.qubit][:, circuits].reshape(shape)
         if not shots.bits:
             return PlayedScan(scan, readings, None)

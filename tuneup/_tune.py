@@ -119,12 +119,12 @@ def _play_rounds(
         connection, experiment_id = stack.enter_context(open_experiment(database, sample))
         datasets = StepDatasets(database, connection, experiment_id, opened.snapshot(), opened.simulated)
 
-        moved = []
+        unsettled = []
         for number in range(1, rounds + 1):
             if progress:
                 print(f"Round {number}: {', '.join(state.steps)}", file=sys.stderr)  # noqa: T201
-            moved = state.take_round(number, partial(trials.play, session), datasets.store)
-            if not moved:
+            unsettled = state.take_round(number, partial(trials.play, session), datasets.store)
+            if not unsettled:
                 break
         try:
             opened.controller.check(trials.check(state.values))
@@ -135,9 +135,9 @@ def _play_rounds(
         qubits=qubits,
         values=state.table(),
         records=tuple(state.records),
-        converged=not moved,
+        converged=not unsettled,
         simulated=datasets.simulated,
-        warnings=tuple(_warnings(resolved.calibration, qubits, moved)),
+        warnings=tuple(_warnings(resolved.calibration, qubits, unsettled)),
         timing=session.timing,
         database=database,
         _station=resolved,
@@ -185,10 +185,10 @@ def _choose_steps(asked: str | Sequence[str] | None) -> list[str]:
     return [name for name in STEPS if name in names]
 
 
-def _warnings(calibration: Calibration, qubits: tuple[str, ...], moved: list[str]) -> Iterator[str]:
-    if moved:
+def _warnings(calibration: Calibration, qubits: tuple[str, ...], unsettled: list[str]) -> Iterator[str]:
+    if unsettled:
         yield (
-            f"The last round still changed {', '.join(moved)} by more than the error. Tune again from these "
+            f"After the last round these had not settled: {', '.join(unsettled)}. Tune again from the new "
             "values. If that goes on, the device drifts faster than it is tuned."
         )
     for name, pair in calibration.couplings.items():

@@ -23,7 +23,6 @@ _STRETCHES = 20
 # A fringe counts if its contrast, from peak to peak, is this large and this far above the shot noise.
 _LEAST_CONTRAST = 0.15
 _SIGMAS = 4
-_FEWEST_COUNTS = 3
 
 # Pulses that are still rough bend the line by up to this many radians.
 _BEND = 0.35
@@ -95,7 +94,7 @@ def fit_phase(scan: Scan, shots: ScanBits) -> PhaseFit:
     """Follow a fringe's phase to ever more repetitions, for as long as it cannot have wrapped round.
 
     Raises:
-        TuneError: There is no fringe, or it is gone after the first repetition.
+        TuneError: There is no fringe, or it is gone after one repetition.
     """
     counts = np.array(scan.counts, float)
     quarter_turns = np.exp(-0.5j * np.pi * np.arange(QUADRATURES))
@@ -105,8 +104,8 @@ def fit_phase(scan: Scan, shots: ScanBits) -> PhaseFit:
     noise = np.sqrt(np.sum(1 / shots.kept_shots, axis=1) / 8)
     is_clear = contrasts >= np.maximum(_LEAST_CONTRAST, _SIGMAS * noise)
     clear = int(np.cumprod(is_clear).sum())
-    if clear < _FEWEST_COUNTS:
-        raise TuneError(_no_signal(scan, clear, contrasts[clear]))
+    if clear < 2:
+        raise TuneError(_no_signal(scan, contrasts[clear], is_repeated=clear > 0))
 
     counts = counts[:clear]
     fringes = fringes[:clear]
@@ -157,14 +156,14 @@ def _fringe_deviations(shots: ScanBits) -> _Floats:
     return np.array([stretch.sum(axis=0) for stretch in stretches])
 
 
-def _no_signal(scan: Scan, index: int, contrast: float) -> str:
-    if index == 0:
+def _no_signal(scan: Scan, contrast: float, *, is_repeated: bool) -> str:
+    if not is_repeated:
         return (
             f"{scan.label}: there is no signal, as the fringe has a contrast of only {contrast:.0%}. Check "
             f"that the source is on and reaches {scan.qubit}, and that a rough π/2 pulse turns it: find its "
             "resonance and its Rabi frequency again."
         )
     return (
-        f"{scan.label}: the signal is lost after {scan.counts[index]} repetition(s), where the contrast is "
-        f"{contrast:.0%}. Take more shots, or check that this pulse leaves {scan.qubit} coherent."
+        f"{scan.label}: the signal is lost after one repetition, where the contrast is {contrast:.0%}. "
+        f"Take more shots, or check that this pulse leaves {scan.qubit} coherent."
     )

@@ -23,6 +23,7 @@ class Scan:
         circuit: Gives the gates for a count and a number of quarter turns, which add to the fringe's phase.
         expected: The radians of one repetition on a tuned device. The true angle must be within π of it.
         changes: The settings that it is played with in place of the present ones, by their paths.
+        copies: How often each circuit is played in a pass.
     """
 
     label: str
@@ -31,19 +32,20 @@ class Scan:
     circuit: Callable[[int, int], list[NativeGate]]
     expected: float = 0.0
     changes: Mapping[str, float] = field(default_factory=dict)
+    copies: int = 1
 
     def circuits(self) -> list[list[NativeGate]]:
-        """Give the circuit of every quarter turn, for one count after another."""
+        """Give the circuit of every quarter turn, for one count after another, and all of that for each copy."""
         circuits = []
         for count in self.counts:
             for quarters in range(QUADRATURES):
                 circuits.append(self.circuit(count, quarters))
-        return circuits
+        return circuits * self.copies
 
 
 @dataclass(frozen=True)
 class ScanBits:
-    """The shots of a scan. Each array has the shape (passes, counts, quadratures).
+    """The shots of a scan. Each array has the shape (shots, counts, quadratures), in order of time.
 
     Attributes:
         bits: What the read of the scan's qubit gave, 0 or 1.

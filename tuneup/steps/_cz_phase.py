@@ -31,7 +31,7 @@ class CzPhaseStep(TuneStep):
             finding = Finding(
                 setting=f"{qubit}.cz_phase" if is_short_form else f"{path}.cz_phase.{qubit}",
                 unit="rad",
-                value=math.fmod(pair.cz_phase[qubit] + fit.angle, math.tau),
+                value=math.remainder(pair.cz_phase[qubit] + fit.angle, math.tau),
                 stderr=math.hypot(fit.stderr, *self._inherited_errors(qubit)),
                 reach=math.inf,
                 angle_stderr=fit.stderr,

@@ -19,11 +19,12 @@ _CONDITIONAL_PHASES = {"cz": -math.pi, "decoupled-cz": -math.pi / 2}
 
 # Without alpha, a pulse that is lower by this share shows how fast the exchange grows. A lower pulse is
 # within every limit that the present one is within.
-_LOWERED = 0.08
-_SIGMAS = 4
+_LOWERED = 0.2
+_SIGMAS = 3
+_SLIGHTLY = 1e-3
 
 # The most by which the pulse's area may be off, and by which its amplitude may change, as shares.
-_AREA_REACH = 0.4
+_AREA_REACH = 0.5
 _REACH = 0.2
 
 
@@ -58,7 +59,7 @@ class ConditionalPhaseStep(TuneStep):
 
         # The exchange is close to exponential in the voltage, so its logarithm is interpolated.
         growth = self._stated_growth(pair) if pair.alpha else _measured_growth(*fits)
-        volts_per_log = pair.amplitude * _LOWERED / growth
+        volts_per_log = pair.amplitude / growth
         finding = Finding(
             setting=f"{path}.amplitude",
             unit="V",
@@ -77,21 +78,21 @@ class ConditionalPhaseStep(TuneStep):
         return self.put_in(other, 0) + self.ramsey(qubit, echo, quarters)
 
     def _stated_growth(self, pair: PairSettings) -> float:
-        """The logarithm of the pulse's area over that of a lowered one, by the pair's alpha."""
+        """The slope of the area's logarithm against the amplitude's, by the pair's alpha."""
         assert pair.alpha is not None
-        lowered = pair.model_copy(update={"amplitude": pair.amplitude * (1 - _LOWERED)})
+        lowered = pair.model_copy(update={"amplitude": pair.amplitude * (1 - _SLIGHTLY)})
         log_areas = []
         for pulse in (pair, lowered):
             volts = exchange_pulse(pulse, self.calibration.awg.sample_rate)
             log_areas.append(np.logaddexp.reduce(2 * pair.alpha * volts))
-        growth = float(log_areas[0] - log_areas[1])
+        growth = float(log_areas[0] - log_areas[1]) / _SLIGHTLY
         if growth <= 0:
             raise TuneError("By its alpha, the pulse lowers the exchange. Give alpha the amplitude's sign.")
         return growth
 
 
 def _measured_growth(present: PhaseFit, lowered: PhaseFit) -> float:
-    """The logarithm of the pulse's area over that of the lowered one, by their conditional phases."""
+    """The slope of the area's logarithm against the amplitude's, by the two conditional phases."""
     stderr = math.hypot(present.stderr, lowered.stderr)
     # Both phases are negative.
     if not present.angle + _SIGMAS * stderr < lowered.angle < 0:
@@ -100,4 +101,4 @@ def _measured_growth(present: PhaseFit, lowered: PhaseFit) -> float:
             f"is {lowered.angle:.2f} rad beside {present.angle:.2f} rad. Give {present.label}.alpha, or "
             "take more shots."
         )
-    return math.log(present.angle / lowered.angle)
+    return math.log(present.angle / lowered.angle) / _LOWERED
