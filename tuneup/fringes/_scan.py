@@ -35,7 +35,7 @@ class Scan:
     copies: int = 1
 
     def circuits(self) -> list[list[NativeGate]]:
-        """Give the circuit of every quarter turn, for one count after another, and all of that for each copy."""
+        """Give the circuit of each quarter turn, for one count after another, and again for each copy."""
         circuits = []
         for count in self.counts:
             for quarters in range(QUADRATURES):
