@@ -50,8 +50,7 @@ class YamlText:
 
     def with_value(self, keys: Sequence[str], value: float | str) -> Self:
         """Put a value where these keys lead, and add those of them that are missing."""
-        documents = YAML(typ="safe", pure=True).compose_all(self.text)
-        node = next(each for each in documents if isinstance(each, MappingNode))
+        node = self._root
         for depth, key in enumerate(keys):
             if not isinstance(node, MappingNode):
                 return self._replaced(node, _nested(keys[depth:], value))
@@ -66,9 +65,14 @@ class YamlText:
 
     @cached_property
     def _content(self) -> Any:
+        return YAML(typ="safe", pure=True).constructor.construct_document(self._root)
+
+    @property
+    def _root(self) -> Node:
+        """Parse the text anew, since making plain data of the nodes moves their merge keys."""
         try:
-            documents = YAML(typ="safe", pure=True).load_all(self.text)
-            return next(each for each in documents if each is not None)
+            documents = YAML(typ="safe", pure=True).compose_all(self.text)
+            return next(each for each in documents if isinstance(each, MappingNode))
         except YAMLError:
             raise InputError(
                 f"{self.origin}: a value that is to change has a YAML anchor, by which others share it. "

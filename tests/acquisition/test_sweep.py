@@ -61,7 +61,7 @@ def test_the_notebook(tmp_path):
     notebook = nbformat.read(Path(__file__).parents[2] / "examples" / "tour.ipynb", as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert not any(cell.outputs for cell in cells)
-    check = "assert points.gate_high[0] < points.gate_fidelity[2] > points.gate_high[4], points"
+    check = "assert finished.result.sections['simulation']['gate_fidelity'] > 0.9945, tuned"
     notebook.cells.append(nbformat.v4.new_code_cell(check))
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=600)
     shown = {kind for cell in cells for output in cell.outputs for kind in output.get("data", ())}

@@ -182,8 +182,8 @@ def test_the_stated_error_is_the_scatter_with_slow_noise_and_post_selection(slow
     assert np.sqrt(np.mean(misses**2)) == pytest.approx(stated, rel=0.2)
 
 
-def test_a_phase_that_does_not_grow_evenly_is_a_poor_fit():
-    phases = np.tile([0, 0.1, 0.4, 2.6, 4.0], (200, 1))
+def test_a_phase_that_saturates_as_with_heating_is_a_poor_fit():
+    phases = np.tile([0, 1.0, 1.7, 1.8, 1.8], (2000, 1))
     with pytest.raises(TuneError, match="the fit is poor"):
         fit_phase(SCAN, fringe(phases, np.random.default_rng(0))).require_straight()
 

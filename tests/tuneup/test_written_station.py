@@ -43,6 +43,7 @@ def test_every_other_character_stays(tmp_path, ending):
         ("crosstalk_phase: 0.01790087", "Crosstalk Phase: '0.01'"),
         ("    init:\n", "    parameters: {q1.frequency: {initial_value: 11.9931e9}}\n    init:\n"),
         ("    ", "\t"),
+        (Q1_FREQUENCY, "<<: {frequency: 11.993e9}"),
     ],
 )
 def test_however_a_value_is_written_it_is_replaced(tmp_path, old, new):
