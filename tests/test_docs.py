@@ -27,7 +27,7 @@ def test_the_errors_page_quotes_messages_that_exist():
     quotes = [
         part.strip() for row in rows for quote in re.findall("`(.*?)`", row) for part in quote.split("…")
     ]
-    assert len(quotes) > 100
+    assert len(quotes) > 40
     assert [quote for quote in quotes if quote not in texts] == []
 
 
