@@ -2,8 +2,9 @@
 
     python benchmarks/live_cost.py [ROUNDS]
 
-Each round plays the default experiment, of about a minute, with nothing shown, as in a terminal, and as in
-a notebook. The last two also have ``on_batch`` and a goal that is never reached, so every batch is fitted.
+Each round plays the default experiment with 14 sequences, in about two minutes, with nothing shown, as in a
+terminal, and as in a notebook. The last two also have ``on_batch`` and a goal that is never reached, so
+every batch is fitted.
 
 Two figures are given. The wall time, as the least of all rounds, needs a quiet machine. The processor time
 of the thread that fits and draws does not, and is the most by which it can hold up the others.
@@ -52,7 +53,7 @@ def play(station: Path, mode: str) -> tuple[float, float, float]:
         patch.object(_display, "_place_in_notebook", return_value=picture),
     ):
         began = time.perf_counter()
-        finished = run(Experiment(seed=1), station, **options)
+        finished = run(Experiment(sequences=14, seed=1), station, **options)
         return time.perf_counter() - began, finished.timing.duration, sum(spent)
 
 
