@@ -121,8 +121,9 @@ def test_the_same_seed_repeats_a_noisy_run_and_a_drawn_one_is_printed_and_stored
     printed = capsys.readouterr()
     assert f"seed {seed}" in printed.err
     assert f"{CIRCUITS * SMALL.shots}/{CIRCUITS * SMALL.shots} [" in printed.err
-    assert run(SMALL.replace(seed=seed)).result.to_dict() == first.result.to_dict()
-    assert lab.data(1).reading_parity.equals(lab.data(2).reading_parity)
+    second = run(SMALL.replace(seed=seed))
+    assert second.result.to_dict() == first.result.to_dict()
+    assert lab.data(1).reading_parity.equals(lab.data(second.run_id).reading_parity)
 
 
 def test_a_folder_is_never_overwritten_nor_taken_twice(lab, tmp_path):
@@ -163,7 +164,8 @@ def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, mon
 def test_a_folder_with_an_odd_name_holds_the_whole_run(lab, tmp_path):
     folder = tmp_path / "cooldown #3, 50% µW"
     finished = lab.run(SMALL.replace(lengths=[1, 4, 16], sequences=4), out=folder, sample="A8")
-    plots = [f"{name}.{kind}" for name in ("decays", "readout_parity", "spread") for kind in ("png", "svg")]
+    names = ("budget", "decays", "readout_parity", "spread")
+    plots = [f"{name}.{kind}" for name in names for kind in ("png", "svg")]
     assert {f.name for f in folder.iterdir()} == {
         "data.db",
         "counts.csv",
