@@ -16,6 +16,7 @@ nav:
   - Tutorial: tutorial.md
   - How to:
       - rack.md
+      - tune.md
       - plan.md
       - runs.md
       - readout.md

@@ -12,9 +12,9 @@ import numpy as np
 from qcodes.dataset import InterDependencies_, ParamSpec, get_default_experiment_id, new_experiment
 from qcodes.dataset.data_set import DataSet
 from qcodes.dataset.sqlite.connection import AtomicConnection
+from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from ..acquisition.dataset import database_at, open_database, writing
-from ..core import InputError
 from ._result import TUNE_FORMAT
 from ._trials import PlayedScan
 from .fringes import QUADRATURES, Scan
@@ -53,11 +53,14 @@ class StepDatasets:
         }
         variables = _shots(played) | _fringes(step, played)
         axes = {spec: tuple(columns)[:-1] for spec, columns in variables.items()}
+        name = f"spinrb tune {step.name}, round {number}"
+        if self.simulated:
+            name += " (dry run)"
         with writing(self.path):
             dataset = DataSet(
                 conn=self.connection,
                 exp_id=self.experiment_id,
-                name=f"tune {step.name}, round {number}",
+                name=name,
                 metadata={_TAG: json.dumps(about)},
                 in_memory_cache=False,
             )
@@ -70,32 +73,21 @@ class StepDatasets:
 
 
 @contextmanager
-def open_experiment(path: Path, sample: str | None) -> Generator[tuple[AtomicConnection, int]]:
-    """Give a connection, and the id of the experiment for the datasets.
+def open_experiment(path: Path, sample: str) -> Generator[tuple[AtomicConnection, int]]:
+    """Give a connection to a database, and the id of the experiment that QCoDeS is set to there.
 
     Args:
-        path: The database.
-        sample: The sample of a new experiment in a new database. None takes the lab's present experiment.
+        path: The database, which is made if need be.
+        sample: The sample's name, if the database has no experiment yet.
     """
-    if sample is not None:
-        with writing(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with database_at(path) as connection:
-                new_experiment("tune-up", sample, conn=connection)
-    if not path.exists():
-        raise InputError(_NO_EXPERIMENT)
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with database_at(path) as connection:
+            if get_last_experiment(connection) is None:
+                new_experiment("spinrb", sample, conn=connection)
     with closing(open_database(path)) as connection:
-        try:
-            experiment_id = get_default_experiment_id(connection)
-        except ValueError:
-            raise InputError(_NO_EXPERIMENT) from None
-        yield connection, experiment_id
+        yield connection, get_default_experiment_id(connection)
 
-
-_NO_EXPERIMENT = (
-    "QCoDeS has no experiment for the tune-up's datasets. Give out, or call "
-    "initialise_or_create_database_at and load_or_create_experiment first."
-)
 
 _Variables = dict[Any, dict[Any, np.ndarray]]
 """For each variable, the values of its two axes and then its own, by their specifications."""

@@ -27,6 +27,11 @@ _SIGMAS = 3
 _ANGLE_STDERR = 0.04
 _MOST_COPIES = 12
 
+_ONE_PEAK = (
+    "There is no signal in the readout: its histogram shows one peak. Check that the source is on, the I "
+    "and Q cables, the qubits' frequencies, the readout point and the sensor."
+)
+
 
 class Rounds:
     """The state of a tune-up. It knows only the shots that ``play`` gives it.
@@ -76,29 +81,33 @@ class Rounds:
         unsettled = []
         for names in self._groups(is_first_round=number == 1):
             steps = [self._step(name) for name in names]
-            scans = [[self._adapted(step, scan) for scan in step.scans()] for step in steps]
+            scans = [self._scans_of(step) for step in steps]
             played = self._play(play, scans)
+
             # All shots are stored before any fit can fail.
-            run_ids = [store(step, number, own) for step, own in zip(steps, played, strict=True)]
-            for step, own, run_id in zip(steps, played, run_ids, strict=True):
+            stored = []
+            for step, own in zip(steps, played, strict=True):
+                run_id = store(step, number, own)
+                stored.append((step, own, run_id))
+
+            for step, own, run_id in stored:
                 record = StepRecord(step.name, number, run_id, fits=[])
                 self.records.append(record)
-                unsettled += self._conclude(step, own, record.fits)
+                findings = self._measure(step, own, record.fits)
+                unsettled += self._accept(findings, step.calibration)
         return unsettled
 
     def _step(self, name: str) -> TuneStep:
-        return STEPS[name](with_values(self._start, self.values), self._qubits, dict(self._findings))
+        calibration = with_values(self._start, self.values)
+        earlier = dict(self._findings)
+        return STEPS[name](calibration, self._qubits, earlier)
 
-    def _adapted(self, step: TuneStep, scan: Scan) -> Scan:
-        """Give a scan that was imprecise more shots, and only the counts at which it had a fringe."""
-        if (step.name, scan.label) not in self._last_played:
-            return scan
-        last, fit = self._last_played[step.name, scan.label]
-        wanted = math.ceil(last.copies * (fit.stderr / _ANGLE_STDERR) ** 2)
-        if wanted <= 1:
-            return scan
-        counts = scan.counts[: len(fit.counts)]
-        return replace(scan, counts=counts, copies=min(wanted, _MOST_COPIES))
+    def _scans_of(self, step: TuneStep) -> list[Scan]:
+        scans = []
+        for scan in step.scans():
+            last = self._last_played.get((step.name, scan.label))
+            scans.append(_adapted(scan, *last) if last else scan)
+        return scans
 
     def _groups(self, *, is_first_round: bool) -> list[list[str]]:
         """Put steps into one upload unless one waits for another. After a round, few need to."""
@@ -115,38 +124,51 @@ class Rounds:
         scans = [scan for own in scans_by_step for scan in own]
         played = []
         for changes, alike in groupby(scans, key=lambda scan: scan.changes):
+            values = {**self.values, **changes}
             try:
-                played += play({**self.values, **changes}, list(alike))
+                played += play(values, list(alike))
             except InputError as error:
                 raise beyond_limits(error) from None
-        remaining = iter(played)
-        return [[next(remaining) for _ in own] for own in scans_by_step]
 
-    def _conclude(self, step: TuneStep, played: list[PlayedScan], fits: list[PhaseFit]) -> list[str]:
-        """Fit a step's scans into ``fits``, take its values, and name those that need another round."""
+        by_step = []
+        for own in scans_by_step:
+            by_step.append(played[: len(own)])
+            del played[: len(own)]
+        return by_step
+
+    def _measure(self, step: TuneStep, played: list[PlayedScan], fits: list[PhaseFit]) -> list[Finding]:
+        """Find a step's values. Each fit is added to ``fits`` at once, so that a poor one is reported."""
         try:
             for each in played:
                 if each.shots is None:
                     raise TuneError(_ONE_PEAK)
-                fits.append(fit_phase(each.scan, each.shots))
-                fits[-1].require_straight()
+                fit = fit_phase(each.scan, each.shots)
+                fits.append(fit)
+                fit.require_straight()
+                self._last_played[step.name, fit.label] = (each.scan, fit)
             findings = step.findings(fits)
             for finding in findings:
                 self._require_within_reach(finding)
         except TuneError as error:
             raise TuneError(f"The {step.name} step stopped the tune-up. {error}") from None
+        return findings
 
-        for each, fit in zip(played, fits, strict=True):
-            self._last_played[step.name, fit.label] = (each.scan, fit)
-
+    def _accept(self, findings: list[Finding], played_with: Calibration) -> list[str]:
+        """Take the new values, and name those that need another round."""
         unsettled = []
         for finding in findings:
-            is_imprecise = finding.setting not in self._findings and finding.angle_stderr > _ANGLE_STDERR
-            before = self._findings.get(finding.setting, finding)
-            change = difference(finding.value, value_of(finding.setting, step.calibration), finding.unit)
-            if is_imprecise or abs(change) > _SIGMAS * math.hypot(finding.stderr, before.stderr):
-                unsettled.append(finding.setting)
-            self._findings[finding.setting] = finding
+            setting = finding.setting
+            present = value_of(setting, played_with)
+            change = difference(finding.value, present, finding.unit)
+            before = self._findings.get(setting, finding)
+            noise = math.hypot(finding.stderr, before.stderr)
+            has_moved = abs(change) > _SIGMAS * noise
+
+            is_first = before is finding
+            needs_more_shots = is_first and finding.angle_stderr > _ANGLE_STDERR
+            if has_moved or needs_more_shots:
+                unsettled.append(setting)
+            self._findings[setting] = finding
         return unsettled
 
     def _require_within_reach(self, finding: Finding) -> None:
@@ -160,15 +182,20 @@ class Rounds:
             )
 
 
+def _adapted(scan: Scan, last: Scan, fit: PhaseFit) -> Scan:
+    """Give a scan more shots if its last fit was imprecise, and then only the counts that had a fringe."""
+    shortfall = fit.stderr / _ANGLE_STDERR
+    wanted = math.ceil(last.copies * shortfall**2)
+    if wanted <= 1:
+        return scan
+    followed = len(fit.counts)
+    copies = min(wanted, _MOST_COPIES)
+    return replace(scan, counts=scan.counts[:followed], copies=copies)
+
+
 def beyond_limits(error: InputError) -> TuneError:
     """Explain that the values which the steps have found are refused."""
     return TuneError(
         f"The tuned pulses would be beyond a limit, and were not played: {error} A longer pulse needs less "
         "amplitude."
     )
-
-
-_ONE_PEAK = (
-    "There is no signal in the readout: its histogram shows one peak. Check that the source is on, the I "
-    "and Q cables, the qubits' frequencies, the readout point and the sensor."
-)

@@ -14,18 +14,21 @@ from ..drivers.station import (
     read_device,
     simulated_rack,
 )
-from ._settings import keys_of, value_of, with_values
+from ._settings import keys_of, with_values
 
 # So many digits hold a frequency to 0.01 Hz.
 _DIGITS = 13
+_NEARLY_ONE = 1 - 1e-9
 
 
 def check_writable(resolved: ResolvedStation, path: Path) -> None:
     """Refuse before anything is played what ``write_station`` would refuse afterwards."""
     calibration = resolved.calibration
     # A change too small to reach a limit shows whether each of these can be changed by itself.
-    settings = [f"{qubit}.{key}" for qubit in calibration.qubits for key in ("frequency", "amplitude")]
-    nudged = {setting: value_of(setting, calibration) * (1 - 1e-9) for setting in settings}
+    nudged = {}
+    for name, qubit in calibration.qubits.items():
+        nudged[f"{name}.frequency"] = qubit.frequency * _NEARLY_ONE
+        nudged[f"{name}.amplitude"] = qubit.amplitude * _NEARLY_ONE
     _new_text(resolved, nudged, path)
 
 
@@ -48,27 +51,28 @@ def write_station(
 
 
 def _new_text(resolved: ResolvedStation, values: Mapping[str, float], path: Path) -> str:
-    if os.path.lexists(path):
-        raise InputError(f"{path}: this exists, and a Station file is never replaced. Choose a new name.")
-    nearest = next(parent for parent in path.resolve().parents if parent.exists())
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
-        raise InputError(f"{path}: no file can be made in {nearest}. Choose another folder.")
-
+    _require_free(path)
     source = _file_of_device(resolved)
     name = resolved.device_name
     document = YamlText.read(source)
     entry = ["instruments", name]
-    rounded = {setting: float(f"{value:.{_DIGITS}g}") for setting, value in values.items()}
-    for setting, value in rounded.items():
-        document = document.with_value([*entry, "init", *keys_of(setting, resolved.calibration)], value)
+
+    rounded = {}
+    for setting, value in values.items():
+        rounded[setting] = float(f"{value:.{_DIGITS}g}")
+        keys = [*entry, "init", *keys_of(setting, resolved.calibration)]
+        document = document.with_value(keys, rounded[setting])
+
     # An initial value is set after init, and would undo the new one.
     for written, setting, _ in initial_values(document.at(entry)):
         if setting in rounded:
-            document = document.with_value([*entry, "parameters", written, "initial_value"], rounded[setting])
+            keys = [*entry, "parameters", written, "initial_value"]
+            document = document.with_value(keys, rounded[setting])
 
     expected = with_values(resolved.calibration, rounded)
+    config = {"instruments": {name: document.at(entry)}}
     try:
-        found = read_device(FileStation({"instruments": {name: document.at(entry)}})).calibration
+        found = read_device(FileStation(config)).calibration
     except InputError:
         found = None
     if found != expected:
@@ -78,6 +82,15 @@ def _new_text(resolved: ResolvedStation, values: Mapping[str, float], path: Path
             "file up to date, and write each value out."
         )
     return _with_models_found(document, source.parent, path.parent).text
+
+
+def _require_free(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path}: this exists, and a Station file is never replaced. Choose a new name.")
+    parents = path.resolve().parents
+    nearest = next(parent for parent in parents if parent.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"{path}: no file can be made in {nearest}. Choose another folder.")
 
 
 def _file_of_device(resolved: ResolvedStation) -> Path:
@@ -98,10 +111,12 @@ def _with_models_found(document: YamlText, old_folder: Path, new_folder: Path) -
     if old_folder.resolve() == new_folder.resolve():
         return document
     for name in document.at(["instruments"]):
-        init = document.at(["instruments", name, "init"]) or {}
+        keys = ["instruments", name, "init"]
+        init = document.at(keys) or {}
         rack = simulated_rack({"init": init})
         for key, model in (("visalib", rack), ("model", init.get("model"))):
             if isinstance(model, str) and (old_folder / model).is_file():
-                written = init[key].replace(model, find_model_file(model, [old_folder]), 1)
-                document = document.with_value(["instruments", name, "init", key], written)
+                full_path = find_model_file(model, [old_folder])
+                written = init[key].replace(model, full_path, 1)
+                document = document.with_value([*keys, key], written)
     return document

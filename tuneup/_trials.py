@@ -65,10 +65,12 @@ class Trials:
         for pair in device.pairs:
             gates.append(pair.entangler.on(*pair.qubits))
 
-        problems = [*station_limit_problems(self.device, values), *neighbour_problems(whole, part)]
+        problems = list(station_limit_problems(self.device, values))
+        problems += neighbour_problems(whole, part)
         compiled = None
         with noting(problems):
-            compiled = self.station.controller.compile(schedule_gates([gates], device), part)
+            pulses = schedule_gates([gates], device)
+            compiled = self.station.controller.compile(pulses, part)
         refuse(problems)
         assert compiled is not None
         return compiled
@@ -80,14 +82,16 @@ class Trials:
             InputError: A pulse would be beyond a limit. None was played.
         """
         self.check(values)
-        part = with_values(self.station.calibration, values).part(self.qubits)
-        trial = _for_trials(part)
+        whole = with_values(self.station.calibration, values)
+        part = whole.part(self.qubits)
+        trial = _for_trials(part, self.qubits)
         device = trial.device
         positions = [device.qubit_names.index(name) for name in self.qubits]
         circuits = [circuit for scan in scans for circuit in scan.circuits()]
         pulses = schedule_gates(circuits, device, positions, group_size=QUADRATURES)
         compiled = self.station.controller.compile(pulses, trial)
-        shots = read_shots(self._readings(session, compiled), part, self.qubits)
+        readings = self._readings(session, compiled)
+        shots = read_shots(readings, part, self.qubits)
 
         played = []
         start = 0
@@ -101,8 +105,10 @@ class Trials:
         """Play every circuit, and give the readings in the shape (records, passes, circuits)."""
         calibration = compiled.calibration
         circuits = len(compiled.pulses)
-        readings = np.empty((len(calibration.records), self.shots, circuits), np.complex64)
-        batches = plan_batches(compiled, np.zeros(circuits, np.int64), self.shots)
+        shape = (len(calibration.records), self.shots, circuits)
+        readings = np.empty(shape, np.complex64)
+        none_played = np.zeros(circuits, np.int64)
+        batches = plan_batches(compiled, none_played, self.shots)
         with closing(session.play(compiled, batches)) as played:
             for batch, records in played:
                 by_shot = records.reshape(len(batch), -1, *records.shape[1:])
@@ -122,13 +128,16 @@ class Trials:
         return PlayedScan(scan, readings, ScanBits(bits, kept))
 
 
-def _for_trials(part: Calibration) -> Calibration:
+def _for_trials(part: Calibration, qubits: tuple[str, ...]) -> Calibration:
     """Keep every pulse as it is, but leave their order to the circuits.
 
-    No spin is flipped before the gates, no two pulses overlap, and a CZ is one bare exchange pulse.
+    None of these qubits is flipped before the gates, no two pulses overlap, and a CZ is one bare
+    exchange pulse. Any other qubit is treated as in a run.
     """
     content = part.model_dump()
-    content["preparation"]["state"] = "0" * len(part.qubits)
+    prepared = dict(zip(part.qubits, part.preparation.state, strict=True))
+    to_flip = prepared | dict.fromkeys(qubits, "0")
+    content["preparation"]["state"] = "".join(to_flip.values())
     content["drive"] = "in-turn"
     for pair in [content["exchange"], *content["pairs"].values()]:
         if pair and pair["recipe"] == "decoupled-cz":

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from numbers import Integral
 from pathlib import Path
 
 from qcodes.dataset.sqlite.database import get_DB_location
@@ -13,21 +12,17 @@ from qcodes.dataset.sqlite.database import get_DB_location
 from ..acquisition.dataset import DATABASE
 from ..acquisition.play import SafeState
 from ..acquisition.setup import ResolvedStation, StationLike, resolve_station
-from ..core import InputError, InstrumentError, StrPath, match, naming, refuse, suggest, write_file
+from ..core import InputError, InstrumentError, StrPath, naming, refuse, write_file
 from ..drivers.station import DotDevice, loaded_instrument
 from ..sequencer.device import Calibration
+from ._arguments import RESULT, choose_qubits, choose_steps, folder_problems, size_problems
 from ._datasets import StepDatasets, open_experiment
-from ._report import REPORT, write_report
+from ._report import write_report
 from ._result import TuneResult
 from ._rounds import Rounds, beyond_limits
 from ._station_file import check_writable
 from ._trials import Trials
 from .fringes import TuneError
-from .steps import STEPS
-
-_RESULT = "tune.json"
-_SHOTS = range(40, 100_001)
-_ROUNDS = range(1, 21)
 
 
 def tune(
@@ -64,11 +59,11 @@ def tune(
         TuneError: A step found no signal, a poor fit, or a value beyond its range or a limit.
         InstrumentError: An instrument failed, also when it was tried again.
     """
-    refuse(_argument_problems(shots, rounds, out))
+    refuse([*size_problems(shots, rounds), *folder_problems(out)])
     resolved = resolve_station(station)
     with naming(resolved.origin):
-        names = _choose_qubits(resolved.calibration, qubits)
-    state = Rounds(resolved.calibration, names, _choose_steps(steps))
+        names = choose_qubits(resolved.calibration, qubits)
+    state = Rounds(resolved.calibration, names, choose_steps(steps))
     if not state.steps:
         raise InputError(f"These steps have nothing to tune on {' and '.join(names)}. Choose others.")
     if write is not None:
@@ -86,7 +81,7 @@ def tune(
         raise
 
     if folder:
-        write_file(folder / _RESULT, json.dumps(result.to_dict(), indent=2))
+        write_file(folder / RESULT, json.dumps(result.to_dict(), indent=2))
         write_report(folder, resolved.device_name, state.records, simulated=result.simulated, ending=result)
     if write is not None:
         result.write(write)
@@ -104,7 +99,8 @@ def _play_rounds(
     progress: bool,
 ) -> TuneResult:
     database = folder / DATABASE if folder else Path(get_DB_location())
-    with ExitStack() as stack:
+    # The outputs are turned off before the database is closed.
+    with ExitStack() as afterwards, ExitStack() as stack:
         device = stack.enter_context(loaded_instrument(resolved.station, resolved.device_name))
         assert isinstance(device, DotDevice)
         trials = Trials(resolved, device, qubits, shots)
@@ -115,8 +111,7 @@ def _play_rounds(
         stack.enter_context(safe_state)
         opened = stack.enter_context(resolved.open(dry_run=dry_run))
         session = stack.enter_context(safe_state.driving(opened.controller, as_it_is, opened.clock))
-        sample = resolved.device_name if folder else None
-        connection, experiment_id = stack.enter_context(open_experiment(database, sample))
+        connection, experiment_id = afterwards.enter_context(open_experiment(database, resolved.device_name))
         datasets = StepDatasets(database, connection, experiment_id, opened.snapshot(), opened.simulated)
 
         unsettled = []
@@ -142,47 +137,6 @@ def _play_rounds(
         database=database,
         _station=resolved,
     )
-
-
-def _argument_problems(shots: int, rounds: int, out: StrPath | None) -> Iterator[str]:
-    for name, value, valid in (("shots", shots, _SHOTS), ("rounds", rounds, _ROUNDS)):
-        if not isinstance(value, Integral) or value not in valid:
-            yield f"{name} is {value!r}. Give a whole number from {valid[0]} to {valid[-1]:,}."
-    if out is None:
-        return
-    folder = Path(out)
-    for each in (folder, *folder.parents):
-        if each.is_file():
-            yield f"{each}: this is a file, not a folder. Choose another name."
-    taken = [name for name in (DATABASE, _RESULT, REPORT) if (folder / name).exists()]
-    if taken:
-        yield f"{folder}: the folder already holds data ({taken[0]}). Choose another."
-
-
-def _listed(names: str | Sequence[str]) -> list[str]:
-    return names.replace(",", " ").split() if isinstance(names, str) else list(names)
-
-
-def _choose_qubits(calibration: Calibration, asked: str | Sequence[str] | None) -> tuple[str, ...]:
-    qubits = calibration.first_qubits(2) if asked is None else tuple(_listed(asked))
-    if len(qubits) not in (1, 2) or len(set(qubits)) < len(qubits):
-        raise InputError(f"qubits is {list(qubits)}. Name one qubit or two, and tune an array pair by pair.")
-    reads = calibration.part(qubits, "the tune-up").full_reads.values()
-    seen = {qubit for read in reads for qubit in read.qubits}
-    refuse(
-        f"no read sees {qubit}, so its fringes cannot be measured. Tune the other qubit alone, or add a read."
-        for qubit in qubits
-        if qubit not in seen
-    )
-    return qubits
-
-
-def _choose_steps(asked: str | Sequence[str] | None) -> list[str]:
-    if asked is None:
-        return list(STEPS)
-    names = [match(name, STEPS) for name in _listed(asked)]
-    refuse(f"steps: there is no step {name!r}. {suggest(name, STEPS)}" for name in names if name not in STEPS)
-    return [name for name in STEPS if name in names]
 
 
 def _warnings(calibration: Calibration, qubits: tuple[str, ...], unsettled: list[str]) -> Iterator[str]:

@@ -51,7 +51,7 @@ def read_shots(readings: NDArray[Any], calibration: Calibration, qubits: Sequenc
         return seen
 
     if found is None:
-        return ReadShots(by_qubit(flat.real), bits={}, prepared=np.ones(shape, bool))
+        return ReadShots(by_qubit(np.real(flat)), bits={}, prepared=np.ones(shape, bool))
     real = to_real(flat, calibration, found.angles)
     bits = to_bits(real, calibration, found.volts or {})
     return ReadShots(by_qubit(real), by_qubit(bits), is_prepared(bits, calibration).reshape(shape))

@@ -24,11 +24,12 @@ def qubit_suspects(qubits: Mapping[str, QubitBudget], *, has_gate: bool) -> Iter
         error = share * (1 - budget.fidelity.value)
         if share < _QUBIT_SHARE or error < _QUBIT_ERROR:
             continue
+        tuned = tuple(qubits) if len(qubits) == 2 else (name,)
+        command = _tune_command(tuned, "frequency,amplitude,crosstalk,cz-phase")
         text = (
             f"{name} has a coherent error of about {error:.2g} in each layer, as its sequences differ far "
             "more than their shots do. Check its frequency, its amplitude and the phase from the other "
-            "qubits' pulses, with `spinrb tune --steps frequency,amplitude,crosstalk,cz-phase`. If they are "
-            "right, it is slow noise."
+            f"qubits' pulses, with {command}. If they are right, it is slow noise."
         )
         if has_gate:
             text += " It can cancel the gate's error, so go by the bounds and not by the estimate."
@@ -57,33 +58,39 @@ def gate_suspects(protocol: Protocol, gate: Gate, budget: GateBudget, losses: Lo
         # Once the whole is beyond doubt, a part needs only to be clear of zero.
         is_share_of_it = is_coherent and part.low > 0 and part.value >= least
         if is_share_of_it or _stands_out(part, least):
-            located.append(_located(qubits, part.value))
+            located.append(_located(qubits, part.value, names))
     if located or coherent is None or not is_coherent:
         return located
 
+    command = _tune_command(names, "exchange,cz-phase")
     text = (
         f"The gate has a coherent error of about {coherent.value:.2g}. Check the exchange amplitude and "
-        "each qubit's cz_phase, with `spinrb tune --steps exchange,cz-phase`. If they are right, it is slow "
-        "noise."
+        f"each qubit's cz_phase, with {command}. If they are right, it is slow noise."
     )
     return [Suspect(SuspectCode.GATE_COHERENT, names, coherent.value, text)]
 
 
-def _located(qubits: tuple[str, ...], error: float) -> Suspect:
+def _located(qubits: tuple[str, ...], error: float, pair: tuple[str, ...]) -> Suspect:
     # A rotation of two qubits by a small angle about one Pauli has 1 − F = angle²/5.
     angle = math.sqrt(5 * error)
     size = f"a coherent error of about {error:.2g} in each gate, as from a rotation by {angle:.2g} rad"
     if len(qubits) == 1:
+        command = _tune_command(pair, "frequency,cz-phase")
         text = (
-            f"{qubits[0]} has {size}. Check its cz_phase and its frequency, with "
-            "`spinrb tune --steps frequency,cz-phase`. If they are right, it is slow noise."
+            f"{qubits[0]} has {size}. Check its cz_phase and its frequency, with {command}. "
+            "If they are right, it is slow noise."
         )
         return Suspect(SuspectCode.GATE_PHASE, qubits, error, text)
+    command = _tune_command(pair, "exchange,cz-phase")
     text = (
-        f"The pair has {size}. Check the exchange amplitude, with `spinrb tune --steps exchange,cz-phase`. "
+        f"The pair has {size}. Check the exchange amplitude, with {command}. "
         "If it is right, the exchange has slow noise."
     )
     return Suspect(SuspectCode.GATE_EXCHANGE, qubits, error, text)
+
+
+def _tune_command(qubits: tuple[str, ...], steps: str) -> str:
+    return f"`spinrb tune --qubits {','.join(qubits)} --steps {steps}`"
 
 
 def _coherent_from_two_gates(protocol: Protocol, losses: Losses) -> Estimate | None:

@@ -1,12 +1,14 @@
 """The steps and their order, on spins that are plain matrices and share no code with the rack."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
 from spinrb.acquisition.setup import resolve_station
+from spinrb.analysis.budget._suspects import _located
 from spinrb.station_configs import station_file
 from spinrb.tuneup import TuneError
 from spinrb.tuneup._rounds import Rounds
@@ -193,3 +195,11 @@ def test_counts_after_the_fringe_has_decayed_are_left_out():
     phases = np.tile([0, 0.1, 0.4, 0, 0], (400, 1))
     phases[:, 3:] = rng.uniform(0, math.tau, (400, 2))
     assert fit_phase(SCAN, fringe(phases, rng)).counts.tolist() == [0, 1, 4]
+
+
+@pytest.mark.parametrize("qubits", [("q2",), ("q2", "q3")])
+def test_the_budget_names_steps_that_exist_and_end_with_the_cz_phases(qubits):
+    text = _located(qubits, 0.01, ("q2", "q3")).text
+    steps = re.search(r"`spinrb tune --qubits q2,q3 --steps (\S+)`", text)[1].split(",")
+    assert steps == [name for name in STEPS if name in steps]
+    assert steps == ["frequency" if len(qubits) == 1 else "exchange", "cz-phase"]

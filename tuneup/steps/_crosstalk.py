@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from ...sequencer.gates import IDLE, NativeGate
+from ...sequencer.gates import NativeGate
 from ..fringes import PhaseFit, Scan
 from ._step import Finding, TuneStep
 
@@ -29,7 +29,8 @@ class CrosstalkStep(TuneStep):
         scans = []
         for qubit in self.qubits:
             label = f"{qubit} from {self.other(qubit)}"
-            scans.append(Scan(label, qubit, _COUNTS, partial(self._circuit, qubit)))
+            circuit = partial(self._circuit, qubit)
+            scans.append(Scan(label, qubit, _COUNTS, circuit))
         return scans
 
     def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
@@ -38,12 +39,11 @@ class CrosstalkStep(TuneStep):
             other = self.other(qubit)
             settings = self.calibration.qubits[qubit]
             present = settings.crosstalk_phases.get(other, settings.crosstalk_phase)
-            is_named = other in settings.crosstalk_phases or len(self.calibration.qubits) > 2
-            key = f"crosstalk_phases.{other}" if is_named else "crosstalk_phase"
+            phase = present + fit.angle / 2
             finding = Finding(
-                setting=f"{qubit}.{key}",
+                setting=self._setting(qubit),
                 unit="rad",
-                value=math.remainder(present + fit.angle / 2, math.pi),
+                value=math.remainder(phase, math.pi),
                 stderr=fit.stderr / 2,
                 reach=math.inf,
                 angle_stderr=fit.stderr,
@@ -51,15 +51,23 @@ class CrosstalkStep(TuneStep):
             findings.append(finding)
         return findings
 
+    def _setting(self, qubit: str) -> str:
+        """A phase needs the other qubit's name if it has it already, or if there are more qubits."""
+        other = self.other(qubit)
+        qubits = self.calibration.qubits
+        if len(qubits) > 2 or other in qubits[qubit].crosstalk_phases:
+            return f"{qubit}.crosstalk_phases.{other}"
+        return f"{qubit}.crosstalk_phase"
+
     def _circuit(self, qubit: str, count: int, quarters: int) -> list[NativeGate]:
         other = self.other(qubit)
-        one_pulse = self.on_grid(self.calibration.qubits[other].duration) + self.on_grid(self.calibration.gap)
-        # A wait follows the last pulse of its own qubit.
-        wait_before = IDLE.on(self.qubits.index(qubit), angle=count * one_pulse)
-        wait_after = IDLE.on(self.qubits.index(other), angle=count * one_pulse)
+        duration = self.calibration.qubits[other].duration
+        one_pulse = self.on_grid(duration) + self.on_grid(self.calibration.gap)
+        wait_before = self.wait(qubit, count * one_pulse)
+        wait_after = self.wait(other, count * one_pulse)
         flip_other = self.pulses(other, 2)
 
-        quiet_half = [wait_before, *flip_other, wait_after]
+        quiet_half = wait_before + flip_other + wait_after
         driven_half = flip_other * (count + 1)
         echo = quiet_half + self.pulses(qubit, 2) + driven_half
         # A read of the parity needs the other qubit to end alike at every count.

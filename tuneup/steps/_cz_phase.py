@@ -20,19 +20,22 @@ class CzPhaseStep(TuneStep):
     needs = follows = ("frequency", "amplitude", "exchange")
 
     def scans(self) -> list[Scan]:
-        return [Scan(qubit, qubit, _COUNTS, partial(self._circuit, qubit)) for qubit in self._measurable()]
+        scans = []
+        for qubit in self._measurable():
+            circuit = partial(self._circuit, qubit)
+            scans.append(Scan(qubit, qubit, _COUNTS, circuit))
+        return scans
 
     def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
-        assert self.pair is not None
-        path, pair = self.pair
         findings = []
         for qubit, fit in zip(self._measurable(), fits, strict=True):
-            is_short_form = self.calibration.exchange is not None
+            phase = self.pair.cz_phase[qubit] + fit.angle
+            inherited = self._inherited_errors(qubit)
             finding = Finding(
-                setting=f"{qubit}.cz_phase" if is_short_form else f"{path}.cz_phase.{qubit}",
+                setting=self._setting(qubit),
                 unit="rad",
-                value=math.remainder(pair.cz_phase[qubit] + fit.angle, math.tau),
-                stderr=math.hypot(fit.stderr, *self._inherited_errors(qubit)),
+                value=math.remainder(phase, math.tau),
+                stderr=math.hypot(fit.stderr, *inherited),
                 reach=math.inf,
                 angle_stderr=fit.stderr,
             )
@@ -40,28 +43,35 @@ class CzPhaseStep(TuneStep):
         return findings
 
     def _measurable(self) -> tuple[str, ...]:
-        if self.pair is None:
+        if not self.is_coupled:
             return ()
-        _, pair = self.pair
-        return pair.qubits[1:] if pair.crot else self.qubits
+        if self.pair.crot:
+            _control, target = self.pair.qubits
+            return (target,)
+        return self.qubits
+
+    def _setting(self, qubit: str) -> str:
+        """A device that is written with ``exchange`` has the phases under its qubits."""
+        if self.calibration.exchange:
+            return f"{qubit}.cz_phase"
+        return f"{self.pair_path}.cz_phase.{qubit}"
 
     def _inherited_errors(self, qubit: str) -> list[float]:
         """The phase makes up for what is left wrong in the frequency and the exchange, and scatters so."""
-        assert self.pair is not None
-        path, pair = self.pair
         errors = []
         frequency = self.earlier.get(f"{qubit}.frequency")
         if frequency:
-            errors.append(math.tau * frequency.stderr * (pair.duration + self.calibration.gap))
-        exchange = self.earlier.get(f"{path}.amplitude")
+            seconds = self.pair.duration + self.calibration.gap
+            errors.append(math.tau * frequency.stderr * seconds)
+        exchange = self.earlier.get(f"{self.pair_path}.amplitude")
         if exchange:
+            # Each qubit picks up half of the conditional phase.
             errors.append(exchange.angle_stderr / 2)
         return errors
 
     def _circuit(self, qubit: str, count: int, quarters: int) -> list[NativeGate]:
-        assert self.pair is not None
-        _, pair = self.pair
-        positions = [self.qubits.index(name) for name in pair.qubits]
-        gate = CROT if pair.crot else CZ
-        train = [gate.on(*positions)] * count
-        return self.put_in(self.other(qubit), 0) + self.ramsey(qubit, train, quarters)
+        first, second = map(self.qubits.index, self.pair.qubits)
+        gate = CROT if self.pair.crot else CZ
+        train = [gate.on(first, second)] * count
+        other_in_zero = self.put_in(self.other(qubit), 0)
+        return other_in_zero + self.ramsey(qubit, train, quarters)

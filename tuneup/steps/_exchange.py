@@ -21,6 +21,8 @@ _CONDITIONAL_PHASES = {"cz": -math.pi, "decoupled-cz": -math.pi / 2}
 # within every limit that the present one is within.
 _LOWERED = 0.2
 _SIGMAS = 3
+
+# With alpha, that growth is computed over a step of this share.
 _SLIGHTLY = 1e-3
 
 # The most by which the pulse's area may be off, and by which its amplitude may change, as shares.
@@ -36,18 +38,22 @@ class ConditionalPhaseStep(TuneStep):
     needs = ("frequency", "amplitude")
 
     def scans(self) -> list[Scan]:
-        if self.pair is None or self.pair[1].recipe not in _CONDITIONAL_PHASES:
+        if not self.is_coupled or self.pair.recipe not in _CONDITIONAL_PHASES:
             return []
-        path, pair = self.pair
-        scan = Scan(path, self.qubits[0], _COUNTS, self._circuit, _CONDITIONAL_PHASES[pair.recipe])
+        path = self.pair_path
+        pair = self.pair
+        expected = _CONDITIONAL_PHASES[pair.recipe]
+        scan = Scan(path, self.qubits[0], _COUNTS, self._circuit, expected)
         if pair.alpha:
             return [scan]
-        lowered = {f"{path}.amplitude": pair.amplitude * (1 - _LOWERED)}
-        return [scan, replace(scan, label=f"{path} lowered", changes=lowered)]
+        volts = pair.amplitude * (1 - _LOWERED)
+        changes = {f"{path}.amplitude": volts}
+        lowered = replace(scan, label=f"{path} lowered", changes=changes)
+        return [scan, lowered]
 
     def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
-        assert self.pair is not None
-        path, pair = self.pair
+        path = self.pair_path
+        pair = self.pair
         fit = fits[0]
         area = fit.angle / fit.expected
         if abs(area - 1) > _AREA_REACH:
@@ -58,7 +64,10 @@ class ConditionalPhaseStep(TuneStep):
             )
 
         # The exchange is close to exponential in the voltage, so its logarithm is interpolated.
-        growth = self._stated_growth(pair) if pair.alpha else _measured_growth(*fits)
+        if pair.alpha:
+            growth = _stated_growth(pair, pair.alpha, self.calibration.awg.sample_rate)
+        else:
+            growth = _measured_growth(*fits)
         volts_per_log = pair.amplitude / growth
         finding = Finding(
             setting=f"{path}.amplitude",
@@ -75,20 +84,23 @@ class ConditionalPhaseStep(TuneStep):
         train = [CZ.on(0, 1)] * count
         flip_both = self.pulses(other, 2) + self.pulses(qubit, 2)
         echo = train + flip_both + train
-        return self.put_in(other, 0) + self.ramsey(qubit, echo, quarters)
+        other_in_zero = self.put_in(other, 0)
+        return other_in_zero + self.ramsey(qubit, echo, quarters)
 
-    def _stated_growth(self, pair: PairSettings) -> float:
-        """The slope of the area's logarithm against the amplitude's, by the pair's alpha."""
-        assert pair.alpha is not None
-        lowered = pair.model_copy(update={"amplitude": pair.amplitude * (1 - _SLIGHTLY)})
-        log_areas = []
-        for pulse in (pair, lowered):
-            volts = exchange_pulse(pulse, self.calibration.awg.sample_rate)
-            log_areas.append(np.logaddexp.reduce(2 * pair.alpha * volts))
-        growth = float(log_areas[0] - log_areas[1]) / _SLIGHTLY
-        if growth <= 0:
-            raise TuneError("By its alpha, the pulse lowers the exchange. Give alpha the amplitude's sign.")
-        return growth
+
+def _stated_growth(pair: PairSettings, alpha: float, sample_rate: float) -> float:
+    """The slope of the area's logarithm against the amplitude's, by the pair's alpha."""
+
+    def log_area(amplitude: float) -> float:
+        pulse = pair.model_copy(update={"amplitude": amplitude})
+        volts = exchange_pulse(pulse, sample_rate)
+        return float(np.logaddexp.reduce(2 * alpha * volts))
+
+    lower = pair.amplitude * (1 - _SLIGHTLY)
+    rise = log_area(pair.amplitude) - log_area(lower)
+    if rise <= 0:
+        raise TuneError("By its alpha, the pulse lowers the exchange. Give alpha the amplitude's sign.")
+    return rise / _SLIGHTLY
 
 
 def _measured_growth(present: PhaseFit, lowered: PhaseFit) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...sequencer.gates import IDLE, NativeGate
+from ...sequencer.gates import NativeGate
 from ..fringes import PhaseFit, Scan, stderr_of
 from ._step import Finding, TuneStep
 
@@ -29,7 +29,8 @@ class FrequencyStep(TuneStep):
         scans = []
         for qubit in self.qubits:
             for label, before in self._surroundings(qubit).items():
-                scans.append(Scan(label, qubit, _COUNTS, partial(self._circuit, qubit, before)))
+                circuit = partial(self._circuit, qubit, before)
+                scans.append(Scan(label, qubit, _COUNTS, circuit))
         return scans
 
     def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
@@ -38,8 +39,10 @@ class FrequencyStep(TuneStep):
         for qubit in self.qubits:
             own = [by_label[label] for label in self._surroundings(qubit)]
             angle = float(np.mean([fit.angle for fit in own]))
-            stderr = stderr_of(np.mean([fit.deviations for fit in own], axis=0))
-            hertz_per_radian = 1 / (math.tau * self._wait(qubit))
+            # The scans share their passes, and so their slow noise.
+            deviations = np.mean([fit.deviations for fit in own], axis=0)
+            stderr = stderr_of(deviations)
+            hertz_per_radian = 1 / (math.tau * self._shortest_wait(qubit))
             settings = self.calibration.qubits[qubit]
             # State 1 is the upper one, so its phase falls behind if the qubit is above its frame.
             detuning = -angle * hertz_per_radian
@@ -56,14 +59,15 @@ class FrequencyStep(TuneStep):
 
     def _surroundings(self, qubit: str) -> dict[str, list[NativeGate]]:
         """The gates that come before each of a qubit's scans, by the scan's label."""
-        if self.pair is None:
+        if not self.is_coupled:
             return {qubit: []}
         other = self.other(qubit)
         return {f"{qubit} with {other} in {bit}": self.put_in(other, bit) for bit in (0, 1)}
 
-    def _wait(self, qubit: str) -> float:
-        return self.on_grid(self.calibration.qubits[qubit].duration / _WAITS_IN_PULSE)
+    def _shortest_wait(self, qubit: str) -> float:
+        duration = self.calibration.qubits[qubit].duration
+        return self.on_grid(duration / _WAITS_IN_PULSE)
 
     def _circuit(self, qubit: str, before: list[NativeGate], count: int, quarters: int) -> list[NativeGate]:
-        wait = IDLE.on(self.qubits.index(qubit), angle=count * self._wait(qubit))
-        return before + self.ramsey(qubit, [wait], quarters)
+        wait = self.wait(qubit, count * self._shortest_wait(qubit))
+        return before + self.ramsey(qubit, wait, quarters)

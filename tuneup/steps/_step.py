@@ -8,10 +8,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from ...sequencer.device import Calibration, PairSettings
-from ...sequencer.gates import RZ, SX, NativeGate
+from ...sequencer.gates import IDLE, RZ, SX, NativeGate
 from ...sequencer.schedule import whole_samples
 from ..fringes import PhaseFit, Scan
 
@@ -73,11 +74,27 @@ class TuneStep(ABC):
         """
 
     @property
-    def pair(self) -> tuple[str, PairSettings] | None:
-        """The path and the settings of the exchange pulse between the qubits, if they have one."""
+    def is_coupled(self) -> bool:
+        """Whether the qubits have an exchange pulse between them, without which they have no ``pair``."""
+        return self._pair_name is not None
+
+    @property
+    def pair(self) -> PairSettings:
+        """The settings of the qubits' exchange pulse."""
+        assert self._pair_name is not None
+        return self.calibration.couplings[self._pair_name]
+
+    @property
+    def pair_path(self) -> str:
+        """The path of those settings, such as ``exchange`` or ``pairs.left``."""
+        assert self._pair_name is not None
+        return self.calibration.path_of_pair(self._pair_name)
+
+    @cached_property
+    def _pair_name(self) -> str | None:
         for name, pair in self.calibration.couplings.items():
             if set(pair.qubits) == set(self.qubits):
-                return self.calibration.path_of_pair(name), pair
+                return name
         return None
 
     def other(self, qubit: str) -> str:
@@ -86,13 +103,21 @@ class TuneStep(ABC):
 
     def pulses(self, qubit: str, count: int) -> list[NativeGate]:
         """Give so many π/2 pulses on a qubit."""
-        return [SX.on(self.qubits.index(qubit))] * count
+        position = self.qubits.index(qubit)
+        return [SX.on(position)] * count
+
+    def wait(self, qubit: str, seconds: float) -> list[NativeGate]:
+        """Give a wait, which begins when the last pulse on this qubit has ended."""
+        position = self.qubits.index(qubit)
+        return [IDLE.on(position, angle=seconds)]
 
     def put_in(self, qubit: str, bit: int) -> list[NativeGate]:
         """Give the pulses that take a qubit from its prepared state to 0 or 1."""
         position = list(self.calibration.qubits).index(qubit)
         prepared = int(self.calibration.preparation.state[position])
-        return self.pulses(qubit, 0 if prepared == bit else 2)
+        if prepared == bit:
+            return []
+        return self.pulses(qubit, 2)
 
     def ramsey(self, qubit: str, between: list[NativeGate], quarters: int) -> list[NativeGate]:
         """Put gates between two π/2 pulses, so that the Z rotation that they cause is a fringe's phase."""
