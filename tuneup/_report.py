@@ -71,4 +71,5 @@ def _draw(record: StepRecord, figure: Any) -> None:
         ax.errorbar(fit.counts, phases, fit.phase_errors, fmt=marker, color=colour, label=fit.label)
         ax.plot(fit.counts, fit.line - fit.intercept, color=colour)
     ax.set(xlabel=STEPS[record.step].repeated, ylabel="Phase error (rad)")
+    ax.locator_params(axis="x", integer=True)
     legend_above(ax)
