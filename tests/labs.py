@@ -42,11 +42,16 @@ class Lab:
 
 
 @contextmanager
-def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample_name="A7", spare=False):
-    """The default station, without noise unless asked, and with values replaced at dotted paths."""
-    config, model = map(YAML(typ="safe").load, station_copy("default").values())
+def open_lab(
+    folder, *, name="default", tcp=False, noise=False, device=None, sample=None, sample_name="A7", spare=False
+):
+    """A shipped station, without noise unless asked, and with values replaced at dotted paths."""
+    config, model = map(YAML(typ="safe").load, station_copy(name).values())
     model["sample"] = changed(model["sample"] if noise else quiet(model["sample"]), sample or {})
     entries = config["instruments"]
+    settings = changed(entries["device"]["init"], device or {})
+    if "cluster" in settings:
+        model["instruments"]["cluster"]["modules"] = settings["cluster"]["modules"]
     if spare:  # a second source, which no cable leaves
         entries["spare"], model["instruments"]["spare"] = entries["microwaves"], {"twin": "SGS100A"}
     with ExitStack() as stack:
@@ -61,7 +66,7 @@ def open_lab(folder, *, tcp=False, noise=False, device=None, sample=None, sample
             else:
                 instrument = rack.open(name, driver, name)
             station.add_component(instrument, update_snapshot=False)
-        station.add_component(DotDevice("device", **changed(entries["device"]["init"], device or {})))
+        station.add_component(DotDevice("device", **settings))
         stack.enter_context(initialised_database_at(folder / "lab.db"))
         new_experiment("cooldown 3", sample_name).conn.close()
         yield Lab(rack, station, folder / "lab.db")

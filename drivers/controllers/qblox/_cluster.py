@@ -43,6 +43,7 @@ class ClusterAdapter(Adapter):
         slots = {output.slot for output in self._outputs}.union(self._read_slots)
         self._kinds = {slot: listed[slot] for slot in sorted(slots)}
         self._expected: dict[Any, Any] = {}
+        self._stamps: dict[Port, str] = {}
 
     @classmethod
     def wired_as(cls, calibration: Calibration) -> type[Self]:
@@ -109,8 +110,11 @@ class ClusterAdapter(Adapter):
                 version = sequencer.parameters.get("isa_version")
                 instruction_set = version()[0] if version else 1
                 sequencer.sequence(program.sequence(passes, instruction_set))
+                self._confirm()
                 self._set(sequencer, program.track.settings)
+                self._stamps[Port(slot, index)] = program.stamp(passes)
             self._confirm()
+            self._confirm_programs()
 
     def arm(self, upload: ClusterUpload) -> None:
         """Forget old records and flags, and get each sequencer ready."""
@@ -149,6 +153,7 @@ class ClusterAdapter(Adapter):
 
     def verify(self) -> None:
         with self.task("checking the settings"):
+            self._confirm_programs()
             for parameter, value in self._expected.items():
                 _expect(parameter, value)
             for slot, kind in self._kinds.items():
@@ -158,6 +163,7 @@ class ClusterAdapter(Adapter):
 
     def make_safe(self) -> None:
         self._expected = {}
+        self._stamps = {}
         failures = []
         for step in self._off_steps():
             try:
@@ -216,6 +222,12 @@ class ClusterAdapter(Adapter):
         for parameter, value in _parameters(owner, values):
             _set_and_expect(parameter, value)
             self._expected[parameter] = value
+
+    def _confirm_programs(self) -> None:
+        for (slot, index), stamp in self._stamps.items():
+            if stamp not in self.module(slot).get_waveforms(index):
+                sequencer = f"module{slot}.sequencer{index}"
+                raise ValueError(f"the program of {sequencer} is not the one that was uploaded.")
 
     def _confirm(self) -> None:
         """The driver of a real Cluster does not ask for errors by itself."""

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from xxhash import xxh3_64_hexdigest
+
 from ._modules import WAVEFORM_SAMPLES, WAVEFORMS
 from ._routine import BIN_REGISTER, OWN_LABEL, Routine
 from ._track import Track
@@ -39,6 +41,7 @@ stop
 """
 # The opening, the closing with a loop of two instructions, and one to spare.
 _FIXED_INSTRUCTIONS = 14
+_STAMP_SAMPLES = 4
 _LOOP = re.compile(r"loop (R\d+),")
 _WAVEFORM = re.compile(r"W(\d+)")
 
@@ -68,7 +71,15 @@ class SequencerProgram:
             text = _LOOP.sub(r"sub \1,1,\1\njnz ", text)
         bins = passes * self.shots * len(self.track.records)
         acquisitions = {"records": {"num_bins": bins, "index": 0}} if bins else {}
-        return {"waveforms": self.waveforms, "weights": {}, "acquisitions": acquisitions, "program": text}
+        # A program cannot be read back, but the name of a waveform can. This one is never played.
+        stamp = {"data": [0.0] * _STAMP_SAMPLES, "index": len(self.waveforms)}
+        waveforms = self.waveforms | {self.stamp(passes): stamp}
+        return {"waveforms": waveforms, "weights": {}, "acquisitions": acquisitions, "program": text}
+
+    def stamp(self, passes: int) -> str:
+        """The name of a waveform that only this program, with these passes, is uploaded with."""
+        content = json.dumps([passes, self.text, self.waveforms])
+        return f"id_{xxh3_64_hexdigest(content.encode())}"
 
     @property
     def size(self) -> int:
@@ -87,7 +98,7 @@ class ProgramLinker:
     def __init__(self, track: Track) -> None:
         self.track = track
         self.instructions = _FIXED_INSTRUCTIONS
-        self.samples = 0
+        self.samples = _STAMP_SAMPLES
         self._calls: list[str] = []
         self._labels: dict[tuple[int, Routine], str] = {}
         self._in_registers: dict[int, Routine] = {}
@@ -97,7 +108,7 @@ class ProgramLinker:
     @property
     def fits(self) -> bool:
         """Whether the sequencer has room for all shots so far."""
-        has_room = self.samples <= WAVEFORM_SAMPLES and len(self._indices) <= WAVEFORMS
+        has_room = self.samples <= WAVEFORM_SAMPLES and len(self._indices) < WAVEFORMS
         return has_room and self.instructions <= self.track.kind.instructions
 
     def add_shot(self, routines: Sequence[Routine]) -> None:

@@ -64,6 +64,7 @@ class TwinSequencer:
         self.flags: list[str] = []
         self.held = Levels()
         self.waveforms: dict[int, NDArray[np.float64]] = {}
+        self.waveforms_by_name: Mapping[str, Any] = {}
         self._program = assemble("stop", instruction_set=1)
         self._performance: Performance | None = None
         self.clear_bins(0)
@@ -91,6 +92,7 @@ class TwinSequencer:
         self._program = program
         self._performance = None
         self.waveforms = waveforms
+        self.waveforms_by_name = sequence["waveforms"]
         self.clear_bins(bins)
 
     def clear_bins(self, bins: int) -> None:

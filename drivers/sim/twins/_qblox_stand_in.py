@@ -92,6 +92,9 @@ class _ModuleStandIn(InstrumentModule):
         state = SimpleNamespace(name=sequencer.state)
         return SimpleNamespace(state=state, err_flags=errors, warn_flags=[], info_flags=[])
 
+    def get_waveforms(self, index: int) -> dict[str, Any]:
+        return dict(self._ask("get_waveforms", index).waveforms_by_name)
+
     def delete_acquisition_data(self, index: int, *, all: bool) -> None:
         sequencer = self._ask("delete_acquisition_data", index)
         sequencer.clear_bins(len(sequencer.counts))
