@@ -1,6 +1,6 @@
 """Kill runs at random moments, resume them, and check that nothing is lost or counted twice.
 
-    python benchmarks/soak.py --kills 100
+    python benchmarks/soak.py --kills 100 [--station qblox]
 
 The simulated instruments are served on loopback TCP by this process, so they keep their state,
 outputs included, when a run is killed. The data are checked with plain SQLite and NumPy.
@@ -17,7 +17,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
@@ -125,24 +125,31 @@ def soak(kills: int, rng: random.Random, scratch: Path, station: Path, rack: Rac
 
 
 def main() -> None:
-    """Serve the default rack, and soak."""
+    """Serve a rack, and soak."""
     parser = argparse.ArgumentParser(description="Kill and resume runs, and check their data.")
     parser.add_argument("--kills", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1, help="of the moments")
+    parser.add_argument("--station", choices=["default", "qblox"], default="default")
     arguments = parser.parse_args()
     yaml = YAML(typ="safe")
     yaml.sort_base_mapping_type_on_output = False
-    config, model = map(yaml.load, station_copy("default").values())
+    config, model = map(yaml.load, station_copy(arguments.station).values())
     with (
         tempfile.TemporaryDirectory() as scratch,
         Rack(RackModel.model_validate(model)) as rack,
         serve(rack) as addresses,
+        ExitStack() as stack,
     ):
         for name, address in addresses.items():
             config["instruments"][name] |= {
                 "address": address,
                 "init": {"visalib": "@py", "terminator": "\n"},
             }
+        if "cluster" in rack.twins:
+            from served_cluster import serve_cluster
+
+            port = stack.enter_context(serve_cluster(rack, "cluster"))
+            config["instruments"]["cluster"] = {"type": "served_cluster.Cluster", "init": {"port": port}}
         station = Path(scratch) / "station.yaml"
         yaml.dump(config, station)
         seen = soak(arguments.kills, random.Random(arguments.seed), Path(scratch), station, rack)

@@ -141,7 +141,7 @@ def from_q1simulator(compiled, circuits, instruction_set):
                 assert set(bins["avg_cnt"]) == {1}
                 records += [time - LEAD_IN + 4 for time, _ in sequencer.rt_renderer.acq_times[0]]
                 continue
-            _add_outputs(sequencer.get_output(), port.slot, track.settings, samples, volts, markers)
+            _add_outputs(sequencer.get_output(), port[0], track.settings, samples, volts, markers)
 
     # It only logs the modules' offsets.
     for source in compiled.calibration.sources.values():

@@ -27,8 +27,10 @@ def parameter_links(instrument: InstrumentBase) -> Iterator[tuple[ParameterBase,
     paths = {id(parameter): path for path, parameter in parameters_of(instrument)}
 
     def link_of(parameter: ParameterBase) -> ParameterLink:
-        if isinstance(parameter, DelegateParameter) and parameter.source is not None:
-            return link_of(parameter.source).behind(parameter.scale, parameter.offset)
+        source = parameter.source if isinstance(parameter, DelegateParameter) else None
+        # Qblox's driver has delegates of its own, whose sources it does not list.
+        if source is not None and (id(source) in paths or source.root_instrument not in (None, instrument)):
+            return link_of(source).behind(parameter.scale, parameter.offset)
         # A source that belongs to another instrument has no path in this one.
         return ParameterLink(paths.get(id(parameter), ""))
 

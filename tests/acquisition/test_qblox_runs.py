@@ -11,9 +11,9 @@ from stations import true_fidelity, write_station
 
 from spinrb.acquisition import check, export, load_run, run
 from spinrb.acquisition.play._session import ATTEMPTS
-from spinrb.drivers import InputError, InstrumentError
+from spinrb.drivers import InstrumentError
 from spinrb.drivers.controllers.qblox._cluster import ClusterAdapter
-from spinrb.sequencer import Experiment
+from spinrb.sequencer import Experiment, InputError
 from spinrb.station_configs import station_file
 
 # Each strikes once the run has its dataset.

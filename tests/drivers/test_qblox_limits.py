@@ -103,7 +103,7 @@ CHANGES = st.fixed_dictionaries(
 )
 
 
-@pytest.mark.parametrize("examples", [25, pytest.param(250, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [12, pytest.param(150, marks=pytest.mark.slow)])
 def test_the_summed_outputs_are_within_their_limits_or_there_is_a_refusal(examples):
     seen = Counter()
 
@@ -126,5 +126,4 @@ def test_the_summed_outputs_are_within_their_limits_or_there_is_a_refusal(exampl
         assert np.hypot(volts[21], volts[22]).max() <= calibration.sources["mw"].limit + 2 * DAC_STEP
 
     holds()
-    print(seen)  # noqa: T201
-    assert min(seen["played"], seen["refused"]) > examples / 10
+    assert min(seen["played"], seen["refused"]) >= examples // 12

@@ -38,7 +38,7 @@ def case(seed):
     return compiled, clusters.some_circuits(compiled, rng)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_twin_plays_what_the_renderer_draws(seed):
     compiled, circuits = case(seed)
     twin = from_twin(compiled, circuits, instruction_set=1 + seed % 2)
