@@ -4,9 +4,10 @@ import json
 import signal
 import sys
 
+import numpy as np
 import pytest
-from clusters import array
-from labs import SMALL, assert_right_counts, ideal_populations, open_lab
+from clusters import array, bare_rack, compile_for, load, pair
+from labs import CIRCUITS, SMALL, assert_right_counts, ideal_populations, open_lab
 from stations import true_fidelity, write_station
 
 from spinrb.acquisition import check, export, load_run, run
@@ -22,7 +23,7 @@ FAULTS = {
     "dropped link": ({"instrument": "cluster", "on": "start_sequencer", "at": 8}, "connection was reset"),
     "cut reply": ({"instrument": "cluster", "on": "get_acquisitions", "at": 2}, "timed out"),
     "rejected upload": ({}, "Assembly failed"),
-    "stale sequence": ({}, "not the one that was uploaded"),
+    "stale sequence": ({"at": 2}, "not the one that was uploaded"),
     "lost trigger": ({"at": 4}, "lost or taken twice"),
     "extra trigger": ({"at": 4}, "lost or taken twice"),
     "overload": ({"at": 4}, "Raise digitizer.input_range"),
@@ -53,7 +54,7 @@ def test_a_lasting_fault_stops_the_run_which_then_resumes(lab, kind):
     with pytest.raises(InstrumentError, match=f"failed {ATTEMPTS} times.*({message})"):
         lab.run()
     assert lab.rack.outputs_on == []
-    assert set(load_run(1).counts.shots) == ({2} if when else {0})
+    assert set(load_run(1).counts.shots) == ({0} if kind in ("rejected upload", "stale sequence") else {2})
     lab.rack.faults.clear()
     assert_right_counts(lab.resume())
 
@@ -64,7 +65,7 @@ def test_an_old_program_of_the_same_length_is_noticed(lab, caplog):
     lab.station.device.q1.cz_phase(0.0)
     lab.run()
     lab.station.device.q1.cz_phase(1.715576)
-    lab.rack.inject("stale sequence")
+    lab.rack.inject("stale sequence", at=2)
     assert_right_counts(lab.run())
     assert "not the one that was uploaded" in caplog.text
 
@@ -91,6 +92,17 @@ def test_only_the_devices_outputs_are_touched_and_an_interrupt_leaves_them_off(t
         twin.modules[2]["out3_offset"], theirs.state = 0.0, "STOPPED"
         assert lab.rack.outputs_on == []
         assert_right_counts(lab.resume())
+
+
+def test_an_offset_that_a_stop_has_left_never_reaches_a_gate():
+    compiled = compile_for(pair())
+    with bare_rack() as rack:
+        twin = rack.twins["cluster"]
+        for sequencer in twin.sequencers.values():
+            sequencer.held = sequencer.held._replace(offsets=(30_000, 0))
+        load(compiled, rack.open("cluster", None, "probe"), compiled.encode(range(1)))
+        on_gates = [each for (slot, _), each in twin.sequencers.items() if slot == 2 and each.routes]
+        assert [each.held.offsets for each in on_gates] == [(0, 0)] * 4
 
 
 def test_a_module_of_another_kind_is_refused_before_anything_is_set(tmp_path):
@@ -127,7 +139,10 @@ def test_each_wiring_gives_the_right_counts_and_volts(tmp_path, wiring):
     with open_lab(tmp_path, name="qblox", **WIRINGS[wiring]) as lab:
         finished = lab.run(traces=True)
         assert_right_counts(finished)
-        assert "threshold 25." in finished.summary() or "threshold 24." in finished.summary()
+        data = lab.data()
+        volts = np.hypot(data.i_parity, data.q_parity) if "i_parity" in data else data.reading_parity
+        # The model's sensor gives 20 mV for even parity and 30 mV for odd.
+        assert np.quantile(volts, [0.15, 0.85]) == pytest.approx([0.02, 0.03], abs=5e-4)
         assert lab.rack.outputs_on == []
 
 
@@ -147,7 +162,7 @@ def test_a_pair_of_an_array_is_read_from_both_ends(tmp_path):
     (tmp_path / "array.yaml").write_text(json.dumps({"instruments": entries}))
     experiment = Experiment(qubits=["q2", "q3"], lengths=[1, 3], sequences=2, shots=20, seed=5)
     finished = run(experiment, tmp_path / "array.yaml", out=tmp_path / "run", dry_run=True, progress=False)
-    measured = [finished.counts.columns[f"n_{state}"] / 20 for state in ("00", "01", "10", "11")]
+    measured = [finished.counts.columns[f"n{state}"] / 20 for state in ("00", "01", "10", "11")]
     assert abs(ideal_populations(finished.circuits).T - measured).mean() < 0.05
 
 
@@ -161,7 +176,7 @@ def test_all_but_a_real_run_works_without_qbloxs_driver(tmp_path, monkeypatch):
     export(SMALL, "pulses", tmp_path / "pulses", station)
     export(SMALL, "q1asm", tmp_path / "q1asm", station)
     assert len(list((tmp_path / "q1asm").glob("upload_0001_module[24]_sequencer?.json"))) == 7
-    assert (tmp_path / "q1asm" / "counts.csv").read_text().count("module4_sequencer0.json#") == 48
+    assert (tmp_path / "q1asm" / "counts.csv").read_text().count("module4_sequencer0.json#") == CIRCUITS
 
     with pytest.raises(InputError, match="only an example"):
         check(SMALL, station)

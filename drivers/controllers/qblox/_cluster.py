@@ -16,6 +16,12 @@ from ._settings import ModuleSettings, named_outputs
 
 # Only some modules, firmware or drivers have these. One that lacks a filter cannot have it on.
 _OPTIONAL = ("_config", "_cal_type_default", "real_mode_en")
+_CLEARING = {
+    "program": "set_awg_offs 0,0\nset_mrk 0\nupd_param 4\nstop\n",
+    "waveforms": {},
+    "weights": {},
+    "acquisitions": {},
+}
 _STOPPED = ("IDLE", "STOPPED")
 # How far a setting may differ when it is read back: the steps of an oscillator, and those of an offset.
 _HERTZ = 1.0
@@ -105,7 +111,7 @@ class ClusterAdapter(Adapter):
         with self.task("uploading"):
             for (slot, index), program in upload.programs.items():
                 sequencer = self.module(slot).sequencers[index]
-                sequencer.stop_sequencer()
+                self._clear_levels(Port(slot, index))
                 # Drivers before 1.2 have no such parameter, and know only the first set.
                 version = sequencer.parameters.get("isa_version")
                 instruction_set = version()[0] if version else 1
@@ -212,6 +218,20 @@ class ClusterAdapter(Adapter):
             _set_and_expect(connection, "off")
         if state not in _STOPPED:
             raise ValueError(f"{sequencer.name} is {state} after it was stopped.")
+
+    def _clear_levels(self, port: Port) -> None:
+        """Zero the offsets that a stop in mid-pulse has left, or connecting would put them on a gate."""
+        module = self.module(port.slot)
+        sequencer = module.sequencers[port.index]
+        sequencer.stop_sequencer()
+        sequencer.sync_en(False)
+        for name, parameter in sequencer.parameters.items():
+            if name.startswith("connect_out"):
+                _set_and_expect(parameter, "off")
+        sequencer.sequence(_CLEARING)
+        module.arm_sequencer(port.index)
+        module.start_sequencer(port.index)
+        self._confirm()
 
     def _connections(self, sequencer: Any, slot: int, kind: ModuleKind) -> list[Any]:
         """A sequencer's parameters that would connect it to an output of the device."""

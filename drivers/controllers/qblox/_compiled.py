@@ -21,7 +21,7 @@ from ._settings import live_settings, quiet_settings
 
 _SETTINGS_FORMAT = StoredFormat()
 # As counted on the twin: each setting is made, read back, and read once more after the batch.
-_MESSAGES_PER_SEQUENCER = 140
+_MESSAGES_PER_SEQUENCER = 150
 _BYTES_PER_BIN = 24
 
 

@@ -30,7 +30,6 @@ _NEUTRAL = {
     "real_mode_en": False,
     "mod_en_awg": False,
     "nco_freq": 0.0,
-    "sync_en": True,
 }
 
 
@@ -58,6 +57,8 @@ class Track(ABC):
             self.settings[f"connect_out{index}"] = "off"
         if kind is QRM:
             self.settings["connect_acq_Q"] = "off"
+        # The safe state finds a sequencer by its connections, so those are made before it can hold others up.
+        self.settings["sync_en"] = True
         self.waveforms: list[NDArray[np.float64]] = []
         self.records: tuple[int, ...] = ()
         self._routines: dict[str, Routine] = {}

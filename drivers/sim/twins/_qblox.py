@@ -117,6 +117,9 @@ class ClusterTwin(AwgTwin, DigitizerTwin):
         """Let a sequencer run. None gets past its ``wait_sync`` until all that wait for each other do."""
         if sequencer.state != "ARMED":
             raise RuntimeError("The sequencer is not armed.")
+        if not sequencer.settings["sync_en"]:
+            sequencer.run_alone()
+            return
         sequencer.state = "RUNNING"
         self._passes_begun = 0
         self._is_playing = all(each.state == "RUNNING" for _, each in self._in_step())

@@ -100,6 +100,13 @@ class TwinSequencer:
         self.sums = np.zeros((2, bins))
         self.counts = np.zeros(bins, int)
 
+    def run_alone(self) -> None:
+        """Run without waiting for any other. The sample sees nothing of that, so it must be disconnected."""
+        self.state = "STOPPED"
+        self.held = Processor(self._program).run().last_levels
+        if self.routes:
+            self.flags.append("NOT_SIMULATED_OUTPUT_WITHOUT_SYNC")
+
     @property
     def performance(self) -> Performance:
         """What its program does. It raises a ``SequencerFault`` if that cannot be played."""
