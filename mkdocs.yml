@@ -33,6 +33,7 @@ nav:
       - mathematics.md
       - dataset.md
       - instruments.md
+      - qblox.md
       - stations.md
       - dry-run.md
       - errors.md

@@ -13,7 +13,7 @@ from spinrb.drivers.sim import Rack
 
 _KEY = b"soak"
 _METHODS = (
-    *("get_idn", "get_num_system_error", "get_sequencer_status", "get_waveforms", "get_acquisitions"),
+    *("get_num_system_error", "get_sequencer_status", "get_waveforms", "get_acquisitions"),
     *("arm_sequencer", "start_sequencer", "stop_sequencer"),
     *("clear_sequencer_flags", "delete_acquisition_data"),
 )
@@ -60,6 +60,10 @@ class Cluster(Instrument):
         super().__init__(name)
         self._connection = Client(("127.0.0.1", int(port)), authkey=_KEY)
         self._mirror(self, self._connection.recv(), path=())
+
+    def get_idn(self) -> dict[str, str | None]:
+        """Ask the served Cluster who it is."""
+        return self._call(("get_idn",))
 
     def _call(self, path: tuple[str, ...], *arguments: Any, **keywords: Any) -> Any:
         self._connection.send((path, arguments, keywords))
