@@ -20,7 +20,7 @@ from spinrb.station_configs import station_file
 # Each strikes once the run has its dataset.
 FAULTS = {
     "timeout": ({"instrument": "cluster", "on": "get_acquisitions", "at": 2}, "timed out"),
-    "dropped link": ({"instrument": "cluster", "on": "start_sequencer", "at": 8}, "connection was reset"),
+    "dropped link": ({"instrument": "cluster", "on": "start_sequencer", "at": 13}, "connection was reset"),
     "cut reply": ({"instrument": "cluster", "on": "get_acquisitions", "at": 2}, "timed out"),
     "rejected upload": ({}, "Assembly failed"),
     "stale sequence": ({"at": 2}, "not the one that was uploaded"),

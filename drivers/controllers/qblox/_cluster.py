@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from ....core import InstrumentError
 from ....sequencer.device import Calibration
@@ -50,11 +50,13 @@ class ClusterAdapter(Adapter):
         self._kinds = {slot: listed[slot] for slot in sorted(slots)}
         self._expected: dict[Any, Any] = {}
         self._stamps: dict[Port, str] = {}
+        self._taken: set[Port] = set()
 
     @classmethod
     def wired_as(cls, calibration: Calibration) -> type[Self]:
         """Give the adapter for one device. Even turning a Cluster off needs to know its outputs."""
-        return type(cls.__name__, (cls,), {"wiring": calibration})
+        wired = type(cls.__name__, (cls,), {"wiring": calibration})
+        return cast("type[Self]", wired)
 
     @classmethod
     def twin_driver(cls) -> None:
@@ -154,7 +156,7 @@ class ClusterAdapter(Adapter):
     def bins(self, sequencer: Port) -> Mapping[str, Any]:
         """Fetch the bins of a sequencer that has stopped."""
         with self.task("fetching the records"):
-            acquisitions = self.module(sequencer.slot).get_acquisitions(sequencer.index)
+            acquisitions = self.module(sequencer.slot).get_acquisitions(sequencer.position)
             return acquisitions["records"]["acquisition"]["bins"]
 
     def verify(self) -> None:
@@ -197,22 +199,23 @@ class ClusterAdapter(Adapter):
             yield partial(_set_and_expect, offset, 0.0)
 
     def _release(self, port: Port) -> None:
-        """Stop a sequencer if it reaches the device or takes its records, and part it from the outputs.
+        """Stop a sequencer if it was loaded, reaches the device or reads it, and part it from the outputs.
 
         A sequencer that is stopped in mid-pulse may hold its last offset and its markers.
         """
         kind = self._kinds[port.slot]
         module = self.module(port.slot)
-        sequencer = module.sequencers[port.index]
+        sequencer = module.sequencers[port.position]
         connections = self._connections(sequencer, port.slot, kind)
-        is_reader = kind is QRM and port.index < self._read_slots.count(port.slot)
-        if not is_reader and all(connection() == "off" for connection in connections):
+        is_reader = kind is QRM and port.position < self._read_slots.count(port.slot)
+        is_ours = is_reader or port in self._taken
+        if not is_ours and all(connection() == "off" for connection in connections):
             return
         sequencer.stop_sequencer()
         sequencer.marker_ovr_value(0)
         _set_and_expect(sequencer.marker_ovr_en, True)
         sequencer.sync_en(False)
-        state = module.get_sequencer_status(port.index).state.name
+        state = module.get_sequencer_status(port.position).state.name
         # This comes last, so that a second attempt still knows the sequencer as the device's.
         for connection in connections:
             _set_and_expect(connection, "off")
@@ -221,16 +224,17 @@ class ClusterAdapter(Adapter):
 
     def _clear_levels(self, port: Port) -> None:
         """Zero the offsets that a stop in mid-pulse has left, or connecting would put them on a gate."""
+        self._taken.add(port)
         module = self.module(port.slot)
-        sequencer = module.sequencers[port.index]
+        sequencer = module.sequencers[port.position]
         sequencer.stop_sequencer()
         sequencer.sync_en(False)
         for name, parameter in sequencer.parameters.items():
             if name.startswith("connect_out"):
                 _set_and_expect(parameter, "off")
         sequencer.sequence(_CLEARING)
-        module.arm_sequencer(port.index)
-        module.start_sequencer(port.index)
+        module.arm_sequencer(port.position)
+        module.start_sequencer(port.position)
         self._confirm()
 
     def _connections(self, sequencer: Any, slot: int, kind: ModuleKind) -> list[Any]:
@@ -240,6 +244,10 @@ class ClusterAdapter(Adapter):
 
     def _set(self, owner: Any, values: Mapping[str, Any]) -> None:
         for parameter, value in _parameters(owner, values):
+            if parameter.name.endswith("_config") and owner.is_rf_type:
+                # Driver 1.1.1 reads these back from the other output of a QCM-RF.
+                parameter(value)
+                continue
             _set_and_expect(parameter, value)
             self._expected[parameter] = value
 

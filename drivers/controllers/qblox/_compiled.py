@@ -127,7 +127,7 @@ class CompiledCluster(CompiledPulses):
             last_reader = [port for port in programs if programs[port].track.records][-1]
             for port, program in programs.items():
                 module = f"module{port.slot}"
-                sequencer = f"sequencer{port.index}"
+                sequencer = f"sequencer{port.position}"
                 settings[f"{module}.{sequencer}"] = program.track.settings
                 text = json.dumps(program.sequence(passes=1))
                 named = circuits if port == last_reader else range(0)

@@ -69,14 +69,14 @@ class DriveTrack(Track):
         slot, i_index = port_of(source.i_channel)
         if is_built_in(source, lines.calibration):
             super().__init__(name, slot, QCM_RF, connectors=2)
-            output = rf_output(source).index
+            output = rf_output(source).position
             self.settings[f"connect_out{output}"] = "IQ"
             # The lowest markers of a QCM-RF are the switches of its outputs.
             marker = 1 << output
         else:
             super().__init__(name, slot, QCM, connectors=4)
             self.settings[f"connect_out{i_index}"] = "I"
-            self.settings[f"connect_out{port_of(source.q_channel).index}"] = "Q"
+            self.settings[f"connect_out{port_of(source.q_channel).position}"] = "Q"
             marker = 1 << (source.marker - 1) if source.marker else 0
 
         self._marker = marker if has_marker else 0

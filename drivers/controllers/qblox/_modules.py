@@ -50,17 +50,17 @@ _KINDS = {kind.name: kind for kind in (QCM, QCM_RF, QRM)}
 
 
 class Port(NamedTuple):
-    """An output or an input: its module's slot, and its index there from 0, as the driver counts."""
+    """An output or an input: its module's slot, and its position there from 0, as the driver counts."""
 
     slot: int
-    index: int
+    position: int
 
 
 def port_of(channel: int) -> Port:
     """Read a calibration's number: ten times the slot, plus the number on the front panel.
 
     >>> port_of(23)
-    Port(slot=2, index=2)
+    Port(slot=2, position=2)
     """
     slot, number = divmod(channel, 10)
     return Port(slot, number - 1)

@@ -48,7 +48,7 @@ class ReadTrack(Track):
         length = round(read.duration * SAMPLE_RATE) // 4 * 4
         self.settings.update(connect_acq_I=f"in{index}", integration_length_acq=length, demod_en_acq=False)
         if read.q_input is not None:
-            self.settings["connect_acq_Q"] = f"in{port_of(read.q_input).index}"
+            self.settings["connect_acq_Q"] = f"in{port_of(read.q_input).position}"
 
         self._probe = 0
         if read.intermediate_frequency is not None:

@@ -117,7 +117,7 @@ class ClusterOutputs:
                 if start <= time < stop:
                     paths[time - start : time - start + len(shape)] += shape
             for path, output in sequencer.routes:
-                codes[slot][output] += paths.imag if path else paths.real
+                codes[slot][output] += np.imag(paths) if path else np.real(paths)
 
         volts = {}
         for slot, by_output in codes.items():
