@@ -16,8 +16,11 @@ from spinrb.drivers.controllers.qblox import _drive_track
 from spinrb.drivers.controllers.qblox._open import OpenCluster
 from spinrb.sequencer import Experiment
 
-# Each of up to four sequencers on an output rounds its waveform, its gain and its modulation.
-FEW_STEPS = 6
+# A shared waveform may miss a sample by two steps of the DAC, and the sample is rounded.
+FEW_STEPS = 3
+# q1simulator truncates the waveform, the gain's product and the modulation's. That is up to 1 + √2 steps
+# for each sequencer, and up to four play on one output at once.
+DELFT_STEPS = 10
 MIXER = {"sources.mw.iq_gain": 1.08, "sources.mw.iq_phase": 0.15}
 SHORTEST = clusters.SHORT_SHOT | {
     **{f"{pulse}.duration": 16e-9 for pulse in ("qubits.q1", "qubits.q2", "exchange")},
@@ -68,8 +71,8 @@ def test_the_twin_shows_a_planted_sign_error(monkeypatch):
 def test_q1simulator_agrees_with_both(seed):
     compiled, circuits = case(seed)
     delft = from_q1simulator(compiled, circuits, instruction_set=1 + seed % 2)
-    assert steps_apart(delft, from_renderer(compiled, circuits)) <= FEW_STEPS
-    assert steps_apart(delft, from_twin(compiled, circuits)) <= FEW_STEPS
+    assert steps_apart(delft, from_renderer(compiled, circuits)) <= DELFT_STEPS
+    assert steps_apart(delft, from_twin(compiled, circuits)) <= DELFT_STEPS
 
 
 @pytest.mark.slow
@@ -88,7 +91,7 @@ def test_no_flag_is_raised_by_the_shortest_pulses_or_a_long_wait(changes, instru
     count = 14 if changes is SHORTEST else 1
     for circuits in (range(count), range(last - count, last)):
         delft = from_q1simulator(compiled, circuits, instruction_set)
-        assert steps_apart(delft, from_renderer(compiled, circuits)) <= FEW_STEPS
+        assert steps_apart(delft, from_renderer(compiled, circuits)) <= DELFT_STEPS
 
 
 @pytest.fixture
