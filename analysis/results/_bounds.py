@@ -9,7 +9,12 @@ from ..quantities import Estimate
 
 
 class Bounds(NamedTuple):
-    """The least and the greatest average fidelity that a gate can have."""
+    """The least and the greatest average fidelity that a gate can have.
+
+    Attributes:
+        low: The least.
+        high: The greatest.
+    """
 
     low: float
     high: float
