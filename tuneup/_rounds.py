@@ -52,12 +52,20 @@ class Rounds:
         self._findings: dict[str, Finding] = {}
         self._reaches: dict[str, float] = {}
         self._last_played: dict[tuple[str, str], tuple[Scan, PhaseFit]] = {}
-        self._steps = [name for name in steps if self._step(name).scans()]
+        self._steps = [name for name in steps if self._step(name).settings()]
 
     @property
     def steps(self) -> list[str]:
         """The names of the steps that have something to tune on these qubits."""
         return self._steps
+
+    @property
+    def settings(self) -> list[str]:
+        """The paths of all that those steps tune."""
+        settings = []
+        for name in self._steps:
+            settings += self._step(name).settings()
+        return settings
 
     @property
     def values(self) -> dict[str, float]:
@@ -74,6 +82,11 @@ class Rounds:
 
     def take_round(self, number: int, play: Play, store: Store) -> list[str]:
         """Take every step once, and name the settings that need another round.
+
+        Args:
+            number: The round's, from 1.
+            play: Is called once for each upload.
+            store: Is called once for each step, before its shots are fitted.
 
         Raises:
             TuneError: A step failed.

@@ -17,14 +17,24 @@ def keys_of(setting: str, calibration: Calibration) -> list[str]:
 def value_of(setting: str, calibration: Calibration) -> float:
     """Read a setting. A phase that ``crosstalk_phases`` leaves out is the qubit's ``crosstalk_phase``."""
     *sections, key = keys_of(setting, calibration)
-    section = _section(calibration.model_dump(), sections)
+    content = calibration.model_dump()
+    section = _section(content, sections)
     if key in section:
         return section[key]
-    return calibration.qubits[sections[1]].crosstalk_phase
+    _, qubit, _ = sections
+    return calibration.qubits[qubit].crosstalk_phase
 
 
 def with_values(calibration: Calibration, values: Mapping[str, float]) -> Calibration:
-    """Give a checked copy of a calibration, with some settings replaced."""
+    """Give a checked copy of a calibration, with some settings replaced.
+
+    Args:
+        calibration: That of the whole device, since a part writes its pair under another path.
+        values: By the paths of their parameters.
+
+    Raises:
+        InputError: A value is out of its field's range.
+    """
     content = calibration.model_dump()
     for setting, value in values.items():
         *sections, key = keys_of(setting, calibration)
@@ -50,7 +60,8 @@ def set_parameters(device: DotDevice, values: Mapping[str, float]) -> None:
         else:
             # One parameter holds all of a qubit's crosstalk_phases.
             path, _, key = setting.rpartition(".")
-            parameters[path].set({**parameters[path].get(), key: value})
+            phases = parameters[path]
+            phases.set({**phases.get(), key: value})
 
 
 def _section(content: dict[str, Any], keys: list[str]) -> dict[str, Any]:

@@ -14,21 +14,26 @@ from ..drivers.station import (
     read_device,
     simulated_rack,
 )
-from ._settings import keys_of, with_values
+from ._settings import keys_of, value_of, with_values
 
 # So many digits hold a frequency to 0.01 Hz.
 _DIGITS = 13
-_NEARLY_ONE = 1 - 1e-9
+_NUDGE = 1e-9
 
 
-def check_writable(resolved: ResolvedStation, path: Path) -> None:
-    """Refuse before anything is played what ``write_station`` would refuse afterwards."""
-    calibration = resolved.calibration
-    # A change too small to reach a limit shows whether each of these can be changed by itself.
+def check_writable(resolved: ResolvedStation, settings: Sequence[str], path: Path) -> None:
+    """Refuse before anything is played what ``write_station`` would refuse afterwards.
+
+    Args:
+        resolved: The Station that is to be tuned.
+        settings: The paths of the parameters that will change.
+        path: The new file.
+    """
+    # A change too small to reach a limit shows whether each of them can be changed by itself.
     nudged = {}
-    for name, qubit in calibration.qubits.items():
-        nudged[f"{name}.frequency"] = qubit.frequency * _NEARLY_ONE
-        nudged[f"{name}.amplitude"] = qubit.amplitude * _NEARLY_ONE
+    for setting in settings:
+        present = value_of(setting, resolved.calibration)
+        nudged[setting] = present * (1 - _NUDGE) if present else _NUDGE
     _new_text(resolved, nudged, path)
 
 

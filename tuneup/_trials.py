@@ -78,6 +78,11 @@ class Trials:
     def play(self, session: Session, values: Mapping[str, float], scans: Sequence[Scan]) -> list[PlayedScan]:
         """Play scans in one upload if it holds them, and threshold their shots.
 
+        Args:
+            session: Plays them, with its retries.
+            values: Those to use in place of the Station's, by the paths of their parameters.
+            scans: The result has one entry for each, in this order.
+
         Raises:
             InputError: A pulse would be beyond a limit. None was played.
         """
@@ -87,7 +92,9 @@ class Trials:
         trial = _for_trials(part, self.qubits)
         device = trial.device
         positions = [device.qubit_names.index(name) for name in self.qubits]
-        circuits = [circuit for scan in scans for circuit in scan.circuits()]
+        circuits = []
+        for scan in scans:
+            circuits += scan.circuits()
         pulses = schedule_gates(circuits, device, positions, group_size=QUADRATURES)
         compiled = self.station.controller.compile(pulses, trial)
         readings = self._readings(session, compiled)

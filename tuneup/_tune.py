@@ -67,7 +67,7 @@ def tune(
     if not state.steps:
         raise InputError(f"These steps have nothing to tune on {' and '.join(names)}. Choose others.")
     if write is not None:
-        check_writable(resolved, Path(write))
+        check_writable(resolved, state.settings, Path(write))
 
     folder = None if out is None else Path(out)
     try:

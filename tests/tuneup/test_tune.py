@@ -4,9 +4,11 @@ import json
 import math
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from labs import open_lab
 from qcodes.dataset import initialised_database_at, load_by_id, plot_dataset
+from qcodes.station import Station
 from qcodes.validators import Numbers
 from stations import true_fidelity, write_station
 
@@ -15,7 +17,7 @@ from spinrb.core import InputError
 from spinrb.drivers.roles._roles import Adapter
 from spinrb.station_configs import station_file
 from spinrb.tuneup import TuneError, tune
-from spinrb.tuneup._settings import value_of
+from spinrb.tuneup._settings import set_parameters, value_of
 
 ROUGH = {
     "qubits.q1.frequency": 11.994e9,
@@ -115,6 +117,44 @@ def test_a_failure_is_explained_and_changes_nothing(tmp_path, changes, message):
         assert lab.rack.outputs_on == []
         assert lab.station.device.calibration() == before
     assert "Stopped, with no value changed" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_post_selection_drops_the_shots_that_were_prepared_wrongly(tmp_path):
+    changes = {"device": {"preparation.post_select": True}, "sample": {"preparation.error": 0.1}}
+    with open_lab(tmp_path, **changes) as lab:
+        result = quick(lab, steps="amplitude")
+        dataset = load_by_id(result.records[0].run_id)
+        bits = dataset.get_parameter_data("bit")["bit"]["bit"]
+        dataset.conn.close()
+    assert np.isnan(bits).mean() == pytest.approx(0.18, abs=0.06)
+    assert result["q1.amplitude"].new == pytest.approx(0.20928, rel=0.02)
+
+
+def test_a_dry_run_of_a_real_station_is_written_as_simulated_and_never_applied(tmp_path):
+    station = Station(config_file=str(station_file("lab")), default=False)
+    try:
+        device = station.load_instrument("device")
+        device.q1.amplitude(0.95 * device.q1.amplitude())
+        before = device.calibration()
+        options = {"steps": "amplitude", "shots": 40, "rounds": 1, "progress": False}
+        result = tune(station, "q1", True, tmp_path / "out", write=tmp_path / "new.yaml", **options)
+        with pytest.raises(InputError, match="from a dry run, and the device is real"):
+            result.apply()
+        assert device.calibration() == before
+    finally:
+        station.close_all_registered_instruments()
+    assert "simulated, not measured" in (tmp_path / "new.yaml").read_text(encoding="utf-8")
+
+
+def test_an_arrays_phases_are_set_beside_those_that_it_has():
+    station = Station(config_file=str(station_file("array")), default=False)
+    try:
+        device = station.load_instrument("device")
+        set_parameters(device, {"q2.crosstalk_phases.q3": 0.5, "pairs.inner.cz_phase.q3": 1.5})
+        assert device.q2.crosstalk_phases() == {"q1": -0.01167202, "q3": 0.5}
+        assert device.pairs.inner.cz_phase.q3() == 1.5
+    finally:
+        station.close_all_registered_instruments()
 
 
 def test_the_stations_own_limits_hold_for_trial_values(tmp_path):

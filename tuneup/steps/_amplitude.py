@@ -22,6 +22,9 @@ class AmplitudeStep(TuneStep):
     repeated = "π/2 pulses"
     needs = ("frequency",)
 
+    def settings(self) -> list[str]:
+        return [f"{qubit}.amplitude" for qubit in self.qubits]
+
     def scans(self) -> list[Scan]:
         scans = []
         for qubit in self.qubits:

@@ -23,9 +23,12 @@ class CrosstalkStep(TuneStep):
     repeated = "π pulses on the other qubit"
     needs = ("frequency", "amplitude")
 
-    def scans(self) -> list[Scan]:
+    def settings(self) -> list[str]:
         if len(self.qubits) < 2:
             return []
+        return [self._setting(qubit) for qubit in self.qubits]
+
+    def scans(self) -> list[Scan]:
         scans = []
         for qubit in self.qubits:
             label = f"{qubit} from {self.other(qubit)}"

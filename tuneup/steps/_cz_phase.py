@@ -19,6 +19,9 @@ class CzPhaseStep(TuneStep):
     repeated = "Exchange pulses"
     needs = follows = ("frequency", "amplitude", "exchange")
 
+    def settings(self) -> list[str]:
+        return [self._setting(qubit) for qubit in self._measurable()]
+
     def scans(self) -> list[Scan]:
         scans = []
         for qubit in self._measurable():

@@ -37,9 +37,12 @@ class ConditionalPhaseStep(TuneStep):
     repeated = "Exchange pulses in each half of the echo"
     needs = ("frequency", "amplitude")
 
-    def scans(self) -> list[Scan]:
+    def settings(self) -> list[str]:
         if not self.is_coupled or self.pair.recipe not in _CONDITIONAL_PHASES:
             return []
+        return [f"{self.pair_path}.amplitude"]
+
+    def scans(self) -> list[Scan]:
         path = self.pair_path
         pair = self.pair
         expected = _CONDITIONAL_PHASES[pair.recipe]

@@ -25,6 +25,9 @@ class FrequencyStep(TuneStep):
     name = "frequency"
     repeated = "Waits of a quarter of a π/2 pulse"
 
+    def settings(self) -> list[str]:
+        return [f"{qubit}.frequency" for qubit in self.qubits]
+
     def scans(self) -> list[Scan]:
         scans = []
         for qubit in self.qubits:

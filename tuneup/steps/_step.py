@@ -62,8 +62,12 @@ class TuneStep(ABC):
     earlier: Mapping[str, Finding]
 
     @abstractmethod
+    def settings(self) -> list[str]:
+        """List the paths of what it tunes. If there is nothing on these qubits, it is not played."""
+
+    @abstractmethod
     def scans(self) -> list[Scan]:
-        """List what is to be played. It is nothing if these qubits have no such setting."""
+        """List what is to be played."""
 
     @abstractmethod
     def findings(self, fits: Sequence[PhaseFit]) -> list[Finding]:
