@@ -27,14 +27,14 @@ class ShotDataSet(DataSet):
         table, *others = sorted(frames.values(), key=lambda frame: -frame.index.nlevels)
         for frame in others:
             table = table.join(frame, on=frame.index.names)
-        return table[list(frames)]
+        return table.reindex(columns=list(frames))
 
     def to_pandas_dataframe_dict(
         self, *params: Any, start: int | None = None, end: int | None = None
     ) -> "dict[str, DataFrame]":
         """Give each column of that table by itself."""
         table = self.to_pandas_dataframe(*params, start=start, end=end)
-        return {name: table[[name]] for name in table.columns}
+        return {name: table[name].to_frame() for name in table.columns}
 
 
 def export_if_automatic(dataset: DataSet) -> None:

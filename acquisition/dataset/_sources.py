@@ -42,7 +42,7 @@ def locate_run(source: RunSource, run_id: float | None = None) -> Location:
 
 def _as_id(written: Any) -> int:
     """A sweep stores a run's id as a float, and gives it back in an array."""
-    is_one_value = isinstance(written, Real | np.ndarray) and np.size(written) == 1
+    is_one_value = isinstance(written, Real | np.ndarray) and np.asarray(written).size == 1
     number = np.asarray(written).item() if is_one_value else None
     if isinstance(number, bool) or not isinstance(number, int | float) or number % 1 != 0:
         raise InputError(

@@ -22,7 +22,7 @@ def test_each_missing_shot_is_planned_once_within_memory_and_time(played, size, 
         uploads=uploads,
         durations=np.full(len(played), duration),
         capture=Capture(1, 1e-6, 0, memory),
-        calibration=SimpleNamespace(records=["read"] * records),
+        calibration=SimpleNamespace(shot_records=["read"] * records),
     )
     for batch in plan_batches(compiled, np.array(played), 9):
         assert any(set(batch.circuits) <= set(upload) for upload in uploads)

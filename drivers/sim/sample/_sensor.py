@@ -131,4 +131,4 @@ def _mean_carrier(frequency: float, point_duration: float, points: int) -> Compl
     turns_per_point = frequency * point_duration
     turns = turns_per_point * (np.arange(points) + 0.5)
     carrier = np.exp(2j * np.pi * turns, dtype=complex)
-    return carrier * np.sinc(turns_per_point)
+    return carrier * float(np.sinc(turns_per_point))
