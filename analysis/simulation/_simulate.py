@@ -24,6 +24,7 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
         The counts table, with a row for each circuit. It counts leaked shots if any can be detected.
     """
     require(circuits, Circuits, "use sample_circuits(experiment)")
+    require(noise, Noise, "use Noise.from_file(path)")
     # A stream of its own, so that the shots do not repeat the draws of the sequences.
     stream = np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1])
     rng = np.random.default_rng(stream)

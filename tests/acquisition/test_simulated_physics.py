@@ -84,4 +84,4 @@ def test_without_a_drive_there_is_a_warning_and_no_fidelity(tmp_path, monkeypatc
     assert any("no signal" in warning.lower() for warning in result["warnings"])
     assert result["reference"]["fidelity"] is None
     assert result["interleaved"]["fidelity"] is None
-    assert not any((result["gate"] or {}).values())
+    assert {key for key, value in result["gate"].items() if value} == {"name", "qubits"}
