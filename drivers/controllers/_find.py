@@ -23,7 +23,7 @@ def find_controller(station: Station, calibration: Calibration, origin: str) -> 
 
 
 def output_instruments(calibration: Calibration) -> set[str]:
-    """Name the instruments with which a calibration drives the sample. No Station is needed for that."""
+    """Name the instruments, and a Cluster's connectors, with which a calibration drives the sample."""
     return _kind_of_controller(calibration).output_instruments(calibration)
 
 

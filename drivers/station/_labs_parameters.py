@@ -52,10 +52,7 @@ def limit_problems(parameter: Parameter, value: float) -> Iterator[str]:
         if link.target != target:
             continue
         try:
-            if other is parameter:
-                other.validate(value)
-            else:
-                other.validate((value - link.offset) / link.scale)
+            other.validate(value if other is parameter else _as_seen_through(link, value))
         except (TypeError, ValueError) as error:
             # After the semicolon, QCoDeS only repeats the parameter's name.
             reason = str(error.args[0]).partition(";")[0]
@@ -64,6 +61,12 @@ def limit_problems(parameter: Parameter, value: float) -> Iterator[str]:
                 f"not allow: {other.name} {reason}. Change the calibration, or that parameter's limits."
             )
             return
+
+
+def _as_seen_through(link: ParameterLink, value: float) -> float:
+    """The value of a lab's parameter that gives the driver's this one. Some of those take only integers."""
+    seen = (value - link.offset) / link.scale
+    return round(seen) if isinstance(value, int) and seen.is_integer() else seen
 
 
 def scale_problems(instrument: Any, *only: str) -> Iterator[str]:
@@ -78,7 +81,8 @@ def scale_problems(instrument: Any, *only: str) -> Iterator[str]:
     for path, parameter in parameters_of(instrument):
         if only and path not in only:
             continue
-        if isinstance(parameter, DelegateParameter):
+        # A delegate that is asked for is the driver's own, as a Cluster's frequencies are.
+        if not only and isinstance(parameter, DelegateParameter):
             continue  # The lab added this one, and spinrb never sets it.
         if parameter.scale not in (None, 1) or parameter.offset:
             yield (

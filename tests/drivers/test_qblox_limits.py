@@ -127,3 +127,15 @@ def test_the_summed_outputs_are_within_their_limits_or_there_is_a_refusal(exampl
 
     holds()
     assert min(seen["played"], seen["refused"]) >= examples // 12
+
+
+def test_a_qubit_whose_shot_pulses_no_gate_is_played():
+    calibration = clusters.array({"preparation.point": {}, "reads.left.point": {}})
+    experiment = Experiment(
+        qubits=["q1"], protocol="standard", gate=None, lengths=[1, 2], sequences=1, seed=1
+    )
+    compiled = compile_for(calibration, experiment)
+    assert not compiled.calibration.gates
+    assert compiled.scope_views()
+    drawn = clusters.from_renderer(compiled, range(2))
+    assert clusters.steps_apart(from_twin(compiled, range(2)), drawn) <= 3

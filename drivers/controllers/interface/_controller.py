@@ -43,9 +43,14 @@ class Controller(ABC):
         """Find an adapter for each instrument. The arguments and errors are those of ``find_controller``."""
 
     @classmethod
-    @abstractmethod
     def output_instruments(cls, calibration: Calibration) -> set[str]:
-        """The names that ``outputs`` has for this calibration, in any Station."""
+        """The names that ``outputs`` has for this calibration, in any Station.
+
+        A resumed run that has lost one of these first makes its former outputs safe. So a controller whose
+        safe state leaves a part of an instrument alone adds a name for each part that it does use.
+        """
+        sources = {source.instrument for source in calibration.sources.values()}
+        return {calibration.awg.instrument, *sources}
 
     @property
     @abstractmethod

@@ -7,16 +7,15 @@ The checks of sources and the views of a pulse table serve other controllers too
 """
 
 from ._controller import PlaybackController
-from ._problems import sideband_problems, source_problems, threshold_problems
+from ._problems import microwave_problems, threshold_problems
 from ._scope import scope_views, typical_circuit
 from ._usage import AwgUsage
 
 __all__ = [
     "AwgUsage",
     "PlaybackController",
+    "microwave_problems",
     "scope_views",
-    "sideband_problems",
-    "source_problems",
     "threshold_problems",
     "typical_circuit",
 ]

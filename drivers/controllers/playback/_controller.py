@@ -11,12 +11,12 @@ from ....sequencer.device import Calibration, Connection
 from ....sequencer.render import render_pulses
 from ....sequencer.schedule import TimedPulses
 from ...adapters import find_adapter
-from ...roles import Adapter, Awg, Capture, Digitizer, Source
+from ...roles import Adapter, Awg, Capture, Digitizer, Source, SourceLimits
 from ...station import driver_of
 from ..interface import Controller, NeededInstrument
 from ._compiled import CompiledPlayback
 from ._open import OpenPlayback
-from ._problems import record_problems, sideband_problems, source_problems, threshold_problems
+from ._problems import microwave_problems, record_problems, threshold_problems
 
 
 class PlaybackController(Controller):
@@ -45,12 +45,6 @@ class PlaybackController(Controller):
         self._digitizer: NeededInstrument[Digitizer] = find("digitizer", Digitizer, calibration.digitizer)
         refuse(problems)
 
-    @classmethod
-    def output_instruments(cls, calibration: Calibration) -> set[str]:
-        """The AWG and the sources. The digitizer only listens."""
-        sources = {source.instrument for source in calibration.sources.values()}
-        return {calibration.awg.instrument, *sources}
-
     @property
     def pulse_generator(self) -> NeededInstrument[Awg]:
         """The AWG."""
@@ -69,15 +63,7 @@ class PlaybackController(Controller):
     def problems(self, calibration: Calibration) -> list[str]:
         """Hold the sources' settings, the sidebands and the reads against the instruments' ranges."""
         names = [instrument.name for instrument in self.instruments]
-        problems = []
-        limits = {}
-        for name, source in calibration.sources.items():
-            with noting(problems), naming(f"sources.{name}"):
-                limits[name] = self._sources[name].adapter.limits_for(source)
-                problems += source_problems(name, source, limits[name], names)
-        for pulse in calibration.device.microwaves:
-            if pulse.source in limits:
-                problems += sideband_problems(pulse, calibration, limits[pulse.source])
+        problems = microwave_problems(calibration, self._limits_of, names)
         with noting(problems):
             capture = self._capture(calibration)
             problems += threshold_problems(calibration, capture.input_range)
@@ -121,6 +107,9 @@ class PlaybackController(Controller):
             sources[name] = source.adapter(instruments[source.name])
         digitizer = self._digitizer.adapter(instruments[self._digitizer.name])
         return OpenPlayback(awg, sources, digitizer)
+
+    def _limits_of(self, name: str, calibration: Calibration) -> SourceLimits:
+        return self._sources[name].adapter.limits_for(calibration.sources[name])
 
     def _capture(self, calibration: Calibration) -> Capture:
         """How the digitizer takes the reads. It raises an ``InputError`` if it cannot."""

@@ -1,12 +1,35 @@
 """What the sources and the digitizer cannot do of a calibration, whatever the pulses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from ....core import naming, noting
 from ....sequencer.device import Calibration, MicrowavePulse, SourceSettings
 from ...roles import Capture, SourceLimits
 
 
-def source_problems(
+def microwave_problems(
+    calibration: Calibration, limits_of: Callable[[str, Calibration], SourceLimits], instruments: list[str]
+) -> list[str]:
+    """Hold each source, and the sideband of each microwave pulse, against the source's limits.
+
+    Args:
+        calibration: Has the sources and the pulses.
+        limits_of: Gives the limits of a source from its name. It may raise an ``InputError``.
+        instruments: The instrument that fills each of the controller's roles.
+    """
+    problems: list[str] = []
+    limits = {}
+    for name, source in calibration.sources.items():
+        with noting(problems), naming(f"sources.{name}"):
+            limits[name] = limits_of(name, calibration)
+            problems += _source_problems(name, source, limits[name], instruments)
+    for pulse in calibration.device.microwaves:
+        if pulse.source in limits:
+            problems += _sideband_problems(pulse, calibration, limits[pulse.source])
+    return problems
+
+
+def _source_problems(
     name: str, source: SourceSettings, limits: SourceLimits, instruments: list[str]
 ) -> Iterator[str]:
     """Hold a source's settings against the sample's limit and the instrument's range.
@@ -38,7 +61,9 @@ def source_problems(
             )
 
 
-def sideband_problems(pulse: MicrowavePulse, calibration: Calibration, limits: SourceLimits) -> Iterator[str]:
+def _sideband_problems(
+    pulse: MicrowavePulse, calibration: Calibration, limits: SourceLimits
+) -> Iterator[str]:
     """Hold a pulse's distance from its carrier against the bandwidth of the source's IQ inputs.
 
     Args:

@@ -9,16 +9,18 @@ from typing import Any, ClassVar, Self, cast
 from ....core import InstrumentError
 from ....sequencer.device import Calibration
 from ...roles import Adapter
-from ...station import limit_problems, parameters_of, scale_problems
+from ...station import limit_problems, scale_problems
 from ._modules import QCM_RF, QRM, SEQUENCERS, ModuleKind, Port, modules_of, port_of
 from ._score import ClusterUpload
-from ._settings import ModuleSettings, named_outputs
+from ._settings import ModuleSettings, named_markers, named_outputs, zero_offsets
+from ._signals import signals_held
 
 # Only some modules, firmware or drivers have these. One that lacks a filter cannot have it on.
 _OPTIONAL = ("_config", "_cal_type_default", "real_mode_en")
+_CLEARING_STAMP = "id_clearing"
 _CLEARING = {
     "program": "set_awg_offs 0,0\nset_mrk 0\nupd_param 4\nstop\n",
-    "waveforms": {},
+    "waveforms": {_CLEARING_STAMP: {"data": [0.0] * 4, "index": 0}},
     "weights": {},
     "acquisitions": {},
 }
@@ -44,6 +46,7 @@ class ClusterAdapter(Adapter):
     def __init__(self, instrument: Any) -> None:
         super().__init__(instrument)
         self._outputs = named_outputs(self.wiring)
+        self._markers = named_markers(self.wiring)
         listed = modules_of(self.wiring)
         self._read_slots = [port_of(read.input).slot for read in self.wiring.full_reads.values()]
         slots = {output.slot for output in self._outputs}.union(self._read_slots)
@@ -64,9 +67,10 @@ class ClusterAdapter(Adapter):
 
     @contextmanager
     def task(self, doing: str) -> Generator[None]:
-        """Report whatever goes wrong inside as a fault of this instrument."""
+        """Report whatever goes wrong inside as a fault of this instrument. Ctrl-C waits for the end."""
         try:
-            yield
+            with signals_held(self.patience):
+                yield
         except Exception as error:  # The driver raises many kinds.
             reason = str(error) or type(error).__name__
             raise InstrumentError(f"{self.instrument.name}: {doing}: {reason}") from error
@@ -93,13 +97,13 @@ class ClusterAdapter(Adapter):
     def problems(self, settings: ModuleSettings) -> Iterator[str]:
         """Say which of these settings the lab's limits bar, and where it has put a scale. Nothing is sent."""
         for slot, values in settings.items():
-            module = self.module(slot)
-            paths = [f"module{slot}.{name}" for name in values]
-            paths += [path for path, _ in parameters_of(module, f"module{slot}.") if ".sequencer" in path]
-            yield from scale_problems(self.instrument, *paths)
-            for parameter, value in _parameters(module, values):
-                if isinstance(value, float):
-                    yield from limit_problems(parameter, value)
+            yield from self._problems_of(self.module(slot), f"module{slot}", values)
+
+    def sequencer_problems(self, settings: Mapping[Port, Mapping[str, Any]]) -> Iterator[str]:
+        """The same for the settings of sequencers."""
+        for (slot, index), values in settings.items():
+            sequencer = self.module(slot).sequencers[index]
+            yield from self._problems_of(sequencer, f"module{slot}.sequencer{index}", values)
 
     def apply(self, settings: ModuleSettings) -> None:
         """Make settings of the modules, which ``verify`` then watches."""
@@ -110,19 +114,19 @@ class ClusterAdapter(Adapter):
 
     def load(self, upload: ClusterUpload, passes: int) -> None:
         """Give each sequencer its settings and its program. The Cluster must be in its safe state."""
-        with self.task("uploading"):
-            for (slot, index), program in upload.programs.items():
-                sequencer = self.module(slot).sequencers[index]
-                self._clear_levels(Port(slot, index))
+        for port, program in upload.programs.items():
+            with self.task("uploading"):
+                sequencer = self.module(port.slot).sequencers[port.position]
+                self._clear_levels(port, program.track.name)
                 # Drivers before 1.2 have no such parameter, and know only the first set.
                 version = sequencer.parameters.get("isa_version")
                 instruction_set = version()[0] if version else 1
                 sequencer.sequence(program.sequence(passes, instruction_set))
                 self._confirm()
+                self._stamps[port] = program.stamp(passes)
+                self._expect_program(port, self._stamps[port])
                 self._set(sequencer, program.track.settings)
-                self._stamps[Port(slot, index)] = program.stamp(passes)
-            self._confirm()
-            self._confirm_programs()
+                self._confirm()
 
     def arm(self, upload: ClusterUpload) -> None:
         """Forget old records and flags, and get each sequencer ready."""
@@ -148,8 +152,7 @@ class ClusterAdapter(Adapter):
         with self.task("playing"):
             for (slot, index), program in upload.programs.items():
                 status = self.module(slot).get_sequencer_status(index)
-                flags = [flag.name for flag in (*status.err_flags, *status.warn_flags, *status.info_flags)]
-                _refuse_flags(flags, program.track.name)
+                _refuse_flags(status, program.track.name)
                 states.add(status.state.name)
         return states == {"STOPPED"}
 
@@ -161,13 +164,16 @@ class ClusterAdapter(Adapter):
 
     def verify(self) -> None:
         with self.task("checking the settings"):
-            self._confirm_programs()
+            for port, stamp in self._stamps.items():
+                self._expect_program(port, stamp)
             for parameter, value in self._expected.items():
                 _expect(parameter, value)
             for slot, kind in self._kinds.items():
                 for sequencer in self.module(slot).sequencers:
                     for connection in self._connections(sequencer, slot, kind):
                         _expect(connection, self._expected.get(connection, "off"))
+                    if self._holds_marker(sequencer, slot):
+                        raise ValueError(f"{sequencer.name} holds a source's marker high.")
 
     def make_safe(self) -> None:
         self._expected = {}
@@ -182,48 +188,73 @@ class ClusterAdapter(Adapter):
         if failures:
             raise failures[0]
 
+    def _problems_of(self, owner: Any, path: str, values: Mapping[str, Any]) -> Iterator[str]:
+        yield from scale_problems(self.instrument, *(f"{path}.{name}" for name in values))
+        for parameter, value in _parameters(owner, values):
+            if not isinstance(value, bool | str):
+                yield from limit_problems(parameter, value)
+
     def _off_steps(self) -> Iterator[Callable[[], object]]:
         """The carriers go first, and the offsets that cancel their leakage last."""
-        offsets = []
         for slot, index in sorted(self._outputs):
-            parameters = self.module(slot).parameters
             if self._kinds[slot] is QCM_RF:
-                yield partial(_set_and_expect, parameters[f"out{index}_lo_en"], False)
-                offsets += [parameters[f"out{index}_offset_path{path}"] for path in (0, 1)]
-            else:
-                offsets.append(parameters[f"out{index}_offset"])
+                yield partial(_set_and_expect, self.module(slot).parameters[f"out{index}_lo_en"], False)
         for slot in self._kinds:
             for index in range(SEQUENCERS):
                 yield partial(self._release, Port(slot, index))
-        for offset in offsets:
-            yield partial(_set_and_expect, offset, 0.0)
+        for slot, offsets in zero_offsets(self.wiring).items():
+            for name in offsets:
+                yield partial(self._zero, slot, name)
+
+    def _zero(self, slot: int, name: str) -> None:
+        """Zero an output's offset, unless the lab's limits bar that or its scale would send other volts."""
+        problems = list(self.problems({slot: {name: 0.0}}))
+        if problems:
+            raise ValueError(problems[0])
+        _set_and_expect(self.module(slot).parameters[name], 0.0)
 
     def _release(self, port: Port) -> None:
         """Stop a sequencer if it was loaded, reaches the device or reads it, and part it from the outputs.
 
         A sequencer that is stopped in mid-pulse may hold its last offset and its markers.
         """
-        kind = self._kinds[port.slot]
         module = self.module(port.slot)
         sequencer = module.sequencers[port.position]
-        connections = self._connections(sequencer, port.slot, kind)
-        is_reader = kind is QRM and port.position < self._read_slots.count(port.slot)
-        is_ours = is_reader or port in self._taken
-        if not is_ours and all(connection() == "off" for connection in connections):
+        connections = self._connections(sequencer, port.slot, self._kinds[port.slot])
+        if port not in self._taken and not self._serves_device(port, sequencer, connections):
             return
-        sequencer.stop_sequencer()
-        sequencer.marker_ovr_value(0)
-        _set_and_expect(sequencer.marker_ovr_en, True)
-        sequencer.sync_en(False)
+        # A second attempt must still know it, though it is disconnected by then.
+        self._taken.add(port)
+        try:
+            sequencer.stop_sequencer()
+            sequencer.marker_ovr_value(0)
+            _set_and_expect(sequencer.marker_ovr_en, True)
+            sequencer.sync_en(False)
+        finally:
+            # This comes last, so that the run after a kill still finds the sequencer by its connections.
+            for connection in connections:
+                _set_and_expect(connection, "off")
         state = module.get_sequencer_status(port.position).state.name
-        # This comes last, so that a second attempt still knows the sequencer as the device's.
-        for connection in connections:
-            _set_and_expect(connection, "off")
         if state not in _STOPPED:
             raise ValueError(f"{sequencer.name} is {state} after it was stopped.")
+        self._taken.remove(port)
 
-    def _clear_levels(self, port: Port) -> None:
-        """Zero the offsets that a stop in mid-pulse has left, or connecting would put them on a gate."""
+    def _serves_device(self, port: Port, sequencer: Any, connections: list[Any]) -> bool:
+        if self._kinds[port.slot] is QRM and port.position < self._read_slots.count(port.slot):
+            return True
+        is_connected = any(connection() != "off" for connection in connections)
+        return is_connected or self._holds_marker(sequencer, port.slot)
+
+    def _holds_marker(self, sequencer: Any, slot: int) -> bool:
+        """A marker is high if any sequencer of its module says so, whichever outputs that one plays on."""
+        markers = self._markers.get(slot)
+        return bool(markers and sequencer.marker_ovr_value() & markers and sequencer.marker_ovr_en())
+
+    def _clear_levels(self, port: Port, track: str) -> None:
+        """Zero the offsets that an earlier program has left, or connecting would put them on a gate.
+
+        They cannot be read back. So the program that zeroes them must be seen to arrive, and to end.
+        """
         self._taken.add(port)
         module = self.module(port.slot)
         sequencer = module.sequencers[port.position]
@@ -233,9 +264,17 @@ class ClusterAdapter(Adapter):
             if name.startswith("connect_out"):
                 _set_and_expect(parameter, "off")
         sequencer.sequence(_CLEARING)
+        self._confirm()
+        self._expect_program(port, _CLEARING_STAMP)
+
+        module.clear_sequencer_flags(port.position)
         module.arm_sequencer(port.position)
         module.start_sequencer(port.position)
         self._confirm()
+        status = module.get_sequencer_status(port.position)
+        _refuse_flags(status, track)
+        if status.state.name != "STOPPED":
+            raise ValueError(f"{sequencer.name} is {status.state.name}, and has not zeroed its offsets.")
 
     def _connections(self, sequencer: Any, slot: int, kind: ModuleKind) -> list[Any]:
         """A sequencer's parameters that would connect it to an output of the device."""
@@ -251,11 +290,11 @@ class ClusterAdapter(Adapter):
             _set_and_expect(parameter, value)
             self._expected[parameter] = value
 
-    def _confirm_programs(self) -> None:
-        for (slot, index), stamp in self._stamps.items():
-            if stamp not in self.module(slot).get_waveforms(index):
-                sequencer = f"module{slot}.sequencer{index}"
-                raise ValueError(f"the program of {sequencer} is not the one that was uploaded.")
+    def _expect_program(self, port: Port, stamp: str) -> None:
+        """A program cannot be read back, so it is known by the name of one of its waveforms."""
+        if stamp not in self.module(port.slot).get_waveforms(port.position):
+            sequencer = f"module{port.slot}.sequencer{port.position}"
+            raise ValueError(f"the program of {sequencer} is not the one that was uploaded.")
 
     def _confirm(self) -> None:
         """The driver of a real Cluster does not ask for errors by itself."""
@@ -294,8 +333,9 @@ def _expect(parameter: Any, value: Any) -> None:
         raise ValueError(f"{parameter.full_name} is {found!r}, not {value!r}. Is another program using it?")
 
 
-def _refuse_flags(flags: list[str], track: str) -> None:
-    """The scope's flags are of a trace that is not used."""
+def _refuse_flags(status: Any, track: str) -> None:
+    """Raise if a sequencer's status has a flag. The scope's flags are of a trace that is not used."""
+    flags = [flag.name for flag in (*status.err_flags, *status.warn_flags, *status.info_flags)]
     harmful = [flag for flag in flags if flag != "ACQ_BINNING_DONE" and not flag.startswith("ACQ_SCOPE")]
     if not harmful:
         return

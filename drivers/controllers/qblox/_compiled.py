@@ -59,6 +59,7 @@ class CompiledCluster(CompiledPulses):
         )
         self._score = ClusterScore(table)
         self.uploads = self._score.uploads()
+        self.sequencer_settings = self._score.sequencer_settings
         self._cluster = cluster
         self._sources = sources
 

@@ -13,20 +13,22 @@ from ...adapters import find_adapter
 from ...roles import Adapter, Source, SourceLimits, import_class
 from ...station import driver_of
 from ..interface import Controller, NeededInstrument
-from ..playback import sideband_problems, source_problems, threshold_problems
+from ..playback import microwave_problems, threshold_problems
 from ._cluster import ClusterAdapter
 from ._compiled import CompiledCluster
-from ._modules import QCM, is_built_in
+from ._modules import QCM, is_built_in, port_of
 from ._open import OpenCluster
 from ._problems import RF_LIMITS, connector_problems, pulse_problems, read_problems
 from ._read_track import input_range
+from ._settings import named_outputs
 
 _SPARE_MARKER = 8
+_HIGHEST_CHANNEL = 204  # the last output of slot 20
 # A part of a shot lasts long enough for the jumps to it and from it. Which channels and markers there are
 # is checked beforehand, and the memory afterwards.
 _TABLE_LIMITS = AwgLimits(
     model=QCM.name,
-    channels=209,
+    channels=_HIGHEST_CHANNEL,
     markers=_SPARE_MARKER,
     max_full_scale=QCM.full_scale,
     min_samples=64,
@@ -60,9 +62,14 @@ class QbloxController(Controller):
 
     @classmethod
     def output_instruments(cls, calibration: Calibration) -> set[str]:
-        """The Cluster and the sources."""
-        sources = {source.instrument for source in calibration.sources.values()}
-        return {calibration.awg.instrument, *sources}
+        """The Cluster, the sources, and each of the Cluster's connectors that is in use."""
+        cluster = calibration.awg.instrument
+        names = super().output_instruments(calibration)
+        for slot, index in named_outputs(calibration):
+            names.add(f"{cluster}.module{slot}.out{index}")
+        for slot, index in map(port_of, calibration.inputs):
+            names.add(f"{cluster}.module{slot}.in{index}")
+        return names
 
     @property
     def pulse_generator(self) -> NeededInstrument[ClusterAdapter]:
@@ -85,14 +92,7 @@ class QbloxController(Controller):
         problems += pulse_problems(calibration)
         problems += read_problems(calibration)
         names = [instrument.name for instrument in self.instruments]
-        limits = {}
-        for name, source in calibration.sources.items():
-            with noting(problems), naming(f"sources.{name}"):
-                limits[name] = self._limits_of(name, calibration)
-                problems += source_problems(name, source, limits[name], names)
-        for pulse in calibration.device.microwaves:
-            if pulse.source in limits:
-                problems += sideband_problems(pulse, calibration, limits[pulse.source])
+        problems += microwave_problems(calibration, self._limits_of, names)
         with noting(problems):
             problems += threshold_problems(calibration, input_range(calibration))
         return problems
@@ -138,7 +138,7 @@ def _require_cluster(driver: type | str) -> None:
 
 def _with_trigger(calibration: Calibration) -> Calibration:
     """A table marks its records with a trigger. That is given a marker which no module has."""
-    gate, *_ = calibration.gates.values()
-    trigger = {"trigger_channel": gate.channel, "trigger_marker": _SPARE_MARKER}
+    source, *_ = calibration.sources.values()
+    trigger = {"trigger_channel": source.i_channel, "trigger_marker": _SPARE_MARKER}
     digitizer = calibration.digitizer.model_copy(update=trigger)
     return calibration.model_copy(update={"digitizer": digitizer})

@@ -10,7 +10,7 @@ from ....core import InputError
 from ....sequencer.device import SourceSettings
 from ....sequencer.render import DriveLine, Lines, Segment
 from ....sequencer.schedule import microwave_envelope
-from ._modules import MODULATION_GAIN, QCM, QCM_RF, SAMPLE_RATE, is_built_in, port_of, rf_output
+from ._modules import MODULATION_GAIN, QCM, QCM_RF, SAMPLE_RATE, is_built_in, marker_bit, port_of, rf_output
 from ._routine import SHORTEST_WAIT, RoutineWriter
 from ._track import Track
 
@@ -71,15 +71,12 @@ class DriveTrack(Track):
             super().__init__(name, slot, QCM_RF, connectors=2)
             output = rf_output(source).position
             self.settings[f"connect_out{output}"] = "IQ"
-            # The lowest markers of a QCM-RF are the switches of its outputs.
-            marker = 1 << output
         else:
             super().__init__(name, slot, QCM, connectors=4)
             self.settings[f"connect_out{i_index}"] = "I"
             self.settings[f"connect_out{port_of(source.q_channel).position}"] = "Q"
-            marker = 1 << (source.marker - 1) if source.marker else 0
 
-        self._marker = marker if has_marker else 0
+        self._marker = marker_bit(source, lines.calibration) if has_marker else 0
         self._kind = kind
         self._lead = drive.lead
         self._sign = -1 if is_image else 1

@@ -81,3 +81,11 @@ def rf_output(source: SourceSettings) -> Port:
     """The connector of a QCM-RF that a built-in source is."""
     slot, index = port_of(source.i_channel)
     return Port(slot, index // 2)
+
+
+def marker_bit(source: SourceSettings, calibration: Calibration) -> int:
+    """The bit, among its module's markers, of the one that works a source's switch, or 0 if none does."""
+    if is_built_in(source, calibration):
+        # The lowest markers of a QCM-RF are the switches of its outputs.
+        return 1 << rf_output(source).position
+    return 1 << (source.marker - 1) if source.marker else 0

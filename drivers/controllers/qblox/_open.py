@@ -13,11 +13,13 @@ from ....sequencer.device import Calibration
 from ...roles import Source
 from ..interface import CompiledPulses, OpenController
 from ._cluster import ClusterAdapter
+from ._compiled import CompiledCluster
 from ._modules import Port
 from ._program import SequencerProgram
 from ._read_track import input_range
 from ._score import ClusterUpload
-from ._settings import live_settings, quiet_settings
+from ._settings import live_settings, quiet_settings, zero_offsets
+from ._signals import signals_held
 
 _POLL_SECONDS = 0.02
 # Demodulation gives a sine wave on one input as its root mean square.
@@ -43,13 +45,22 @@ class OpenCluster(OpenController):
 
     def check(self, compiled: CompiledPulses) -> None:
         """Ask the adapters what their drivers would bar."""
+        assert isinstance(compiled, CompiledCluster)
         calibration = compiled.calibration
         problems = list(self.cluster.problems(quiet_settings(calibration)))
         problems += self.cluster.problems(live_settings(calibration))
+        problems += self.cluster.sequencer_problems(compiled.sequencer_settings)
+        # The safe state is that of the whole device, also when only a part of it is played.
+        problems += self.cluster.problems(zero_offsets(self.cluster.wiring))
         for name, source in self._sources_of(calibration).items():
             settings = calibration.sources[name]
             problems += source.problems(settings.frequency, settings.power)
         refuse(dict.fromkeys(problems))
+
+    def read_settings(self) -> None:
+        """Take a snapshot, which Ctrl-C must not cut short either."""
+        with signals_held(self.patience):
+            super().read_settings()
 
     def configure(self, calibration: Calibration) -> None:
         """Turn everything off, and set the carriers, the powers and the inputs' gains."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ....core import InputError, refuse
 from ....sequencer.render import Lines, PulseTable, Segment
@@ -46,6 +47,11 @@ class ClusterScore:
         self._routines: dict[tuple[int, tuple[int, ...]], list[Routine]] = {}
         records = len(table.pulses.path.records)
         self._records_before = records // 2 if table.lines.device.preparation.post_select else 0
+
+    @property
+    def sequencer_settings(self) -> dict[Port, dict[str, Any]]:
+        """Those of each sequencer in use, which are the same for every upload."""
+        return {port: track.settings for port, track in self._tracks.items()}
 
     def uploads(self) -> list[range]:
         """Divide the circuits into ranges that fit every sequencer. A group stays together where it can.

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ....sequencer.device import Calibration
-from ._modules import Port, is_built_in, port_of, rf_output
+from ._modules import QCM_RF, Port, is_built_in, marker_bit, modules_of, port_of, rf_output
 from ._read_track import input_gain
 
 ModuleSettings = dict[int, dict[str, Any]]
@@ -25,6 +25,27 @@ def named_outputs(calibration: Calibration) -> set[Port]:
         if read.intermediate_frequency is not None:
             outputs.add(port_of(read.input))
     return outputs
+
+
+def named_markers(calibration: Calibration) -> dict[int, int]:
+    """By each module's slot, the bits of the markers that work the sources' switches."""
+    markers: dict[int, int] = defaultdict(int)
+    for source in calibration.sources.values():
+        markers[port_of(source.i_channel).slot] |= marker_bit(source, calibration)
+    return dict(markers)
+
+
+def zero_offsets(calibration: Calibration) -> ModuleSettings:
+    """The offset of every connector that a calibration plays on, as the safe state leaves it."""
+    kinds = modules_of(calibration)
+    settings: ModuleSettings = defaultdict(dict)
+    for slot, index in sorted(named_outputs(calibration)):
+        if kinds[slot] is QCM_RF:
+            settings[slot][f"out{index}_offset_path0"] = 0.0
+            settings[slot][f"out{index}_offset_path1"] = 0.0
+        else:
+            settings[slot][f"out{index}_offset"] = 0.0
+    return dict(settings)
 
 
 def quiet_settings(calibration: Calibration) -> ModuleSettings:
@@ -55,10 +76,7 @@ def quiet_settings(calibration: Calibration) -> ModuleSettings:
 
 def live_settings(calibration: Calibration) -> ModuleSettings:
     """The settings that put something out: the mixers' offsets, and the carriers of a QCM-RF."""
-    settings: ModuleSettings = defaultdict(dict)
-    for gate in calibration.gates.values():
-        slot, index = port_of(gate.channel)
-        settings[slot][f"out{index}_offset"] = 0.0
+    settings = zero_offsets(calibration)
     for source in calibration.sources.values():
         if is_built_in(source, calibration):
             slot, index = rf_output(source)
@@ -70,4 +88,4 @@ def live_settings(calibration: Calibration) -> ModuleSettings:
         for channel, volts in ((source.i_channel, source.i_offset), (source.q_channel, source.q_offset)):
             slot, index = port_of(channel)
             settings[slot][f"out{index}_offset"] = volts
-    return dict(settings)
+    return settings
