@@ -52,6 +52,8 @@ def is_precise_enough(goal: float, result: Result, circuits: Circuits, played: N
         circuits: All that the run is to play.
         played: The shots that each has so far, shape (circuits,).
     """
+    if circuits.experiment.sequences < _FEWEST_SEQUENCES:
+        return False
     # Circuits come in rounds, each with one sequence of every length and stage.
     circuits_per_round = len(circuits) // circuits.experiment.sequences
     first_rounds = played[: _FEWEST_SEQUENCES * circuits_per_round]
@@ -70,4 +72,6 @@ def explain_ending(header: Header, played: int, result: Result) -> str | None:
         return f"{stopped}, as on_batch asked. The intervals do not hold if it went by the fidelity's value."
     if goal is not None and not has_reached(goal, result):
         return f"Every shot was played, and the standard error did not reach {goal:g}. Plan more sequences."
+    if goal is not None and header.circuits.experiment.sequences < _FEWEST_SEQUENCES:
+        return f"Every shot was played, as a run needs {_FEWEST_SEQUENCES} sequences to stop early."
     return None

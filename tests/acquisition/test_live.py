@@ -218,6 +218,12 @@ def test_the_rule_wants_the_error_ten_sequences_and_a_quarter_of_their_shots(gat
     assert not is_precise_enough(1, result, circuits, 99 * (sequence < 15))
 
 
+def test_a_run_of_fewer_than_ten_sequences_never_stops_early(noisy_lab, slow_rack):
+    finished = noisy_lab.run(DECAYING.replace(sequences=9), until_stderr=0.5)
+    assert finished.counts.shots.sum() == 9 * 8 * 32
+    assert "needs 10 sequences to stop early" in finished.result.notes[0]
+
+
 @pytest.mark.parametrize(
     "wrong", [{"until_stderr": value} for value in (0, -1, 1, np.nan, "0.1 %", True)] + [{"on_batch": 3}]
 )
