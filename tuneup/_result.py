@@ -44,6 +44,11 @@ class TunedValue:
     new: float
     stderr: float
 
+    @property
+    def change(self) -> float:
+        """The new value less the old one. That of a phase is within ±π."""
+        return difference(self.new, self.old, self.unit)
+
     def written(self, value: float) -> str:
         """Write a value to two digits of the standard error."""
         decimals = 1 - math.floor(math.log10(self.stderr)) if self.stderr else 7
@@ -77,7 +82,7 @@ class TuneResult:
         records: Each step of each round, with its fits.
         converged: Whether the last round changed nothing by more than its error.
         simulated: Whether the spins were simulated.
-        warnings: What did not converge, and what is left to tune by hand.
+        warnings: What did not converge, and what is left to tune.
         timing: The uploads, and where the time went.
         database: Holds the dataset of each record.
     """
@@ -143,7 +148,8 @@ class TuneResult:
         for value in self.values:
             old, new, error = map(value.written, (value.old, value.new, value.stderr))
             lines.append(f"{value.setting:{width}} {old:>13} {new:>13} {error:>9} {value.unit}")
-        lines.append(f"Time: {self.timing.summary()}")
+        whose = " by the simulated rack's clock" if self.simulated else ""
+        lines.append(f"Time{whose}: {self.timing.summary()}")
         if self.simulated:
             lines.append(SIMULATED)
         return "\n".join(lines)

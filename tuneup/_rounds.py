@@ -209,6 +209,6 @@ def _adapted(scan: Scan, last: Scan, fit: PhaseFit) -> Scan:
 def beyond_limits(error: InputError) -> TuneError:
     """Explain that the values which the steps have found are refused."""
     return TuneError(
-        f"The tuned pulses would be beyond a limit, and were not played: {error} A longer pulse needs less "
-        "amplitude."
+        f"The tuned pulses would be beyond a limit, and were not played: {error}\n"
+        "The gate needs that much area, so lengthen its duration as you lower its amplitude, and tune again."
     )

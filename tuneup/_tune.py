@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +14,6 @@ from ..acquisition.play import SafeState
 from ..acquisition.setup import ResolvedStation, StationLike, resolve_station
 from ..core import InputError, InstrumentError, StrPath, naming, refuse, write_file
 from ..drivers.station import DotDevice, loaded_instrument
-from ..sequencer.device import Calibration
 from ._arguments import RESULT, choose_qubits, choose_steps, folder_problems, size_problems
 from ._datasets import StepDatasets, open_experiment
 from ._report import write_report
@@ -22,6 +21,7 @@ from ._result import TuneResult
 from ._rounds import Rounds, beyond_limits
 from ._station_file import check_writable
 from ._trials import Trials
+from ._warnings import pair_warnings, unsettled_warnings
 from .fringes import TuneError
 
 
@@ -73,7 +73,6 @@ def tune(
     try:
         result = _play_rounds(resolved, state, names, dry_run, folder, shots, rounds, progress)
     except TuneError as error:
-        error.add_note("The outputs are off, and no value was changed.")
         if folder:
             simulated = dry_run or resolved.simulated
             write_report(folder, resolved.device_name, state.records, simulated=simulated, ending=error)
@@ -108,6 +107,7 @@ def _play_rounds(
             as_it_is = trials.check({})
 
         safe_state = SafeState(lambda: resolved, turn_off_after=InstrumentError, dry_run=dry_run)
+        afterwards.enter_context(_saying_how_things_stand(safe_state))
         stack.enter_context(safe_state)
         opened = stack.enter_context(resolved.open(dry_run=dry_run))
         session = stack.enter_context(safe_state.driving(opened.controller, as_it_is, opened.clock))
@@ -126,29 +126,30 @@ def _play_rounds(
         except InputError as error:
             raise beyond_limits(error) from None
 
+    values = state.table()
+    warnings = list(unsettled_warnings(unsettled))
+    warnings += pair_warnings(resolved.calibration, qubits, state.steps, values)
     return TuneResult(
         qubits=qubits,
-        values=state.table(),
+        values=values,
         records=tuple(state.records),
         converged=not unsettled,
         simulated=datasets.simulated,
-        warnings=tuple(_warnings(resolved.calibration, qubits, unsettled)),
+        warnings=tuple(warnings),
         timing=session.timing,
         database=database,
         _station=resolved,
     )
 
 
-def _warnings(calibration: Calibration, qubits: tuple[str, ...], unsettled: list[str]) -> Iterator[str]:
-    if unsettled:
-        yield (
-            f"After the last round these had not settled: {', '.join(unsettled)}. Tune again from the new "
-            "values. If that goes on, the device drifts faster than it is tuned."
-        )
-    for name, pair in calibration.couplings.items():
-        if pair.crot and set(pair.qubits) == set(qubits):
-            path = calibration.path_of_pair(name)
-            yield (
-                f"The CROT is tuned only in part. Left to tune by hand are {path}.crot's frequency, "
-                f"amplitude and phase, and the cz_phase of {pair.qubits[0]}. Then repeat the cz-phase step."
-            )
+@contextmanager
+def _saying_how_things_stand(safe_state: SafeState) -> Generator[None]:
+    """Add that to a ``TuneError``. The block must end only after the outputs have been turned off."""
+    try:
+        yield
+    except TuneError as error:
+        if safe_state.unconfirmed:
+            error.add_note(f"No value was changed. {safe_state.unconfirmed}")
+        else:
+            error.add_note("The outputs are off, and no value was changed.")
+        raise

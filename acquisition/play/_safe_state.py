@@ -42,6 +42,10 @@ class SafeState:
         turn_off_after: The exceptions after which outputs are turned off although nothing has been
             played. After any other, the instruments are left to whoever else may be using them.
         dry_run: Never touch the Station's own instruments.
+
+    Attributes:
+        unconfirmed: Names the instruments that did not confirm that they are off, if another exception
+            was on its way and so kept this one from being raised.
     """
 
     def __init__(
@@ -51,6 +55,7 @@ class SafeState:
         turn_off_after: type[BaseException],
         dry_run: bool,
     ) -> None:
+        self.unconfirmed: InstrumentError | None = None
         self._find_outputs = find_outputs
         self._turn_off_after = turn_off_after
         self._dry_run = dry_run
@@ -102,6 +107,7 @@ class SafeState:
             try:
                 controller.make_safe()
             except InstrumentError as unconfirmed:
+                self.unconfirmed = unconfirmed
                 _log.critical("%s", unconfirmed)
             finally:
                 self._signals.release(error)

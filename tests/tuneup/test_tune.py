@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,11 +14,13 @@ from qcodes.validators import Numbers
 from stations import true_fidelity, write_station
 
 from spinrb.acquisition.setup import resolve_station
-from spinrb.core import InputError
+from spinrb.core import InputError, InstrumentError
+from spinrb.drivers.adapters._sgs100a import Sgs100aAdapter
 from spinrb.drivers.roles._roles import Adapter
 from spinrb.station_configs import station_file
-from spinrb.tuneup import TuneError, tune
+from spinrb.tuneup import TunedValue, TuneError, tune
 from spinrb.tuneup._settings import set_parameters, value_of
+from spinrb.tuneup._warnings import pair_warnings
 
 ROUGH = {
     "qubits.q1.frequency": 11.994e9,
@@ -112,11 +115,56 @@ def test_the_live_device_changes_only_when_the_result_is_applied(tmp_path, monke
 def test_a_failure_is_explained_and_changes_nothing(tmp_path, changes, message):
     with open_lab(tmp_path, noise=True, **changes) as lab:
         before = lab.station.device.calibration()
-        with pytest.raises(TuneError, match=message):
+        with pytest.raises(TuneError, match=message) as raised:
             quick(lab, qubits="q1,q2", shots=100, out=tmp_path / "out")
+        assert "The outputs are off" in raised.value.__notes__[0]
         assert lab.rack.outputs_on == []
         assert lab.station.device.calibration() == before
     assert "Stopped, with no value changed" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_failure_never_says_that_an_output_is_off_which_is_on(tmp_path, monkeypatch):
+    def stop_as_the_link_breaks(*_):
+        monkeypatch.setattr(Sgs100aAdapter, "make_safe", out_of_reach)
+        raise TuneError("The fit is poor.")
+
+    def out_of_reach(_):
+        raise InstrumentError("no reply")
+
+    monkeypatch.setattr("spinrb.tuneup._rounds.fit_phase", stop_as_the_link_breaks)
+    with open_lab(tmp_path) as lab:
+        with pytest.raises(TuneError) as raised:
+            quick(lab, steps="amplitude")
+        assert lab.rack.outputs_on != []
+    (note,) = raised.value.__notes__
+    assert "not confirmed by microwaves" in note
+    assert "outputs are off" not in note
+
+
+def test_a_new_frequency_alone_warns_of_the_cz_phases(tmp_path):
+    with open_lab(tmp_path, device={"qubits.q1.frequency": 11.9935e9}) as lab:
+        result = quick(lab, steps="frequency")
+    assert result["q1.frequency"].change == pytest.approx(-0.5e6, abs=0.06e6)
+    assert "`spinrb tune --qubits q1,q2 --steps cz-phase`" in result.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "steps", "setting", "change", "pairs"),
+    [
+        ("array", ["frequency", "cz-phase"], "q2.frequency", 100e3, ["q1,q2"]),
+        ("array", ["frequency"], "q2.frequency", -100e3, ["q1,q2", "q2,q3"]),
+        ("array", ["frequency"], "q2.frequency", 10e3, []),
+        ("array", ["exchange"], "pairs.inner.amplitude", 1e-3, ["q2,q3"]),
+        ("array", ["exchange"], "pairs.inner.amplitude", 1e-4, []),
+        ("decoupled", ["frequency"], "q2.frequency", 1e6, []),
+    ],
+)
+def test_each_pair_whose_phases_are_left_behind_is_named(name, steps, setting, change, pairs):
+    calibration = resolve_station(station_file(name)).calibration
+    old = value_of(setting, calibration)
+    value = TunedValue(setting, "", old, old + change, stderr=1e-4)
+    warnings = "".join(pair_warnings(calibration, ("q3", "q2"), steps, [value]))
+    assert re.findall(r"--qubits (\S+)", warnings) == pairs
 
 
 def test_post_selection_drops_the_shots_that_were_prepared_wrongly(tmp_path):

@@ -29,7 +29,7 @@ _BEND = 0.35
 
 
 class TuneError(InstrumentError):
-    """A tune-up has stopped, with the outputs off and no value changed. The message says why."""
+    """A tune-up has stopped with no value changed. The message says why, and how the outputs stand."""
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,12 @@ class PhaseFit:
 
     label: str
     expected: float
-    counts: _Floats
-    phases: _Floats
-    phase_errors: _Floats
+    counts: NDArray[np.float64]
+    phases: NDArray[np.float64]
+    phase_errors: NDArray[np.float64]
     intercept: float
     excess: float
-    deviations: _Floats
+    deviations: NDArray[np.float64]
 
     @property
     def angle(self) -> float:
@@ -67,7 +67,7 @@ class PhaseFit:
         return stderr_of(self.deviations)
 
     @property
-    def line(self) -> _Floats:
+    def line(self) -> NDArray[np.float64]:
         """The fitted phase at each count."""
         return self.intercept + self.excess * self.counts
 
