@@ -97,7 +97,7 @@ def _gate_lines(budget: GateBudget) -> list[BudgetLine]:
     if budget.coherent is not None:
         lines.append(_estimate_line("Coherent, in all", _COHERENT_COLOUR, budget.coherent))
     for qubits, part in budget.coherent_by_qubits.items():
-        lines.append(_estimate_line(f"on {qubits}", _COHERENT_COLOUR, part))
+        lines.append(_estimate_line(f"Coherent, on {qubits}", _COHERENT_COLOUR, part))
     return lines
 
 

@@ -83,10 +83,13 @@ def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = N
     all_series = list_series(result, stage)
     lengths = _all_lengths(all_series)
 
-    # The lengths stand at 0, 1, 2 and so on, and at each of them the series stand side by side.
+    # The lengths stand at 0, 1, 2 and so on. At each, the series that have it stand side by side.
+    has_length = np.array([np.isin(lengths, series.curve.lengths) for series in all_series])
+    group_sizes = has_length.sum(axis=0)
     for index, series in enumerate(all_series):
-        place_in_group = (index + 0.5) / len(all_series) - 0.5
         groups = np.searchsorted(lengths, series.curve.lengths)
+        series_before = has_length[:index, groups].sum(axis=0)
+        place_in_group = (series_before + 0.5) / group_sizes[groups] - 0.5
         _draw_quartiles(ax, series, groups + _GROUP_WIDTH * place_in_group)
 
     tick_spacing = max(math.ceil(len(lengths) / _MOST_TICKS), 1)
