@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from labs import open_lab
 from racks import ADAPTERS, APERTURE, LEVELS, SETTINGS, bench, set_up, staircase, take
 
-from spinrb.drivers import Source, SourceSettings
+from spinrb.drivers import InstrumentError, Source, SourceSettings
 from spinrb.sequencer import InputError
 
 
@@ -96,3 +97,11 @@ def test_a_new_twin_follows_an_adapter_that_only_turns_iq_modulation_on(model, s
             twin[header] = value
         assert twin.tone.iq_modulated
         assert twin.tone.max_sideband >= 80e6
+
+
+def test_an_iq_filter_is_held_against_every_kind_of_pulse(tmp_path):
+    burst = {"source": "microwaves", "frequency": 12.13e9, "amplitude": 0.1, "duration": 1e-6}
+    with open_lab(tmp_path, device={"burst": burst}) as lab:
+        lab.rack.twins["awg"]["OUTP2:FILT:FREQ"] = 100e6
+        with pytest.raises(InstrumentError, match="filter of 100 MHz, but carries a sideband of 200 MHz"):
+            lab.run()

@@ -105,8 +105,8 @@ class OpenPlayback(OpenController):
         bandwidths = {gate.channel: 0.0 for gate in calibration.gates.values()}
         marker_volts: dict[tuple[int, int], float] = {}
         for name, source in calibration.sources.items():
-            driven = [qubit for qubit in calibration.qubits.values() if qubit.source == name]
-            sidebands = [abs(qubit.frequency - source.frequency) for qubit in driven]
+            pulses = [pulse for pulse in calibration.device.microwaves if pulse.source == name]
+            sidebands = [abs(pulse.frequency - source.frequency) for pulse in pulses]
             bandwidths[source.i_channel] = bandwidths[source.q_channel] = max(sidebands, default=0.0)
 
             volts = self.sources[name].limits.marker_volts
