@@ -32,6 +32,7 @@ SHORTEST = clusters.SHORT_SHOT | {
     "gates.barrier.bias_tee": 1e-4,
     "gates.barrier.limit": 2.0,
 }
+LATER_SETTINGS = ("real_mode_en", "ihp_config", "net_zero_pulse_en")
 PROBED = {"reads.parity.intermediate_frequency": 50e6, "cluster.probes": {"parity": 0.05}}
 
 
@@ -151,6 +152,8 @@ def test_the_dummy_takes_the_exported_files(dummy, tmp_path):
         if sequencer:
             owner = owner.submodules[sequencer]
             owner.sequence(str(tmp_path / f"upload_0001_{module}_{sequencer}.json"))
-        for name in values.keys() - {"real_mode_en"}:
+        for name in values:
+            if name.endswith(LATER_SETTINGS) and name not in owner.parameters:
+                continue
             owner.parameters[name](values[name])
     assert dummy.module2.sequencer1.nco_freq() == -63e6

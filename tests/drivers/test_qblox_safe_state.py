@@ -46,6 +46,25 @@ def test_a_sequencer_that_does_not_run_its_zeroing_is_never_connected(monkeypatc
         assert twin.sequencers[BARRIER].routes == []
 
 
+@pytest.mark.parametrize(
+    ("name", "on", "off"),
+    [
+        ("fir_config", "enabled", "bypassed"),
+        ("ihp_config", "enabled", "bypassed"),
+        ("net_zero_pulse_en", True, False),
+    ],
+)
+def test_a_modules_own_corrections_are_turned_off_and_watched(name, on, off):
+    compiled = compile_for(pair())
+    with opened() as (_, twin, instrument):
+        twin.modules[2][f"out2_{name}"] = twin.modules[3][f"out2_{name}"] = on
+        cluster = load(compiled, instrument, compiled.encode(range(1)))
+        assert (twin.modules[2][f"out2_{name}"], twin.modules[3][f"out2_{name}"]) == (off, on)
+        twin.modules[2][f"out2_{name}"] = on
+        with pytest.raises(InstrumentError, match=f"out2_{name} is {on!r}"):
+            cluster.verify()
+
+
 @pytest.mark.parametrize("command", ["stop_sequencer", "marker_ovr_en", "sync_en"])
 def test_a_gate_is_disconnected_though_an_earlier_step_fails(command):
     compiled = compile_for(pair())

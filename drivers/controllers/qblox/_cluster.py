@@ -16,7 +16,7 @@ from ._settings import ModuleSettings, named_markers, named_outputs, zero_offset
 from ._signals import signals_held
 
 # Only some modules, firmware or drivers have these. One that lacks a filter cannot have it on.
-_OPTIONAL = ("_config", "_cal_type_default", "real_mode_en")
+_OPTIONAL = ("_config", "_cal_type_default", "real_mode_en", "net_zero_pulse_en")
 _CLEARING_STAMP = "id_clearing"
 _CLEARING = {
     "program": "set_awg_offs 0,0\nset_mrk 0\nupd_param 4\nstop\n",

@@ -4,13 +4,14 @@ from collections import defaultdict
 from typing import Any
 
 from ....sequencer.device import Calibration
-from ._modules import QCM_RF, Port, is_built_in, marker_bit, modules_of, port_of, rf_output
+from ._modules import QCM, QCM_RF, Port, is_built_in, marker_bit, modules_of, port_of, rf_output
 from ._read_track import input_gain
 
 ModuleSettings = dict[int, dict[str, Any]]
 """By each module's slot, values by the driver's names for its parameters."""
 
-_FILTERS = ("exp0", "exp1", "exp2", "exp3", "fir")
+# The last is the inverse high-pass filter, with which later firmware undoes a bias tee.
+_FILTERS = ("exp0", "exp1", "exp2", "exp3", "fir", "ihp")
 
 
 def named_outputs(calibration: Calibration) -> set[Port]:
@@ -50,10 +51,14 @@ def zero_offsets(calibration: Calibration) -> ModuleSettings:
 
 def quiet_settings(calibration: Calibration) -> ModuleSettings:
     """The settings that put nothing out. The lines are corrected already, so every filter is bypassed."""
+    kinds = modules_of(calibration)
     settings: ModuleSettings = defaultdict(dict)
     for slot, index in sorted(named_outputs(calibration)):
         for name in _FILTERS:
             settings[slot][f"out{index}_{name}_config"] = "bypassed"
+        if kinds[slot] is QCM:
+            # The module's own pulse that cancels an area has a height that no limit of ours guards.
+            settings[slot][f"out{index}_net_zero_pulse_en"] = False
 
     for source in calibration.sources.values():
         if is_built_in(source, calibration):

@@ -16,6 +16,7 @@ from ._twin import AwgTwin, Bay, DigitizerTwin
 _SEQUENCERS = 6
 _MARKER_VOLTS = (0.0, 3.3)
 _SHORTEST_INTERVAL = 300  # ns between two records
+_CORRECTIONS_OFF = {"fir_config": "bypassed", "ihp_config": "bypassed", "net_zero_pulse_en": False}
 
 
 class ClusterTwin(AwgTwin, DigitizerTwin):
@@ -208,8 +209,9 @@ class ClusterTwin(AwgTwin, DigitizerTwin):
     def _refuse_filters(self, players: list[tuple[int, TwinSequencer]]) -> None:
         for slot, sequencer in players:
             for _, output in sequencer.routes:
-                if self.modules[slot].get(f"out{output}_fir_config", "bypassed") != "bypassed":
-                    raise SequencerFault("NOT_SIMULATED_FILTER")
+                for name, off in _CORRECTIONS_OFF.items():
+                    if self.modules[slot].get(f"out{output}_{name}", off) != off:
+                        raise SequencerFault("NOT_SIMULATED_FILTER")
 
 
 def _module_settings(kind: str) -> dict[str, Any]:
@@ -219,7 +221,8 @@ def _module_settings(kind: str) -> dict[str, Any]:
     if kind == "QCM":
         for index in range(4):
             settings[f"out{index}_offset"] = 0.0
-            settings[f"out{index}_fir_config"] = "bypassed"
+            for name, off in _CORRECTIONS_OFF.items():
+                settings[f"out{index}_{name}"] = off
             settings[f"marker{index}_inv_en"] = False
         return settings
     for index in range(2):
