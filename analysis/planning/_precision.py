@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...sequencer.protocols import Experiment, sample_circuits
+from ..counts import Counts
 from ..pipeline import analyze
 from ..quantities import Floats
 from ..results import Bounds, Gate, Result, gate_bounds
@@ -72,11 +73,13 @@ def expected_precision(experiment: Experiment, devices: Sequence[Noise]) -> Prec
         devices: The noise that it may meet: one device, or several that span a range.
     """
     sequences = min(experiment.sequences, PILOT_SEQUENCES)
-    pilots = _run_pilots(experiment, devices, sequences)
+    counts = _simulate_pilots(experiment, devices, sequences)
+    pilots = [[analyze(pilot) for pilot in of_device] for of_device in counts]
+    stderrs = [_usual_stderrs(of_device, noise) for of_device, noise in zip(counts, devices, strict=True)]
     # A statistical error of the whole experiment is that of a pilot times this.
     shrink = (sequences / experiment.sequences) ** 0.5
 
-    stderr = _stderr_range(pilots, shrink)
+    stderr = _stderr_range(stderrs, shrink)
     if stderr is None:
         # Any of the devices may be the one that gave no fidelity, so the warnings of all are shown.
         warnings = [warning for results in pilots for warning in _usual_warnings(results)]
@@ -119,26 +122,36 @@ def _expected_bounds(
     return bounds, Bounds(low, high)
 
 
-def _run_pilots(experiment: Experiment, devices: Sequence[Noise], sequences: int) -> list[list[Result]]:
-    """Give the results on each device. A small design is run several times, with other sequences."""
+def _simulate_pilots(experiment: Experiment, devices: Sequence[Noise], sequences: int) -> list[list[Counts]]:
+    """Give the counts on each device. A small design is run several times, with other sequences."""
     count = min(math.ceil(PILOT_SEQUENCES / sequences), _MOST_PILOTS)
-    pilots: list[list[Result]] = [[] for _ in devices]
+    pilots: list[list[Counts]] = [[] for _ in devices]
     for seed in range(count):
         circuits = sample_circuits(experiment.replace(sequences=sequences, seed=seed))
-        for results, noise in zip(pilots, devices, strict=True):
-            results.append(analyze(simulate(circuits, noise)))
+        for of_device, noise in zip(pilots, devices, strict=True):
+            of_device.append(simulate(circuits, noise))
     return pilots
 
 
-def _stderr_range(pilots: list[list[Result]], shrink: float) -> Bounds | None:
+def _usual_stderrs(pilots: list[Counts], noise: Noise) -> list[float | None]:
+    """Give the standard error of each pilot on one device.
+
+    Now and then steady noise looks slow by chance, which doubles the stated error. A plan must not take
+    that for the rule, so a steady device gets the exponential's error, which is the usual one.
+    """
+    method = "robust" if noise.slow else "exponential"
+    return [_headline_stderr(analyze(pilot, method=method)) for pilot in pilots]
+
+
+def _stderr_range(stderrs: list[list[float | None]], shrink: float) -> Bounds | None:
     """The range of the standard error over the devices, if most pilots on each of them gave one."""
     means = []
-    for results in pilots:
-        stderrs = [stderr for stderr in map(_headline_stderr, results) if stderr]
-        if len(stderrs) <= len(results) / 2:
+    for of_device in stderrs:
+        given = [stderr for stderr in of_device if stderr]
+        if len(given) <= len(of_device) / 2:
             return None
-        means.append(shrink * float(np.mean(stderrs)))
-    margin = _RANGE_MARGIN if len(pilots) > 1 else 1
+        means.append(shrink * float(np.mean(given)))
+    margin = _RANGE_MARGIN if len(stderrs) > 1 else 1
     return Bounds(min(means) / margin, max(means) * margin)
 
 
