@@ -95,11 +95,14 @@ def check_paulis(stage: FittedStage, scores: Scores) -> Iterator[CodedWarning]:
 def check_free_asymptote(stages: list[FittedStage]) -> Iterator[CodedWarning]:
     """Test whether the curves come near enough to a free asymptote to fix it."""
     asymptotes = [stage.asymptote for stage in stages if stage.asymptote]
-    falls = [_fall(curve) for stage in stages for curve in stage.sector_curves.values()]
-    if not asymptotes or not falls:
+    curves = [curve for stage in stages for curve in stage.sector_curves.values()]
+    if not asymptotes or not curves:
         return
-    # All stages share one asymptote.
-    if asymptotes[0].stderr > _LOOSE_ASYMPTOTE or max(falls) < _LEAST_FALL_TO_ASYMPTOTE:
+    stops_short = max(map(_fall, curves)) < _LEAST_FALL_TO_ASYMPTOTE
+    # All stages share one asymptote. A mixture's long tail loosens it, but hardly the fidelities.
+    is_mixture = any(curve.follows_slow_noise for curve in curves)
+    is_loose = asymptotes[0].stderr > _LOOSE_ASYMPTOTE and not is_mixture
+    if stops_short or is_loose:
         each_read = 0.5 ** stages[0].protocol.qubits
         yield CodedWarning(
             WarningCode.LOOSE_ASYMPTOTE,

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..quantities import Bools, Floats, Ints, Quantity
 from ._least_squares import Solution, sensitivity
+from ._mixture import Mixture
 from ._models import DecayModel
 from ._points import Points
 from ._weights import WeightedSignal
@@ -76,6 +77,11 @@ class FittedCurve:
     def lengths(self) -> Ints:
         """The lengths that were measured, whether or not the fit used them."""
         return self.data.signal.lengths
+
+    @property
+    def follows_slow_noise(self) -> bool:
+        """Whether the data show a spread so clearly that the curve is a mixture of decays."""
+        return isinstance(self.function.model, Mixture)
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ class Mixture(DecayModel):
     def slopes(self, parameters: Floats, points: Points, amplitudes: Floats) -> Floats:
         decay = parameters[points.decay]
         spread = np.maximum(self.spreads[points.decay], _LEAST_SPREAD)
-        growth = decay**-spread - 1
+        growth = np.expm1(-spread * np.log(decay))
 
         # The logarithm of the shape is −ln(1 + m × growth) / v, less its value at the shortest length.
         ends = np.array([points.lengths, points.lengths - points.steps])

@@ -24,8 +24,8 @@ from ._weights import WeightedSignal
 
 # A spread is doubted below this many standard errors, plus this many for each factor e by which it makes
 # the decay less precise. Under steady noise, following false spreads then adds little to the RMS error.
-_DOUBTED = 0.9
-_DOUBTED_FOR_ITS_COST = 1.3
+_DOUBTED = 0.3
+_DOUBTED_FOR_ITS_COST = 2.4
 
 # The spreads are improved until a step changes them by less than this many standard errors.
 _SETTLED = 0.3
@@ -87,12 +87,27 @@ class _MixtureFit:
         variances = np.divide(1, weights, out=np.zeros_like(weights), where=weights > 0)
         return np.sqrt(self._sensitivity[self.spread_rows] ** 2 @ variances + 1e-200)
 
+    @property
+    def spreads_from_stray(self) -> Floats:
+        """How much of each spread may be no more than the known straying of the means from their curve."""
+        return np.abs(self._sensitivity[self.spread_rows] @ self._data.stray)
+
     def free_decay(self, which: int) -> Quantity:
         """Give a decay with the spreads free."""
         decay = self.held.parameters[which] + self.steps[which]
         from_stray = abs(self._sensitivity[which] @ self._data.stray)
-        from_shape = max(self.held.parameters[which] - self._worst_decays[which], 0)
+        from_shape = self._room_for_shape(which)
         return Quantity(float(decay), self.free_influence[which], (-from_stray - from_shape, from_stray))
+
+    @property
+    def fixes_decays(self) -> bool:
+        """Whether each decay's standard error, with the spreads free, is less than its distance from 1.
+
+        If not, the lengths may show only the mixture's tail, a power law that any fast decay would fit.
+        """
+        losses = 1 - self.held.parameters
+        stderrs = np.linalg.norm(self.free_influence[: len(losses)], axis=1)
+        return bool(np.all(stderrs < losses))
 
     def free_spread(self, which: int) -> Quantity:
         """Give a spread with its error."""
@@ -106,6 +121,19 @@ class _MixtureFit:
         """Give the curves, with these shares of the errors of the decays and the asymptote."""
         data = self._data
         return assemble_fit(data.signals, data.points, self.held, influence, data.stray)
+
+    def _room_for_shape(self, which: int) -> float:
+        """Tell how much lower a decay could be if the rates have no gamma distribution.
+
+        The room grows with the spread, and an interval misses when the spread came out too low. So the
+        room is scaled to a spread that is one standard error higher, but at most twice as high.
+        """
+        spread = self.spreads[which]
+        if spread == 0:
+            return 0.0
+        at_this_spread = max(self.held.parameters[which] - self._worst_decays[which], 0)
+        higher_spread = spread + min(self.spread_errors[which], spread)
+        return float(at_this_spread * higher_spread / spread)
 
     @cached_property
     def _worst_decays(self) -> Floats:
@@ -151,7 +179,7 @@ def allow_for_slow_noise(steady: Fit, points: Points, solution: Solution, stray:
     without_spread = _MixtureFit(data, np.zeros(len(decays)), decays)
     mixture = _search(data, without_spread)
 
-    belief = _belief(steady, without_spread)
+    belief = _belief(steady, without_spread) if mixture.fixes_decays else 0
     best = _in_between(data, mixture, belief) if belief else steady
 
     could_be_slowest = np.any(mixture.free_spreads + 2 * mixture.spread_errors > MOST_SPREAD)
@@ -174,7 +202,7 @@ def _belief(steady: Fit, without_spread: _MixtureFit) -> float:
     beliefs = [0.0]
     for curve in steady.curves:
         which = curve.function.which_decay
-        spread = without_spread.free_spreads[which]
+        spread = without_spread.free_spreads[which] - without_spread.spreads_from_stray[which]
         error = without_spread.spread_errors[which]
         if spread < _DOUBTED * error:
             continue

@@ -15,10 +15,6 @@ from ._quantity import Quantity
 
 _UPPER_QUANTILE = (1 + CONFIDENCE) / 2
 
-# Where slow noise moves the truth towards one end of an interval, the other end hardly ever misses it.
-# That end's share of the misses can go to this one.
-_SLOW_QUANTILE = 0.96
-
 # The shift for skewness is the first term of a series, which one wild sequence would carry too far.
 _MOST_SKEWNESS = 0.5
 
@@ -67,12 +63,12 @@ class Sampling:
             highest: The most that it can be.
         """
         value = min(max(quantity.value, lowest), highest)
-        low, high = self._interval(quantity, value, _UPPER_QUANTILE)
+        low, high = self._interval(quantity, value)
         if quantity.lower is not None:
-            slow_low, _ = self._interval(quantity.lower, quantity.lower.value, _SLOW_QUANTILE)
+            slow_low, _ = self._interval(quantity.lower, quantity.lower.value)
             low = min(low, slow_low)
         if quantity.higher is not None:
-            _, slow_high = self._interval(quantity.higher, quantity.higher.value, _SLOW_QUANTILE)
+            _, slow_high = self._interval(quantity.higher, quantity.higher.value)
             high = max(high, slow_high)
 
         # However far the interval was shifted, it holds the value.
@@ -89,11 +85,11 @@ class Sampling:
             return 1.0
         return max(self._p_value(quantity), self._p_value(towards_zero))
 
-    def _interval(self, quantity: Quantity, value: float, quantile: float) -> tuple[float, float]:
-        """Give the limits around a value, each of which holds with the probability ``quantile``."""
+    def _interval(self, quantity: Quantity, value: float) -> tuple[float, float]:
+        """Give the limits around a value."""
         error = quantity.stderr
         freedom = self._degrees_of_freedom(quantity)
-        student_t = float(special.stdtrit(freedom, quantile))
+        student_t = float(special.stdtrit(freedom, _UPPER_QUANTILE))
 
         # Under coherent errors a few sequences are much worse than the rest. A sample that misses
         # them has both a high mean and a small scatter, which Johnson's shift makes up for.

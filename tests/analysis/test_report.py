@@ -118,7 +118,7 @@ def test_every_protocol(tmp_path, protocol):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert str(result.reference.fidelity) in page
     assert "No result" not in page
-    assert page.count("<img") == 2
+    assert page.count("<img") == (3 if result.budget else 2)
 
 
 def test_importing_the_analysis_draws_in_no_plotting():

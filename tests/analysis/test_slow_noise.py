@@ -83,6 +83,34 @@ def test_two_lengths_allow_for_the_slowest_noise():
     assert reference.slow_noise is None
 
 
+@pytest.mark.parametrize("stretch", [7, 30, 100])
+def test_better_gates_at_longer_lengths_give_the_same_relative_interval(stretch):
+    def relative_low(stretch):
+        lengths = [stretch * length for length in LENGTHS]
+        table = typical_survivals(decays=(0.997 ** (1 / stretch),), lengths=lengths, shots=1000)
+        decay = analyzed(table, asymptote=0.27).reference.decays["all"]
+        return np.log(decay.low) / np.log(decay.value)
+
+    assert relative_low(stretch) - 1 == pytest.approx(relative_low(1) - 1, rel=0.02)
+
+
+def test_a_power_law_does_not_carry_the_value_away():
+    """Any fast decay with the most spread has this tail, so a mixture has no value to offer."""
+    lengths = (3, 5, 8, 12)
+    table = typical_survivals(decays=(0.9,), lengths=lengths, shots=1000, curve=lambda _, m: 0.27 + m**-0.5)
+    decay = analyzed(table, asymptote=0.27).reference.decays["all"]
+    steady = analyzed(table, asymptote=0.27, method="exponential").reference.decays["all"]
+    assert decay.value == steady.value
+    assert decay.low < 0.5
+
+
+def test_an_asymptote_that_only_the_spread_loosens_is_no_fault_of_the_design():
+    result = analyzed(typical_survivals(lengths=LENGTHS[:-1], shots=150, curve=gamma_rates(1.8)))
+    assert result.reference.asymptote.stderr > 0.05
+    assert result.reference.fidelity.stderr < 0.2 * (1 - result.reference.fidelity.value)
+    assert not result.warnings
+
+
 def test_a_difference_takes_each_limit_from_the_right_side():
     exact = np.zeros(1)
     first = Quantity(5.0, exact, lower=Quantity(4.0, exact))
