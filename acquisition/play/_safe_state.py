@@ -100,7 +100,7 @@ class SafeState:
             controller.make_safe()
             controller.configure(compiled.calibration)
             self._has_driven = True
-            yield Session(controller, clock)
+            yield Session(controller, clock, self._signals.raise_if_lost)
             self._signals.holding = True
         except BaseException as error:
             self._signals.holding = True

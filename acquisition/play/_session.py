@@ -29,15 +29,22 @@ class Session:
     Args:
         controller: Its outputs are off.
         clock: Gives the time in seconds, from any zero.
+        stop_if_asked: Is called before each batch and after each pass, and stops the playing by raising.
 
     Attributes:
         timing: How long all batches so far have taken, up to the one that was last yielded.
     """
 
-    def __init__(self, controller: OpenController, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        controller: OpenController,
+        clock: Callable[[], float] = time.monotonic,
+        stop_if_asked: Callable[[], None] = lambda: None,
+    ) -> None:
         self.timing = Timing()
         self._controller = controller
         self._clock = clock
+        self._stop_if_asked = stop_if_asked
         self._loaded: Any = None
 
     def play(
@@ -67,6 +74,7 @@ class Session:
         with closing(_Encoder(compiled, batches)) as encoder:
 
             def on_pass(circuits: range, shots_before: int, passes: int) -> None:
+                self._stop_if_asked()
                 # Encoding holds the interpreter and would slow every message of an upload, so it
                 # begins only once the instruments are loaded.
                 encoder.begin_upload_after(circuits)
@@ -76,6 +84,7 @@ class Session:
             shots_played = 0
             zero = self._clock() - self.timing.duration
             for batch in batches:
+                self._stop_if_asked()
                 upload = encoder.take(batch.circuits)
                 on_this_pass = partial(on_pass, batch.circuits, shots_played)
                 records = self._play_with_retries(compiled, batch, upload, on_this_pass)

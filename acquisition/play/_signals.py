@@ -30,6 +30,7 @@ class SignalTrap:
     def __init__(self) -> None:
         self.holding = False
         self._held: int | None = None
+        self._raised: BaseException | None = None
         self._last_delivered = -math.inf
         self._handlers: dict[int, Any] = {}
         self._console = ExitStack()
@@ -51,10 +52,22 @@ class SignalTrap:
             signal.signal(number, handler)
         self._console.close()
 
+    def raise_if_lost(self) -> None:
+        """Raise a signal's exception again. Call it only where the run goes on as if none had come.
+
+        A handler runs wherever the main thread is. If that is a finaliser or a weak reference's callback,
+        Python prints the exception and drops it.
+        """
+        if self._raised is not None:
+            self._last_delivered = time.monotonic()
+            raise self._raised
+
     def release(self, error: BaseException | None) -> None:
         """Stop holding, and deliver a signal that was held, unless ``error`` ends the program anyway."""
         held, self._held = self._held, None
         self.holding = False
+        if error is None:
+            self.raise_if_lost()
         is_ending = error is not None and not isinstance(error, Exception)
         if held is not None and not is_ending:
             self._deliver(held, None)
@@ -74,7 +87,11 @@ class SignalTrap:
     def _deliver(self, number: int, frame: FrameType | None) -> None:
         self._last_delivered = time.monotonic()
         handler = self._handlers[number]
-        # A lab's own handler may let the run go on, for which a closed console leaves no time.
-        if self._console_is_closed or not callable(handler):
-            raise SystemExit(128 + number)  # the status that a shell reports for this signal
-        handler(number, frame)
+        try:
+            # A lab's own handler may let the run go on, for which a closed console leaves no time.
+            if self._console_is_closed or not callable(handler):
+                raise SystemExit(128 + number)  # the status that a shell reports for this signal
+            handler(number, frame)
+        except (KeyboardInterrupt, SystemExit) as ending:
+            self._raised = ending
+            raise

@@ -66,6 +66,38 @@ def test_no_signal_cuts_the_way_out_short(number, kind, first):
     assert signal.getsignal(number) == before
 
 
+class SignalledAsItDies:
+    """Python drops what is raised in a finaliser, where a signal may arrive as well as anywhere."""
+
+    def __init__(self, number):
+        self._number = number
+
+    def __del__(self):
+        signal.raise_signal(self._number)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize(
+    ("number", "kind"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
+)
+def test_a_signal_that_arrives_in_a_finaliser_still_stops_the_run(tmp_path, monkeypatch, number, kind):
+    with pytest.raises(kind):
+        drive([Switch("awg")], lambda: SignalledAsItDies(number))
+
+    load = OpenPlayback.load
+
+    def load_and_lose_a_signal(*arguments):
+        load(*arguments)
+        SignalledAsItDies(number)
+
+    monkeypatch.setattr(OpenPlayback, "load", load_and_lose_a_signal)
+    with open_lab(tmp_path) as lab:
+        with pytest.raises(kind):
+            lab.run(out=tmp_path / "run")
+        assert lab.rack.outputs_on == []
+    assert load_run(tmp_path / "run").counts.shots.sum() == 0
+
+
 def test_each_is_tried_even_if_another_fails(caplog):
     switches = [Switch("source", fail), Switch("awg")]
     with pytest.raises(InstrumentError, match=r"not confirmed by source \(the cable is out\)"):
