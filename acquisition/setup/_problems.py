@@ -85,5 +85,6 @@ def _unsafe_initial_values(
         is_switch = any(fnmatchcase(target, switch) for switch in instrument.adapter.switches)
         if is_switch and str(value).casefold() not in _WAYS_TO_SAY_OFF:
             yield f"{finding}, which would put out a signal before anything is checked. Remove it."
-        if target == "power" and isinstance(value, int | float) and value > power_limit:
-            yield f"{finding} dBm, beyond its limit of {power_limit:g} dBm. Lower it, or remove it."
+        power = instrument.adapter.power_set_by(target, value) if isinstance(value, int | float) else None
+        if power is not None and power > power_limit:
+            yield f"{finding}: a power of {power:g} dBm, beyond the limit of {power_limit:g} dBm. Remove it."

@@ -67,6 +67,11 @@ class Adapter(ABC):
         """Give the driver that a dry run opens on the twin, or None if the twin brings its own."""
         return cls.driver_class()
 
+    @classmethod
+    def power_set_by(cls, parameter: str, value: float) -> float | None:
+        """Give the microwave power that this value of a driver's parameter sets, if it sets one."""
+        return value if parameter == "power" else None
+
     @abstractmethod
     def identify(self) -> str:
         """Return the instrument's identity, and raise if it is not the model that the adapter drives."""

@@ -67,7 +67,7 @@ def _load(station: Station, name: str) -> Instrument:
     address = entry_address(entry)
     if _EXAMPLE_ADDRESS.search(str(address)) and not is_simulated(entry):
         raise InputError(
-            f"{place}{name}.address is {address!r}, which is only an example. "
+            f"{place}the address of {name} is {address!r}, which is only an example. "
             "Enter the instrument's own, or use --dry-run."
         )
 

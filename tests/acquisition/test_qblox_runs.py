@@ -146,6 +146,16 @@ def test_each_wiring_gives_the_right_counts_and_volts(tmp_path, wiring):
         assert lab.rack.outputs_on == []
 
 
+def test_an_initial_attenuation_is_held_to_the_power_limit(tmp_path):
+    device = WIRINGS["QCM-RF"]["device"] | {"sources.microwaves.power_limit": -6}
+    station = write_station(tmp_path, "qblox", device=device)
+    entry = "\n  cluster:\n"
+    added = "    parameters: {module6.out1_att: {initial_value: 4}}\n"
+    station.write_text(station.read_text().replace(entry, entry + added))
+    with pytest.raises(InputError, match="out1_att to 4: a power of -4 dBm, beyond the limit of -6"):
+        check(SMALL, station, dry_run=True)
+
+
 @pytest.mark.slow
 def test_the_gate_is_as_good_as_on_the_default_station():
     truths = [true_fidelity(station_file(name)) for name in ("qblox", "default")]

@@ -90,7 +90,9 @@ def test_the_template_opens_no_example_address(check, monkeypatch):
     monkeypatch.setattr(socket, "socket", None)
     status, _, err = check(station="lab")
     assert status == 2
-    assert "lab.yaml: awg.address is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
+    assert (
+        "lab.yaml: the address of awg is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
+    )
 
 
 def test_an_example_address_under_init_is_not_opened_either(check, monkeypatch):
@@ -100,7 +102,7 @@ def test_an_example_address_under_init_is_not_opened_either(check, monkeypatch):
         station="lab", replace=[(f"address: {address}", f"init: {{address: '{address}'}}")]
     )
     assert status == 2
-    assert "awg.address is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
+    assert "the address of awg is 'TCPIP0::192.0.2.1::inst0::INSTR', which is only an example" in err
 
 
 def test_each_spin_cannot_be_read_by_blockade(check):

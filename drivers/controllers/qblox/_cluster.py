@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, ClassVar, Self, cast
 
@@ -64,6 +65,11 @@ class ClusterAdapter(Adapter):
     @classmethod
     def twin_driver(cls) -> None:
         """The twin brings its own driver, so a dry run needs none of Qblox's software."""
+
+    @classmethod
+    def power_set_by(cls, parameter: str, value: float) -> float | None:
+        """The power of a QCM-RF is counted down from its full power, by its attenuation."""
+        return -value if fnmatchcase(parameter, "*out?_att") else None
 
     @contextmanager
     def task(self, doing: str) -> Generator[None]:
