@@ -9,4 +9,4 @@ lengths:
   interleaved-2: [1, 10, 35, 110]
   interleaved-14: [1, 3, 7, 18]
 sequences: 40
-shots: 20
+shots: 40
