@@ -27,7 +27,7 @@ def measure() -> Iterator[Row]:
     truth = 0.75 * (1 - DECAYS["interleaved"] / DECAYS["reference"])
     np.testing.assert_allclose([side() for side in sides], truth, rtol=0.15)
     own, qiskits, pygstis = seconds(*sides, rounds=3)
-    yield faster("Analysis", own, "qiskit-experiments", qiskits, 2)
+    yield faster("Analysis", own, "qiskit-experiments", qiskits, 5)
     yield Row("Analysis", clock(own), f"pyGSTi: {clock(pygstis)}", f"{pygstis / own:,.0f}×", "", True)
 
 
