@@ -130,5 +130,5 @@ def _mean_carrier(frequency: float, point_duration: float, points: int) -> Compl
     """Average exp(2πi f t) over each point of a record."""
     turns_per_point = frequency * point_duration
     turns = turns_per_point * (np.arange(points) + 0.5)
-    carrier = np.exp(2j * np.pi * turns, dtype=complex)
-    return carrier * float(np.sinc(turns_per_point))
+    carrier = np.exp(2j * np.pi * turns)
+    return np.multiply(carrier, np.sinc(turns_per_point), dtype=complex)
