@@ -106,7 +106,7 @@ def test_the_curves_grow_while_the_run_plays_and_go_on_after_a_resume(lab, impat
     resumed = resume(1, lab.station)
     assert seen == [[], [3], [6], [9]]
     [decays] = resumed.decay_datasets
-    last_means = decays.to_pandas_dataframe().reference_11[-3:].tolist()
+    last_means = decays.to_pandas_dataframe().reference_11.iloc[-3:].tolist()
     assert last_means == pytest.approx(resumed.result.reference.curves["11"].means)
     assert lab.data().batch[0].values.tolist() == [0, 0, 1, 1, 2, 2, 3]
 

@@ -114,7 +114,7 @@ def test_the_picture_shows_the_results_numbers(wrong_phase):
     markers = {
         labels[line.get_ydata()[0]]: line.get_xdata()[0] for line in ax.lines if line.get_marker() == "o"
     }
-    assert markers["on right"] == pytest.approx(
+    assert markers["Coherent, on right"] == pytest.approx(
         100 * wrong_phase.budget.gate.coherent_by_qubits["right"].value
     )
 
