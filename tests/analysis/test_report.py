@@ -118,7 +118,8 @@ def test_every_protocol(tmp_path, protocol):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert str(result.reference.fidelity) in page
     assert "No result" not in page
-    assert page.count("<img") == (3 if result.budget else 2)
+    # Only a gate or several qubits give a budget with more than one line, which is worth a picture.
+    assert page.count("<img") == (3 if protocol in ("simultaneous", "standard") else 2)
 
 
 def test_importing_the_analysis_draws_in_no_plotting():
@@ -147,7 +148,7 @@ def test_in_a_browser(folder):
             page.goto(address)
             assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert page.locator(".figure").bounding_box()["y"] < 600
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
         assert (
             page.locator("h1").text_content() == page.locator("#warnings li").first.text_content() == HOSTILE
         )
