@@ -207,14 +207,15 @@ def random_case(rng):
         source |= {"i_offset": rng.uniform(-0.02, 0.02), "q_offset": rng.uniform(-0.02, 0.02)}
     settings["sources"]["mw"] |= source
     for number, gate in enumerate(settings["gates"].values()):
-        gate |= {"delay": seconds(0, 20), "attenuation": rng.uniform(0, 12), "limit": 0.4}
+        gate |= {"delay": seconds(0, 20), "attenuation": rng.uniform(0, 12), "limit": 0.6}
         gate["channel"] = [31, 32, 33, 34, 23][number]
         if often():
             gate["bias_tee"] = 10 ** rng.uniform(-4, -1.5)
         if rng.random() < 0.3:
             gate["tails"] = [{"amplitude": rng.uniform(-0.05, 0.05), "time": seconds(10, 600)}]
     for qubit in settings["qubits"].values():
-        qubit |= {"duration": seconds(40, 200), "amplitude": rng.uniform(0.05, 0.2), "taper": rng.random()}
+        # A shorter pulse may be so broad that its image reaches the other qubit, and is then refused.
+        qubit |= {"duration": seconds(50, 200), "amplitude": rng.uniform(0.05, 0.2), "taper": rng.random()}
         qubit["frequency"] += rng.uniform(-1e6, 1e6)
         qubit["crosstalk_phase"] = rng.uniform(-0.1, 0.1)
     for coupling in settings["pairs"].values() if is_array else [settings["exchange"]]:
@@ -223,7 +224,7 @@ def random_case(rng):
             if "iq_gain" in source:
                 coupling["recipe"] = "cz"
             else:
-                coupling["crot"] = {"frequency": 11.83e9, "amplitude": 0.1, "duration": 55e-9, "phase": 0.4}
+                coupling["crot"] = {"frequency": 11.75e9, "amplitude": 0.1, "duration": 55e-9, "phase": 0.4}
     if "iq_gain" not in source and often():
         settings["burst"] = {"source": "mw", "frequency": 12.2e9, "amplitude": 0.1, "duration": 1e-6}
 

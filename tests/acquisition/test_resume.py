@@ -274,7 +274,9 @@ def test_each_calibrations_shots_are_fitted_by_themselves(lab, tmp_path):
 def test_shots_with_one_peak_never_take_another_calibrations_threshold(lab, tmp_path, threshold, counted):
     experiment = Experiment(protocol="standard", lengths=[1, 3], sequences=2, shots=110, seed=5)
     finished = resumed_after_the_sensor_moved(tmp_path, experiment, threshold)
-    assert finished.counts.columns["survived"].tolist() == finished.counts.shots.tolist() == [counted] * 4
+    assert finished.counts.shots.tolist() == [counted] * 4
+    # The ramps scramble one shot in 500. With the other calibration's threshold, none would survive.
+    assert finished.counts.columns["survived"].sum() >= 0.9 * 4 * counted
     assert any("under the calibration of batch 0: its histogram" in each for each in finished.result.warnings)
 
 

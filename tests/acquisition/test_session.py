@@ -9,6 +9,7 @@ import pytest
 from devices import changed
 from labs import open_lab
 from ruamel.yaml import YAML
+from scipy.stats import binom
 
 from spinrb.acquisition import load_run
 from spinrb.acquisition.play import SafeState, plan_batches
@@ -25,6 +26,7 @@ COPIES = 20
 PASSES = 10
 SHOTS = COPIES * PASSES
 THRESHOLD = 0.025
+WRONG = 0.002  # Even without noise, the ramps scramble a few shots.
 
 
 @pytest.fixture
@@ -74,8 +76,9 @@ def test_one_session_plays_rounds_with_different_calibrations(lab):
         for strength, changes in rounds:
             found = odd_fractions(session, compile_trial(station, changes))
             rabi = np.sin(strength * np.arange(3) * np.pi / 4) ** 2
-            five_sigma = 5 * np.sqrt(rabi * (1 - rabi) / SHOTS) + 2 / SHOTS
-            assert (abs(found - rabi) < five_sigma).all()
+            least, most = binom.interval(1 - 1e-6, SHOTS, rabi + WRONG * (1 - 2 * rabi))
+            odd = np.round(found * SHOTS)
+            assert ((least <= odd) & (odd <= most)).all()
     assert lab.rack.outputs_on == []
 
 

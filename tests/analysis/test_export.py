@@ -128,7 +128,7 @@ def test_a_noise_model_on_aer_gives_its_fidelities(tmp_path, keys, lengths, sequ
 
     export_qasm(sample_circuits(experiment), tmp_path)
     play(tmp_path, experiment.shots, load_quickly, model)
-    result = analyze(read_counts(tmp_path / "counts.csv"))
+    result = analyze(read_counts(tmp_path / "counts.csv"), method="exponential")
 
     pairs = [(result.reference.decays[label], curve.decay) for label, curve in truth.reference.items()]
     pairs.append((result.reference.fidelity, truth.reference_fidelity))

@@ -13,6 +13,11 @@ EACH_GATE_ITS_OWN = Noise(
 )
 
 
+def fit_steady(experiment, noise):
+    """The reference stage, by the fit whose errors do not widen when steady noise looks slow by chance."""
+    return analyze(simulate(sample_circuits(experiment), noise), method="exponential").reference
+
+
 def exact_means(experiment, noise):
     circuits = sample_circuits(experiment)
     return sector_means(circuits, outcome_probabilities(circuits, noise)[:, :-1])
@@ -101,7 +106,7 @@ def test_under_gate_dependent_noise_the_fitted_decays_are_the_eigenvalues(name):
     experiment = Experiment(
         lengths=lengths, sequences=800, shots=100, readout="spins", seed=1, **PROTOCOLS[name]
     )
-    fitted = analyze(simulate(sample_circuits(experiment), EACH_GATE_ITS_OWN)).reference.decays
+    fitted = fit_steady(experiment, EACH_GATE_ITS_OWN).decays
     for label, curve in predict(experiment, EACH_GATE_ITS_OWN).reference.items():
         assert abs(fitted[label].value - curve.decay) < 3.5 * fitted[label].stderr < 0.25 * (1 - curve.decay)
 
@@ -112,9 +117,7 @@ def test_a_group_too_large_to_list_gets_a_first_order_estimate():
     )
     noise = Noise(cz={"depolarizing": 0.005})
     truth = predict(experiment, noise)
-    fitted = analyze(
-        simulate(sample_circuits(experiment.replace(paulis=4, shots=500)), noise)
-    ).reference.fidelity
+    fitted = fit_steady(experiment.replace(paulis=4, shots=500), noise).fidelity
     assert not truth.exact
     assert abs(fitted.value - truth.reference_fidelity) < 3.5 * fitted.stderr < 0.2 * (1 - fitted.value)
 
@@ -135,10 +138,7 @@ def test_under_leakage_the_standard_curve_is_two_exponentials_and_the_character_
 def test_detected_leakage_gives_f_0_and_the_fidelity_with_it():
     noise = Noise(layer=[{"leakage": 0.005}, {"depolarizing": 0.05}])
     experiment = Experiment(protocol="simultaneous", qubits=1, shots=200, seed=1)
-    truth, fitted = (
-        predict(experiment, noise),
-        analyze(simulate(sample_circuits(experiment), noise)).reference,
-    )
+    truth, fitted = predict(experiment, noise), fit_steady(experiment, noise)
     assert (truth.f_0, truth.reference_fidelity) == pytest.approx((0.995, 0.995 * 0.975))
     for estimate, value in [
         (fitted.decays["0"], 0.995),

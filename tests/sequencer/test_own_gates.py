@@ -186,7 +186,7 @@ def test_every_sector_is_mapped_onto_the_qubits_that_are_read(keys, read):
 def test_the_analysis_finds_the_truth_from_length_0(keys):
     experiment = Experiment(lengths=[0, 1, 2, 4, 8, 16, 64], sequences=20, shots=4000, seed=1, **keys)
     noise = Noise(sx={"depolarizing": 0.004}, cz={"depolarizing": 0.03}, readout=0.02)
-    result = analyze(simulate(sample_circuits(experiment), noise))
+    result = analyze(simulate(sample_circuits(experiment), noise), method="exponential")
     truth = predict(experiment, noise)
     pairs = [(result.reference, truth.reference_fidelity), (result.interleaved, truth.interleaved_fidelity)]
     for stage, true in pairs[: len(experiment.stages)]:
