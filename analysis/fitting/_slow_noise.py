@@ -142,7 +142,7 @@ class _MixtureFit:
         heights = self.held.amplitudes[points.curve]
         decays = self.held.parameters
         spreads = self.spreads
-        for _ in range(_ROUNDS_OF_WORST_SHAPE if spreads.any() else 0):
+        for _ in range(_ROUNDS_OF_WORST_SHAPE):
             worst = heights * worst_shape(decays, spreads, points) + self.held.asymptote
             overshoot = self._sensitivity @ (worst - self.held.values)
             decays = self.held.model.clip(decays - overshoot[: len(decays)], points)

@@ -75,7 +75,7 @@ def expected_precision(experiment: Experiment, devices: Sequence[Noise]) -> Prec
     sequences = min(experiment.sequences, PILOT_SEQUENCES)
     counts = _simulate_pilots(experiment, devices, sequences)
     pilots = [[analyze(pilot) for pilot in of_device] for of_device in counts]
-    stderrs = [_usual_stderrs(of_device, noise) for of_device, noise in zip(counts, devices, strict=True)]
+    stderrs = list(map(_usual_stderrs, devices, counts, pilots))
     # A statistical error of the whole experiment is that of a pilot times this.
     shrink = (sequences / experiment.sequences) ** 0.5
 
@@ -133,14 +133,15 @@ def _simulate_pilots(experiment: Experiment, devices: Sequence[Noise], sequences
     return pilots
 
 
-def _usual_stderrs(pilots: list[Counts], noise: Noise) -> list[float | None]:
-    """Give the standard error of each pilot on one device.
+def _usual_stderrs(noise: Noise, counts: list[Counts], results: list[Result]) -> list[float | None]:
+    """Give the standard error of each pilot on one device, from its counts and its result.
 
     Now and then steady noise looks slow by chance, which doubles the stated error. A plan must not take
     that for the rule, so a steady device gets the exponential's error, which is the usual one.
     """
-    method = "robust" if noise.slow else "exponential"
-    return [_headline_stderr(analyze(pilot, method=method)) for pilot in pilots]
+    if not noise.slow:
+        results = [analyze(pilot, method="exponential") for pilot in counts]
+    return [_headline_stderr(result) for result in results]
 
 
 def _stderr_range(stderrs: list[list[float | None]], shrink: float) -> Bounds | None:
