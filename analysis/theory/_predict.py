@@ -12,6 +12,7 @@ from ...sequencer.gates import transfer_matrix
 from ...sequencer.protocols import INTERLEAVED, REFERENCE, Experiment, Protocol, Role, mixing_matrix
 from ..simulation import Noise, NoisyGates, noisy_gates
 from ._between import NoiseBetween, noise_between
+from ._leading import leading_term
 from ._prediction import PredictedCurve, Prediction
 from ._slow import SlowSteps
 
@@ -166,14 +167,8 @@ def _stage_curves(
 
 def _mixed_curves(mixing: np.ndarray, lengths: Sequence[int]) -> list[PredictedCurve]:
     """The curves of sectors that the gate connects: M^m (1, …, 1), against its leading term."""
-    ones = np.ones(len(mixing))
-    eigenvalues, eigenvectors = np.linalg.eig(mixing)
-    leading = np.abs(eigenvalues).argmax()
-    decay = float(np.real(eigenvalues[leading]))
-    leading_share = np.linalg.pinv(eigenvectors)[leading] @ ones
-    amplitudes = np.real(eigenvectors[:, leading] * leading_share)
-
-    by_sector = _powers(mixing, ones, lengths).T
+    decay, amplitudes = leading_term(mixing)
+    by_sector = _powers(mixing, np.ones(len(mixing)), lengths).T
     curves = []
     for values, amplitude in zip(by_sector, amplitudes, strict=True):
         exponential = amplitude * decay ** np.array(lengths)

@@ -9,6 +9,7 @@ import numpy as np
 from ...sequencer.groups import Sector
 from ..simulation import Noise, slow_matrices
 from ._between import NoiseBetween
+from ._leading import leading_term
 from ._prediction import PredictedCurve
 
 _MOST_DRAWS = 4096
@@ -59,6 +60,7 @@ class SlowSteps:
         eigenvalues = np.linalg.eigvals(mixings)
         leading = eigenvalues.real.max(axis=1)
         decay = float(self._mean(leading))
+        _, amplitudes = leading_term(self._mean(mixings))
 
         by_length = []
         for length in lengths:
@@ -66,9 +68,9 @@ class SlowSteps:
             signals = powers.sum(axis=2)
             by_length.append(self._mean(signals))
 
-        exponential = decay ** np.array(lengths)
         curves = []
-        for values in np.transpose(by_length):
+        for values, amplitude in zip(np.transpose(by_length), amplitudes, strict=True):
+            exponential = amplitude * decay ** np.array(lengths)
             stray = np.abs(values - exponential)
             curves.append(PredictedCurve(decay, values, stray))
         return curves
