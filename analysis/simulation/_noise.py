@@ -10,7 +10,7 @@ from ...core import Settings, Versioned
 from ...sequencer.gates import read_matrix
 from ...sequencer.protocols import is_matrix, matrix_text, qubit_names
 
-KINDS = ("depolarizing", "relaxation", "dephasing", "rotation", "random_unitary", "kraus", "leakage")
+_KINDS = ("depolarizing", "relaxation", "dephasing", "rotation", "random_unitary", "kraus", "leakage")
 PLACES = ("layer", "local", "gate", "sx", "rz", "cz")
 """The keys of a noise file that list errors."""
 ENTANGLING_PLACE = "cz"
@@ -125,9 +125,9 @@ class ErrorChannel(Settings):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        given = [kind for kind in KINDS if getattr(self, kind) is not None]
+        given = [kind for kind in _KINDS if getattr(self, kind) is not None]
         if len(given) != 1:
-            raise ValueError(f"an error has exactly one of {', '.join(KINDS)}. Start each with its own '-'.")
+            raise ValueError(f"an error has exactly one of {', '.join(_KINDS)}. Start each with its own '-'.")
         if self.per_gate and self.random_unitary is None:
             raise ValueError("per_gate belongs to a random_unitary. Remove it.")
         return self

@@ -14,8 +14,10 @@ from ...sequencer.protocols import Circuits
 from ._gates import MAX_TABULATED_QUBITS, NoisyGates, noisy_gates
 from ._noise import Noise
 
-_NUMBERS_AT_ONCE = 2**21
 SMALLEST_LEAK = 1e-9
+"""A smaller loss of probability is taken for rounding."""
+
+_NUMBERS_AT_ONCE = 2**21
 # The columns are the effects of reading 0 and 1 on one qubit, (I ± Z) / 2.
 _BIT_EFFECTS = np.array([[1, 1], [0, 0], [0, 0], [1, -1]]) / 2
 
@@ -62,10 +64,7 @@ class _PartPlayer:
         self._gates = gates
         self._matrices = None
         if gates.protocol.qubits <= MAX_TABULATED_QUBITS:
-            matrices = []
-            for number, role in enumerate(circuits.roles.tolist()):
-                matrices.append(gates.matrix(role, circuits.block(number)))
-            self._matrices = np.array(matrices)
+            self._matrices = block_matrices(circuits, gates)
 
     def states_after_head(self, start: np.ndarray, rows: slice) -> np.ndarray:
         """Carry the start state forward through the heads of some circuits.
@@ -160,6 +159,15 @@ def _with_leaks(probabilities: np.ndarray, noise: Noise) -> np.ndarray:
         column = -1 if noise.leaked == "detected" else -2
         probabilities[:, column] += lost.clip(0)
     return probabilities / probabilities.sum(axis=1, keepdims=True)
+
+
+def block_matrices(circuits: Circuits, gates: NoisyGates) -> np.ndarray:
+    """The transfer matrix of each block with its steady noise, shape (blocks, 4^q, 4^q)."""
+    matrices = []
+    for number, role in enumerate(circuits.roles.tolist()):
+        block = circuits.block(number)
+        matrices.append(gates.matrix(role, block))
+    return np.array(matrices)
 
 
 def start_state(gates: NoisyGates) -> np.ndarray:

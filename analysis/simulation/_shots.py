@@ -4,20 +4,19 @@ import numpy as np
 
 from ...core import InputError, origin_of
 from ...sequencer.protocols import Circuits, Role
-from ._gates import NoisyGates, noisy_gates
+from ._gates import noisy_gates
 from ._noise import Noise
-from ._outcomes import SMALLEST_LEAK, readout_effects, start_state
+from ._outcomes import SMALLEST_LEAK, block_matrices, readout_effects, start_state
 from ._slow import draw_slow_noise, entry_basis, entry_phases
 
-MAX_SLOW_SHOTS = 20_000_000
-"""Each shot is played by itself, so more would take many minutes."""
-
+# Each shot is played by itself, so more would take many minutes.
+_MAX_SHOTS = 20_000_000
 # The states of this many shots fit in a processor's cache.
 _SHOTS_AT_ONCE = 4096
 _PLACE_OF_ROLE = {Role.LAYER: "layer", Role.RECOVERY: "layer", Role.GATE: "gate"}
 
 
-def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> np.ndarray:
+def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> tuple[np.ndarray, bool]:
     """Play every shot under its own slow noise.
 
     Args:
@@ -26,16 +25,16 @@ def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> np
         rng: Draws the slow noise, and then the outcomes.
 
     Returns:
-        Shape (circuits, shots). The position of each shot's outcome in the counts table, or the number
-        of outcomes for a detected leak.
+        The outcomes, shape (circuits, shots), and whether a shot can be seen to leak. An outcome is given
+        by its position in the counts table, and a detected leak by the position after the last.
 
     Raises:
         InputError: There are too many shots.
     """
     total = len(circuits) * circuits.shots
-    if total > MAX_SLOW_SHOTS:
+    if total > _MAX_SHOTS:
         raise InputError(
-            f"{origin_of(noise)}: slow noise is simulated shot by shot, for at most {MAX_SLOW_SHOTS:,} "
+            f"{origin_of(noise)}: slow noise is simulated shot by shot, for at most {_MAX_SHOTS:,} "
             f"shots, and the experiment has {total:,}. Use fewer shots or sequences."
         )
     player = _ShotPlayer(circuits, noise)
@@ -51,7 +50,7 @@ def draw_shots(circuits: Circuits, noise: Noise, rng: np.random.Generator) -> np
         is_passed = running_sums <= chances[rows]
         passed = is_passed.sum(axis=-1)
         outcomes[rows] = np.minimum(passed, player.last_outcome)
-    return outcomes
+    return outcomes, player.detects_leaks
 
 
 def _alike_sequences(circuits: Circuits) -> list[np.ndarray]:
@@ -76,15 +75,6 @@ def _alike_sequences(circuits: Circuits) -> list[np.ndarray]:
     return groups
 
 
-def _block_matrices(circuits: Circuits, gates: NoisyGates) -> np.ndarray:
-    """Give the transfer matrix of each block with its steady noise, shape (blocks, 4^q, 4^q)."""
-    matrices = []
-    for number, role in enumerate(circuits.roles.tolist()):
-        block = circuits.block(number)
-        matrices.append(gates.matrix(role, block))
-    return np.array(matrices)
-
-
 def _can_leak(matrices: np.ndarray) -> bool:
     """Tell whether any of some transfer matrices loses population."""
     # The first row of a map that loses nothing is that of the identity.
@@ -106,6 +96,7 @@ class _ShotPlayer:
         noise: The errors of the device.
 
     Attributes:
+        detects_leaks: Whether shots can leak, and are then counted apart.
         last_outcome: What a shot gives if it gives no earlier outcome. That is where leaked shots go.
     """
 
@@ -113,7 +104,7 @@ class _ShotPlayer:
         gates = noisy_gates(circuits.experiment, noise)
         qubits = gates.protocol.qubits
         basis = entry_basis(qubits)
-        matrices = _block_matrices(circuits, gates)
+        matrices = block_matrices(circuits, gates)
         effects = readout_effects(gates)
 
         self._circuits = circuits
@@ -127,8 +118,9 @@ class _ShotPlayer:
         self._start = _single(basis @ start_state(gates))
         self._effects = _single(basis @ effects)
 
+        self.detects_leaks = noise.leaked == "detected" and _can_leak(matrices)
         self.last_outcome = effects.shape[1] - 1
-        if noise.leaked == "detected" and _can_leak(matrices):
+        if self.detects_leaks:
             self.last_outcome += 1
 
     def play(self, rows: np.ndarray, draws: np.ndarray) -> np.ndarray:

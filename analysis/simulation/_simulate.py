@@ -29,22 +29,24 @@ def simulate(circuits: Circuits, noise: Noise) -> Counts:
     stream = np.random.SeedSequence(circuits.experiment.seed, spawn_key=[1])
     rng = np.random.default_rng(stream)
     if noise.slow:
-        return _count_shots(circuits, noise, draw_shots(circuits, noise, rng))
+        outcomes, detects_leaks = draw_shots(circuits, noise, rng)
+        return _count_shots(circuits, noise, outcomes, detects_leaks)
 
     probabilities = outcome_probabilities(circuits, noise)
     drawn = rng.multinomial(circuits.shots, probabilities)
-    can_leak = probabilities[:, -1].any()
-    leaked = drawn[:, -1] if can_leak else None
+    detects_leaks = probabilities[:, -1].any()
+    leaked = drawn[:, -1] if detects_leaks else None
     return Counts.from_circuits(circuits, drawn[:, :-1], leaked=leaked)
 
 
-def _count_shots(circuits: Circuits, noise: Noise, outcomes: np.ndarray) -> Counts:
+def _count_shots(circuits: Circuits, noise: Noise, outcomes: np.ndarray, detects_leaks: bool) -> Counts:
     """Count the outcome of each shot. If shots share their noise, keep their order in time.
 
     Args:
         circuits: Those that were played.
         noise: Tells how its slow rotations were drawn.
         outcomes: Shape (circuits, shots), from ``draw_shots``.
+        detects_leaks: Whether the table gets a column for leaked shots, even if none has leaked.
     """
     size, shots = outcomes.shape
     periods = count_periods(size)
@@ -56,9 +58,7 @@ def _count_shots(circuits: Circuits, noise: Noise, outcomes: np.ndarray) -> Coun
     counted = np.zeros((periods, size, columns), np.int64)
     np.add.at(counted, (period, circuit, outcomes), 1)
     stayed = counted[:, :, :-1]
-    leaked = counted[:, :, -1].sum(axis=0)
-    if not leaked.any():
-        leaked = None
+    leaked = counted[:, :, -1].sum(axis=0) if detects_leaks else None
 
     if all(rotation.drawn == "shot" for rotation in noise.slow):
         return Counts.from_circuits(circuits, stayed.sum(axis=0), leaked=leaked)

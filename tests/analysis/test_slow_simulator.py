@@ -98,6 +98,29 @@ def test_shots_are_counted_with_their_leaks(drawn):
     assert (rows_of(counts).periods is None) == (drawn == "shot")
 
 
+@pytest.mark.parametrize("rotations", [[], [{"axis": "ZZ", "layer": 0.1}]], ids=["steady", "slow"])
+def test_leaks_have_their_column_whenever_they_can_be_detected(rotations):
+    circuits = sample_circuits(Experiment(protocol="standard", lengths=[1], sequences=2, shots=2, seed=1))
+
+    def columns(**keys):
+        return simulate(circuits, Noise(slow=rotations, **keys)).columns
+
+    assert not columns(layer={"leakage": 1e-6})["n_leaked"].any()
+    assert "n_leaked" not in columns(layer={"leakage": 0.5}, leaked="ones")
+    assert "n_leaked" not in columns(layer={"relaxation": 0.5})
+
+
+def test_as_slow_noise_vanishes_the_curves_become_those_of_the_steady_noise():
+    experiment = Experiment(repeats=[3], lengths=[1, 4, 16])
+    steady = {"layer": {"depolarizing": 0.04, "qubits": "q1"}}
+    expected = predict(experiment, Noise(**steady)).curves
+    found = predict(experiment, Noise(slow={"axis": "ZI", "gate": 1e-6}, **steady)).curves
+    for stage, curves in expected.items():
+        for label, curve in curves.items():
+            assert found[stage][label].values == pytest.approx(curve.values, abs=1e-9)
+            assert found[stage][label].stray == pytest.approx(curve.stray, abs=1e-9)
+
+
 @pytest.mark.parametrize(
     ("written", "keys", "message"),
     [
