@@ -3,8 +3,8 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ...core import InputError, read_yaml, refuse, suggest, validate
-from ...drivers.sim import RackModel, model_path, rack_of
+from ...core import InputError, refuse, suggest, validate
+from ...drivers.sim import RackModel, rack_of, read_model
 from ...drivers.sim.sample import SampleModel
 from ...drivers.station import address_of, instrument_entries, live_instrument, simulated_rack
 from ._derive import derive_model
@@ -48,30 +48,15 @@ def find_model(lab: ImitatedLab) -> tuple[RackModel, dict[str, str]]:
     cluster = lab.calibration.cluster
     if cluster:
         twins[twin_names[cluster.instrument]]["modules"] = cluster.modules
-    values = {
-        "real_time": given is not None and given.real_time,
-        "instruments": twins,
-        "sample": sample,
-    }
+    values: dict[str, Any] = {"instruments": twins, "sample": sample}
+    if given:
+        values |= {"real_time": given.real_time, "upload_rate": given.upload_rate}
     return validate(RackModel, values, lab.origin), twin_names
 
 
 def uses_derived_model(lab: ImitatedLab) -> bool:
     """Whether a dry run's spins are made to fit the calibration, for want of a model."""
     return _given_model(lab) is None
-
-
-def read_model_file(reference: str) -> RackModel:
-    """Read a model as every file of a user's is read, with readers that the simulator may not import.
-
-    Args:
-        reference: The name of a shipped model, or the path of a file.
-    """
-    try:
-        path = model_path(reference)
-    except FileNotFoundError as error:
-        raise InputError(str(error)) from None
-    return validate(RackModel, read_yaml(path), str(path))
 
 
 def _require_same_spins(lab: ImitatedLab, sample: SampleModel) -> None:
@@ -93,14 +78,14 @@ def _require_same_spins(lab: ImitatedLab, sample: SampleModel) -> None:
 def _given_model(lab: ImitatedLab) -> RackModel | None:
     """The model that the device names, or else that of the Station's own simulated rack, if it has one."""
     if lab.model_file is not None:
-        return read_model_file(lab.model_file)
+        return read_model(lab.model_file)
     name = lab.controller.pulse_generator.name
     instrument = live_instrument(lab.station, name)
     if instrument is not None:
         rack = rack_of(instrument)
         return rack.model if rack else None
     reference = simulated_rack(instrument_entries(lab.station)[name])
-    return None if reference is None else read_model_file(reference)
+    return None if reference is None else read_model(reference)
 
 
 def _derived_model(lab: ImitatedLab) -> SampleModel:

@@ -5,12 +5,12 @@ from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 from typing import Any
 
-from ...drivers.sim import RACKS, Rack, rack_of
+from ...drivers.sim import RACKS, Rack, rack_of, read_model
 from ...drivers.sim.sample import SimulatedSample
 from ...drivers.station import free_name
 from ._driver_limits import copy_limits
 from ._lab import ImitatedLab
-from ._models import find_model, read_model_file
+from ._models import find_model
 
 
 @contextmanager
@@ -25,8 +25,9 @@ def open_twins(lab: ImitatedLab) -> Generator[dict[str, Any]]:
         for instrument in lab.controller.instruments:
             name = instrument.name
             twins[name] = open_twin(rack, twin_names[name], instrument.adapter.twin_driver(), name)
+        with_outputs = lab.controller.output_instruments(lab.calibration)
         for name, twin in twins.items():
-            if name in lab.controller.output_instruments(lab.calibration):
+            if name in with_outputs:
                 copy_limits(lab.station, name, twin)
         yield twins
 
@@ -42,7 +43,7 @@ def open_twin(rack: Rack, twin_name: str, driver: type | None, name: str) -> Any
 def racks_ready(references: Iterable[str]) -> Generator[None]:
     """Build the racks that a Station's own entries select, for the time in which those entries are loaded.
 
-    PyVISA would otherwise read their model files itself, without the checks that a user's file gets.
+    A wrong model file is then refused before any driver opens, and not logged as a failed connection.
 
     Args:
         references: The ``X`` of each ``visalib: X@spinrb``.
@@ -50,7 +51,7 @@ def racks_ready(references: Iterable[str]) -> Generator[None]:
     racks = {}
     for reference in references:
         if reference not in RACKS:
-            racks[reference] = Rack(read_model_file(reference))
+            racks[reference] = Rack(read_model(reference))
     RACKS.update(racks)
     try:
         yield

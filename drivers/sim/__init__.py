@@ -11,7 +11,7 @@ them is in ``cables``.
 from ._alazar import SimulatedATS9360
 from ._cluster import SimulatedCluster
 from ._library import SimVisaLibrary, rack_of
-from ._model import RackModel, TwinModel, model_path, read_model
+from ._model import RackModel, TwinModel, read_model
 from ._rack import RACKS, Rack
 from ._server import serve
 
@@ -26,7 +26,6 @@ __all__ = [
     "SimulatedATS9360",
     "SimulatedCluster",
     "TwinModel",
-    "model_path",
     "rack_of",
     "read_model",
     "serve",

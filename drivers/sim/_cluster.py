@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from pyvisa.highlevel import open_visa_library
-
-from ._library import SimVisaLibrary
+from ._without_visa import RackHolder, find_twin
 from .twins import ClusterStandIn, ClusterTwin
 
 
-class SimulatedCluster(ClusterStandIn):
+class SimulatedCluster(RackHolder, ClusterStandIn):
     """Stands in for ``qblox_instruments.Cluster``, on a twin in a simulated rack.
 
     Args:
@@ -19,19 +17,6 @@ class SimulatedCluster(ClusterStandIn):
     """
 
     def __init__(self, name: str, address: str, visalib: str, **kwargs: Any) -> None:
-        library = open_visa_library(visalib) if visalib.endswith("@spinrb") else None
-        twin = library.twin_at(address) if isinstance(library, SimVisaLibrary) else None
-        if not isinstance(library, SimVisaLibrary) or not isinstance(twin, ClusterTwin):
-            raise ValueError(f"{visalib} has no Cluster at {address}. Give that twin's address in the model.")
+        library, twin = find_twin(address, visalib, ClusterTwin, "Cluster")
         super().__init__(name, twin, **kwargs)
-        # The session keeps the rack from being reset while this instrument is open.
-        self._library = library
-        self._session, _ = library.open(None, address)
-
-    def close(self) -> None:
-        # A driver that failed to open has no library.
-        library = getattr(self, "_library", None)
-        if library is not None:
-            library.close(self._session)
-            library.release()
-        super().close()
+        self._hold_rack(library, address)

@@ -14,7 +14,7 @@ from pyvisa_sim.sessions.session import Session
 from ._connection import TwinConnection
 from ._model import read_model
 from ._rack import RACKS, Rack
-from .twins import Ats9360Api, ClusterStandIn, ScpiTwin
+from .twins import Ats9360Api, ClusterStandIn, ScpiTwin, Twin
 
 
 class SimVisaLibrary(highlevel.SimVisaLibrary):
@@ -43,7 +43,7 @@ class SimVisaLibrary(highlevel.SimVisaLibrary):
         if not any(isinstance(session, Session) for session in self.sessions.values()):
             self._rack = None
 
-    def twin_at(self, address: str) -> Any:
+    def twin_at(self, address: str) -> Twin:
         """Return the twin at an address. pyvisa-sim itself would open a wrong one in silence."""
         for name, known in self.rack.addresses.items():
             if known == rname.to_canonical_name(address):

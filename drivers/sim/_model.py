@@ -1,14 +1,12 @@
 """The model file: which twin sits at which address, and the sample that they are wired to."""
 
-import codecs
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 from pyvisa.rname import to_canonical_name
-from ruamel.yaml import YAML, YAMLError
 
-from ...core import StoredFormat
+from ...core import InputError, StoredFormat, read_yaml, validate
 from ..link import UPLOAD_BYTES_PER_SECOND
 from .sample import SampleModel
 from .twins import TWINS, AwgTwin, DigitizerTwin
@@ -104,59 +102,22 @@ class RackModel(BaseModel):
         return self
 
 
-def model_path(reference: str) -> Path:
-    """Find a model file.
+def read_model(reference: str) -> RackModel:
+    """Read a model file.
 
     Args:
         reference: The ``X`` of ``X@spinrb``. With a YAML suffix it is a path, and otherwise the name of a
             shipped model.
 
     Raises:
-        FileNotFoundError: There is no such file.
+        InputError: There is no such file, or it is not a valid model.
     """
     path = Path(reference)
     is_yaml = path.suffix.lower() in (".yaml", ".yml")
     path = path.expanduser() if is_yaml else _SHIPPED_MODELS / f"{reference}.yaml"
     if not path.is_file():
-        raise FileNotFoundError(
+        raise InputError(
             f"{reference}: there is no model file {path}. Give a path that ends in .yaml, "
             "or the bare name of a shipped model."
         )
-    return path
-
-
-def read_model(reference: str) -> RackModel:
-    """Read a model file. PyVISA comes here when plain QCoDeS opens an instrument.
-
-    Args:
-        reference: The ``X`` of ``X@spinrb``, as for ``model_path``.
-
-    Raises:
-        FileNotFoundError: There is no such file.
-        ValueError: The file is not a valid model.
-    """
-    path = model_path(reference)
-    text = _decode(path.read_bytes())
-    try:
-        values = YAML(typ="safe", pure=True).load(text)
-        return RackModel.model_validate(values)
-    except YAMLError as error:
-        problems = str(error)
-    except ValidationError as error:
-        problems = _describe(error)
-    raise ValueError(f"{path}: this is not a valid model of a rack: {problems}.")
-
-
-def _decode(data: bytes) -> str:
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Keys and numbers are ASCII, so a wrong guess at a code page spoils only comments.
-    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
-    return text.replace("\N{NO-BREAK SPACE}", " ")
-
-
-def _describe(error: ValidationError) -> str:
-    problems = []
-    for problem in error.errors():
-        field = ".".join(str(key) for key in problem["loc"])
-        problems.append(f"{field or 'the file'}: {problem['msg']}")
-    return "; ".join(problems)
+    return validate(RackModel, read_yaml(path), str(path))

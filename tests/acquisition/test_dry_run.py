@@ -184,6 +184,13 @@ def test_a_wrong_model_file_is_refused(tmp_path, old, new, message):
         fidelity(lab_with_model(tmp_path, lambda text: text.replace(old, new)))
 
 
+def test_a_dry_run_keeps_the_models_upload_rate_and_real_time(tmp_path):
+    station = lab_with_model(tmp_path, lambda text: f"real_time: true\nupload_rate: 5e7\n{text}")
+    with resolve_station(station).open(dry_run=True) as opened:
+        clock = rack_of(opened.controller.pulse_generator.instrument).clock
+    assert (clock.real_time, clock.upload_rate) == (True, 5e7)
+
+
 def test_a_models_version_may_be_saved_as_a_decimal(tmp_path):
     station = lab_with_model(tmp_path, lambda text: text.replace("\nsample:", "format: 1.0\nsample:"))
     assert find_model(resolve_station(station))[0].format == 1

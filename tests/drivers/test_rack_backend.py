@@ -3,6 +3,7 @@
 import json
 import socket
 import time
+from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -12,8 +13,10 @@ from qcodes.instrument_drivers.rohde_schwarz import RohdeSchwarzSGS100A
 from qcodes.station import Station
 from racks import ADAPTERS, bench, rack_model, set_up, staircase, take
 
-from spinrb.drivers.sim import Rack, RackModel, model_path, rack_of, read_model
+from spinrb.core import InputError
+from spinrb.drivers.sim import Rack, RackModel, SimulatedATS9360, SimulatedCluster, rack_of, read_model
 from spinrb.drivers.sim.cables import _clock
+from spinrb.station_configs import station_copy
 
 ADDRESSES = {
     name: f"TCPIP0::192.0.2.{n}::inst0::INSTR" for n, name in enumerate(("awg", "mw", "digitizer"), 1)
@@ -60,9 +63,33 @@ def test_an_address_may_be_short_but_not_wrong(visalib):
         RohdeSchwarzSGS100A("wrong_address", "TCPIP0::192.0.2.9::INSTR", visalib=visalib)
 
 
+@pytest.mark.parametrize(("driver", "twin"), [(SimulatedATS9360, "ATS9360"), (SimulatedCluster, "Cluster")])
+def test_a_model_that_is_mended_after_a_refusal_is_read_anew(tmp_path, driver, twin):
+    path = tmp_path / "rack.yaml"
+    values = model_values()
+    path.write_text(json.dumps(values), encoding="utf-8")
+    # A notebook keeps the last error, and with it the VISA library.
+    with pytest.raises(ValueError, match=f"has no {twin} at") as _kept:
+        driver("refused", ADDRESSES["digitizer"], f"{path}@spinrb")
+
+    values["instruments"]["digitizer"]["twin"] = twin
+    if twin == "Cluster":
+        del values["instruments"]["awg"]
+    path.write_text(json.dumps(values), encoding="utf-8")
+    driver("mended", ADDRESSES["digitizer"], f"{path}@spinrb").close()
+
+
+def test_plain_qcodes_reads_a_model_as_spinrb_does(tmp_path):
+    typed = station_copy("default")["default-model.yaml"].replace("-2e6", "\N{MINUS SIGN}2e6")
+    path = tmp_path / "rack.yaml"
+    path.write_text(typed.replace("\n  ", "\n\t"), encoding="utf-16-le")
+    with closing(RohdeSchwarzSGS100A("typed_model", ADDRESSES["mw"], visalib=f"{path}@spinrb")) as source:
+        assert rack_of(source).model == read_model("default-model")
+
+
 def test_a_bare_name_is_a_shipped_model_and_a_missing_one_is_named():
-    assert model_path("default-model").parts[-2:] == ("station_configs", "default-model.yaml")
-    with pytest.raises(FileNotFoundError, match="there is no model file"):
+    assert read_model("default-model").instruments["awg"].twin == "AWG5014C"
+    with pytest.raises(InputError, match="there is no model file"):
         RohdeSchwarzSGS100A("no_model", ADDRESSES["mw"], visalib="nothing@spinrb")
 
 
@@ -88,10 +115,10 @@ def test_a_model_file_is_read_however_it_was_saved(tmp_path, encoding):
     path.write_text(f"# 20 µs\r\n{json.dumps(model_values() | {'format': '1'})}", encoding=encoding)
     assert read_model(str(path)) == RackModel.model_validate(model_values())
     path.write_text("sample: [", encoding=encoding)
-    with pytest.raises(ValueError, match=r"rack\.YML: this is not a valid model"):
+    with pytest.raises(InputError, match=r"rack\.YML, line 1: this is not valid YAML"):
         read_model(str(path))
     path.write_text(json.dumps(model_values() | {"realtime": True}), encoding=encoding)
-    with pytest.raises(ValueError, match="rack: realtime: Extra inputs"):
+    with pytest.raises(InputError, match=r"rack\.YML: unknown key 'realtime'"):
         read_model(str(path))
 
 
