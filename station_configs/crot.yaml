@@ -58,7 +58,7 @@ instruments:
           frequency: 11.993e9
           amplitude: 0.2092809  # of a pi/2 pulse, in volts at the source's I and Q inputs
           duration: 100e-9
-          cz_phase: 0.265933   # the Z rotation that follows the CROT
+          cz_phase: 0.265933    # the Z rotation that follows the CROT
           crosstalk_phase: -0.03053124
         q2:                     # the target
           source: microwaves

@@ -56,9 +56,9 @@ instruments:
         q1:
           source: microwaves
           frequency: 12.1e9
-          amplitude: 0.191443  # of a pi/2 pulse, in volts at the source's I and Q inputs
+          amplitude: 0.191443   # of a pi/2 pulse, in volts at the source's I and Q inputs
           duration: 50e-9
-          cz_phase: 1.229022   # in one half of the exchange
+          cz_phase: 1.229022    # in one half of the exchange
           crosstalk_phase: -0.02038747
         q2:
           source: microwaves

@@ -35,12 +35,14 @@ def true_fidelity(circuits: Circuits, compiled: CompiledPulses, pulse_generator:
         return None
     if len(compiled.calibration.qubits) > 2:
         return None
+
     # The gate is uploaded to a second rack, so that the run's own keeps its state, clock and faults.
     with Rack(rack.model) as second_rack:
         twin_name = next(name for name, twin in second_rack.twins.items() if isinstance(twin, AwgTwin))
         probe = open_twin(second_rack, twin_name, pulse_generator.twin_driver(), "gate_probe")
         window = compiled.load_gate(circuits.gate_block, probe)
         playback = second_rack.playback()
+
     tones = {name: replace(tone, on=True) for name, tone in rack.tones().items()}
     sample = rack.model.sample
     spins = _spin_names(sample, compiled.calibration)

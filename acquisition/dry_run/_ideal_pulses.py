@@ -92,7 +92,7 @@ class IdealPulses:
 
         unitary = self._propagator(pair.qubits, potentials, centred)
         kept = unitary.diagonal()[:2]
-        flipped = np.diag(unitary[2:, :1:-1])
+        flipped = np.array([unitary[0b10, 0b11], unitary[0b11, 0b10]])
         return np.append(kept, 1j * flipped)
 
     def crot_frequency(self, pair: PairSettings) -> float:

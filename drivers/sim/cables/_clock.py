@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...link import UPLOAD_BYTES_PER_SECOND, transfer_time
+from ...link import transfer_time
 
 
 class Pass:
@@ -42,11 +42,11 @@ class Clock:
     Attributes:
         real_time: Whether passes and transfers really take their time.
         upload_rate: The bytes that the AWG takes and loads in a second.
-        transfer: Spent on links while the AWG was not playing, as ``transfer_time`` estimates it.
+        transfer: Spent on links while the AWG was not playing.
         computing: Wall time that the simulator itself took while the AWG was not playing.
     """
 
-    def __init__(self, real_time: bool = False, upload_rate: float = UPLOAD_BYTES_PER_SECOND) -> None:
+    def __init__(self, real_time: bool, upload_rate: float) -> None:
         self.real_time = real_time
         self.upload_rate = upload_rate
         self.transfer = 0.0
@@ -71,7 +71,7 @@ class Clock:
         return self._pass
 
     def carry(self, *, messages: int = 0, size: int = 0, upload: int = 0) -> None:
-        """Spend the time that a link takes. The arguments are those of ``transfer_time``."""
+        """Spend the time that ``transfer_time`` gives a link, but for uploads at this rack's own rate."""
         seconds = transfer_time(messages=messages, size=size) + upload / self.upload_rate
         if not self._pass.running:
             self.transfer += seconds

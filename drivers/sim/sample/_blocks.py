@@ -119,7 +119,7 @@ class _Zones:
         return np.linalg.norm(offsets, axis=2) <= self._radii
 
     def are_at_rest(self, potentials: Floats) -> Flags:
-        """Say whether potentials of shape (gates, blocks) are within any zone's radius of zero."""
+        """Say whether potentials of shape (gates, blocks) are nearer to zero than the least radius."""
         return np.linalg.norm(potentials, axis=0) <= self._radii.min()
 
 

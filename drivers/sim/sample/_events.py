@@ -40,7 +40,8 @@ class SpinEvent(IntEnum):
     READ_SECOND = 9
     READ_PARITY = 10
 
-    # This leaves the state alone. It marks a place where the blocks leave the order of their indices.
+    # This leaves the state alone. It marks a place where the blocks leave the order of their indices,
+    # or a read of other spins than these two.
     NOTHING = 11
 
 

@@ -103,7 +103,7 @@ def matrix_powers(unitaries: Complexes, exponents: Indices) -> Complexes:
     powers = np.tile(identity, (len(unitaries), 1, 1))
     bits = int(exponents.max()).bit_length()
     for bit in range(bits):
-        has_bit = (exponents >> bit) & 1 == 1
+        has_bit = (exponents >> bit) % 2 == 1
         powers[has_bit] = unitaries[has_bit] @ powers[has_bit]
         unitaries = unitaries @ unitaries
     return powers

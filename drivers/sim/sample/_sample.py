@@ -110,19 +110,22 @@ class _SolvedPass:
         wiring = SampleWiring(model, steps, tones)
         spans, order = distinct_blocks(model, steps, wiring)
         leading, *others = choose_duos(model, tones, wiring, spans, 1 / rate)
-        solved = [(leading, solve_blocks(model, leading, tones, wiring, spans, rate))]
-        self._timeline = find_timeline(model, solved[0][1], order)
+        leading_blocks = solve_blocks(model, leading, tones, wiring, spans, rate)
+        # The potentials are the same for all duos, so the blocks of any one give the timeline.
+        self._timeline = find_timeline(model, leading_blocks, order)
 
         # Spins that this pass never reads can have no effect on it.
+        solved = [(leading, leading_blocks)]
         spins_read = self._timeline.spins_read
         for duo in others:
             if spins_read.intersection(duo.names):
                 solved.append((duo, solve_blocks(model, duo, tones, wiring, spans, rate)))
 
+        error = model.preparation.error
         self._duos = []
         for duo, blocks in solved:
-            warmed = with_heating(model.heating, duo, blocks, order)
-            self._duos.append(Trajectories(duo, model.preparation.error, *warmed, self._timeline))
+            warmed_blocks, warmed_order = with_heating(model.heating, duo, blocks, order)
+            self._duos.append(Trajectories(duo, error, warmed_blocks, warmed_order, self._timeline))
 
     def is_for(self, playback: Playback, tones: Mapping[str, Tone]) -> bool:
         return playback is self._playback and tones == self._tones

@@ -2,7 +2,8 @@
 
 A twin takes the commands of the real instrument, and is written apart from the adapter that sends them.
 It has one of three roles in its rack: ``AwgTwin``, ``SourceTwin`` or ``DigitizerTwin``.
-A Qblox Cluster has two. All but it and the ATS9360 are also a ``ScpiTwin``.
+A Qblox Cluster is both an AWG and a digitizer. Every twin is also a ``ScpiTwin``, except for the Cluster
+and the ATS9360.
 A new twin needs its own module and a row in ``TWINS``.
 """
 

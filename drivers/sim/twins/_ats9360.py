@@ -164,7 +164,7 @@ class Ats9360Twin(DigitizerTwin):
     def _start(self) -> None:
         has_clock = "AlazarSetCaptureClock" in self._calls
         _require(self._posted and has_clock, _FAILED, "AlazarStartCapture")
-        *_, record_count, _ = self._calls["AlazarBeforeAsyncRead"]
+        *_, record_count, _flags = self._calls["AlazarBeforeAsyncRead"]
         self._memory = RecordMemory(record_count)
 
     def _abort(self) -> None:

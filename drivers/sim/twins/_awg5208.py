@@ -103,7 +103,8 @@ class Awg5208Twin(TektronixTwin):
 
     def convert(self, channel: int, samples: StoredWaveform) -> tuple[NDArray[np.float32], NDArray[np.uint8]]:
         bits = self[f"SOUR{channel}:DAC:RES"]
-        peak_to_peak = self[f"SOUR{channel}:VOLT"] * _MEAN_SHARE[self[f"SOUR{channel}:DMOD"]]
+        dac_mode = self[f"SOUR{channel}:DMOD"]
+        peak_to_peak = self[f"SOUR{channel}:VOLT"] * _MEAN_SHARE[dac_mode]
         offset = self[f"SOUR{channel}:VOLT:OFFS"]
 
         highest_code = np.float32(2 ** (bits - 1) - 1)

@@ -9,7 +9,7 @@ from ..cables import Pass, Playback, Response, Tone
 from ._qblox_inputs import integrate
 from ._qblox_outputs import ClusterOutputs
 from ._qblox_processor import Levels, SequencerFault
-from ._qblox_sequencer import NANOSECOND, TwinSequencer
+from ._qblox_sequencer import NANOSECOND, TwinSequencer, connector_number
 from ._qblox_stand_in import ClusterStandIn
 from ._twin import AwgTwin, Bay, DigitizerTwin
 
@@ -71,7 +71,9 @@ class ClusterTwin(AwgTwin, DigitizerTwin):
                 continue
             for connector in (0, 1):
                 out = f"out{connector}"
-                tones[10 * slot + 2 * connector + 1] = Tone(
+                # Each connector has a mixer, whose I and Q count as two outputs.
+                i_channel = connector_number(slot, 2 * connector)
+                tones[i_channel] = Tone(
                     frequency=settings[f"{out}_lo_freq"],
                     power=-settings[f"{out}_att"],
                     on=settings[f"{out}_lo_en"],
@@ -109,7 +111,7 @@ class ClusterTwin(AwgTwin, DigitizerTwin):
 
     def playback(self) -> Playback:
         if self._playback is None:
-            players = [each for each in self._in_step() if each[1].kind != "QRM"]
+            players = [(slot, each) for slot, each in self._in_step() if each.kind != "QRM"]
             self._refuse_filters(players)
             self._playback = ClusterOutputs(players, self.modules).playback()
         return self._playback
@@ -157,7 +159,7 @@ class ClusterTwin(AwgTwin, DigitizerTwin):
     def measure(
         self, triggers: NDArray[np.float64], response: Response
     ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Give each record's start in place of its end, by which ``store`` finds its bin."""
+        """In place of each record's end, give its start in nanoseconds, by which ``store`` finds its bin."""
         times = set(np.rint(triggers / NANOSECOND).astype(int).tolist())
         starts, means = [], [np.zeros((0, 2))]
         for slot, sequencer in self._in_step():

@@ -56,7 +56,8 @@ def assemble(text: str, instruction_set: int) -> list[Instruction]:
     addresses: dict[str, int] = {}
     lines = []
     for line in text.splitlines():
-        label, _, code = line.partition("#")[0].rpartition(":")
+        without_comment, _, _ = line.partition("#")
+        label, _, code = without_comment.rpartition(":")
         if label:
             addresses[label.strip()] = len(lines)
         if code.strip():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..cables import Response
 from ._qblox_processor import Acquisition, SequencerFault
-from ._qblox_sequencer import NANOSECOND, TwinSequencer
+from ._qblox_sequencer import NANOSECOND, TwinSequencer, connector_number
 
 _INPUT_VOLTS = 0.5
 _POINTS_PER_PERIOD = 4
@@ -27,7 +27,7 @@ def integrate(
 
     Args:
         sequencer: Has the inputs, the length of a record and the oscillator.
-        slot: That of its module. An input's number is ten times that, plus its own from 1.
+        slot: That of its module.
         module: Its module's settings, which have the gains.
         acquisitions: The records to take.
         response: Gives the sensor's volts.
@@ -42,7 +42,7 @@ def integrate(
         connection = settings[f"connect_acq_{path}"]
         if connection == "off":
             continue
-        number = 10 * slot + int(connection[-1]) + 1
+        number = connector_number(slot, int(connection.removeprefix("in")))
         per_volt = 10 ** (module[f"{connection}_gain"] / 20) / _INPUT_VOLTS
         means += axis * per_volt * _mean_volts(response, number, starts, seconds, frequency)
 

@@ -8,20 +8,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..cables import Output, Playback
 from ._qblox_processor import Phrase, SequencerFault
-from ._qblox_sequencer import DAC_STEPS, NANOSECOND, TwinSequencer
+from ._qblox_sequencer import DAC_STEPS, NANOSECOND, TwinSequencer, connector_number
 
 _SHORTEST_HOLD = 1000
 _QCM_VOLTS = 2.5
 
-_Row = tuple[dict[int, NDArray[np.float32]], dict[int, NDArray[np.uint8]], int]
-"""Volts by channel, markers by slot, and how often they are repeated."""
+
+class _Row(NamedTuple):
+    """A step of the pass: the volts and the markers by channel, and how often they are repeated."""
+
+    volts: dict[int, NDArray[np.float32]]
+    markers: dict[int, NDArray[np.uint8]]
+    repeats: int
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class _Events:
 
 
 class ClusterOutputs:
-    """The outputs of some QCMs. A channel's number is ten times its slot, plus its own from 1.
+    """The outputs of some QCMs.
 
     Args:
         players: The sequencers that run, each after its slot.
@@ -63,11 +68,11 @@ class ClusterOutputs:
 
         steps = np.array(order, np.intp)
         outputs = {}
-        for channel in rows[0][0]:
-            volts = tuple(row[0][channel] for row in rows)
-            markers = tuple(row[1][channel // 10] for row in rows)
+        for channel in rows[0].volts:
+            volts = tuple(row.volts[channel] for row in rows)
+            markers = tuple(row.markers[channel] for row in rows)
             outputs[channel] = Output(volts, markers, steps)
-        repeats = np.array([row[2] for row in rows], np.int64)
+        repeats = np.array([row.repeats for row in rows], np.int64)
         return Playback(round(1 / NANOSECOND), outputs, repeats[steps])
 
     def _stretches(self) -> Iterator[tuple[tuple[Phrase, ...], ...]]:
@@ -119,14 +124,16 @@ class ClusterOutputs:
             for path, output in sequencer.routes:
                 codes[slot][output] += np.imag(paths) if path else np.real(paths)
 
-        volts = {}
+        row = _Row(volts={}, markers={}, repeats=repeats)
         for slot, by_output in codes.items():
             if np.abs(by_output).max() > DAC_STEPS:
                 raise SequencerFault("OUTPUT_OVERFLOW")
             for output, own_codes in enumerate(by_output.round()):
                 own_volts = self._volts(slot, output, own_codes / DAC_STEPS, markers[slot])
-                volts[10 * slot + output + 1] = own_volts.astype(np.float32)
-        return volts, markers, repeats
+                channel = connector_number(slot, output)
+                row.volts[channel] = own_volts.astype(np.float32)
+                row.markers[channel] = markers[slot]
+        return row
 
     def _volts(
         self, slot: int, output: int, fractions: NDArray[np.float64], markers: NDArray[np.uint8]

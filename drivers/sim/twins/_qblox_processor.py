@@ -117,8 +117,9 @@ class Processor:
 
         name, arguments, _ = self._program[address]
         counter = arguments[0] if name == "loop" else self._last_written
-        # In the second instruction set the counter has been lowered already.
-        passes = self._registers[counter] + (name == "jnz")
+        passes = self._registers[counter]
+        if name == "jnz":
+            passes += 1  # The counter has been lowered already, which ``loop`` does itself.
         bins_per_pass = 0
         if passes > 1:
             self._run_until(arguments[-1], pass_loop)
@@ -196,7 +197,7 @@ def _follow(program: list[Instruction], start: int, levels: Levels) -> Phrase:
     """Follow a phrase. Settings are latched, and take effect at the next timed instruction but a wait."""
     latched = Update(0, levels, reset_at=None, phase=0.0, waveforms=())
     phrase = Phrase([latched], next_address=start)
-    is_reset = is_waiting = False
+    is_reset = has_pending_setting = False
     for address in range(start, len(program)):
         name, arguments, has_label = program[address]
         if name not in SIGNALS or (has_label and address > start):
@@ -206,7 +207,7 @@ def _follow(program: list[Instruction], start: int, levels: Levels) -> Phrase:
             is_reset = True
         elif name.startswith("set_"):
             latched = _latch(latched, name, arguments)
-            is_waiting = True
+            has_pending_setting = True
         elif name.startswith("wait"):
             phrase.duration += arguments[-1]
         else:
@@ -217,8 +218,8 @@ def _follow(program: list[Instruction], start: int, levels: Levels) -> Phrase:
             if name == "acquire":
                 phrase.acquisitions.append((latched, arguments[1]))
             phrase.duration += arguments[-1]
-            is_reset = is_waiting = False
-    if is_reset or is_waiting:
+            is_reset = has_pending_setting = False
+    if is_reset or has_pending_setting:
         raise SequencerFault("NOT_SIMULATED_SETTING_ACROSS_JUMP")
     return phrase
 

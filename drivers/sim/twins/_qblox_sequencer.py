@@ -16,7 +16,8 @@ NANOSECOND = 1e-9
 _WAVEFORM_SAMPLES = 16_384
 _BINS = 65_536
 
-ONLY_SIMULATED = {
+# Settings of which the twin knows one value. With any other, a sequencer stops with a flag.
+_ONLY_SIMULATED = {
     "nco_freq_cal_type_default": "off",
     "nco_phase_offs": 0.0,
     "nco_prop_delay_comp_en": False,
@@ -31,7 +32,15 @@ ONLY_SIMULATED = {
     "offset_awg_path0": 0.0,
     "offset_awg_path1": 0.0,
 }
-"""Settings of which the twin knows one value. With any other, a sequencer stops with a flag."""
+
+
+def connector_number(slot: int, index: int) -> int:
+    """Give the number by which a model knows a module's output or input, whose ``index`` counts from 0.
+
+    >>> connector_number(slot=2, index=0)
+    21
+    """
+    return 10 * slot + index + 1
 
 
 class TwinSequencer:
@@ -51,7 +60,7 @@ class TwinSequencer:
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
-        self.settings: dict[str, Any] = dict(ONLY_SIMULATED)
+        self.settings: dict[str, Any] = dict(_ONLY_SIMULATED)
         self.settings.update(sync_en=False, mod_en_awg=False, nco_freq=0.0)
         self.settings.update(marker_ovr_en=False, marker_ovr_value=0)
         paths = {"QCM": "IQIQ", "QRM": "IQ", "QCM-RF": ("IQ", "IQ")}[kind]
@@ -110,7 +119,7 @@ class TwinSequencer:
     @property
     def performance(self) -> Performance:
         """What its program does. It raises a ``SequencerFault`` if that cannot be played."""
-        for name, value in ONLY_SIMULATED.items():
+        for name, value in _ONLY_SIMULATED.items():
             if self.settings[name] != value:
                 raise SequencerFault(f"NOT_SIMULATED_{name.upper()}")
         if self._performance is None:
