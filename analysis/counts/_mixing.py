@@ -109,7 +109,7 @@ def find_subject(cells: Cells) -> dict[str, str]:
     subject = {}
     for name in SUBJECTS:
         if name in cells.own:
-            texts = {text for text in cells.own[name].names if not is_no_value(text)}
+            texts = {text.strip() for text in cells.own[name].names if not is_no_value(text)}
             if len(texts) == 1:
                 subject[name] = texts.pop()
     return subject

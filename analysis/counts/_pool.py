@@ -25,7 +25,7 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
     _check_alike(parts, names)
 
     # One seed draws the same sequences again, and these are no new evidence of their scatter.
-    runs = [part.seed or f"#{number}" for number, part in enumerate(parts, start=1)]
+    runs = _name_runs(parts)
     is_one_draw = len(set(runs)) == 1
     sequences = [part.sequence for part in parts]
     if not is_one_draw:
@@ -60,7 +60,18 @@ def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:
         seed=first.seed if is_one_draw else None,
         notes=tuple(dict.fromkeys(notes)),
         doubts=tuple(dict.fromkeys(doubts)),
+        subject=_common_subject(parts),
     )
+
+
+def _name_runs(parts: Sequence[Rows]) -> list[str]:
+    """Name each table by its seed, or else by its number. Only tables of one seed get the same name."""
+    seeds = {part.seed for part in parts}
+    runs = []
+    for number, part in enumerate(parts, start=1):
+        without_seed = f"table{number}" if str(number) in seeds else str(number)
+        runs.append(part.seed or without_seed)
+    return runs
 
 
 def _check_alike(parts: Sequence[Rows], names: Sequence[str]) -> None:
@@ -76,7 +87,7 @@ def _check_alike(parts: Sequence[Rows], names: Sequence[str]) -> None:
 
 
 def _note_on_pooling(runs: list[str]) -> str:
-    """Say how the sequences were counted, from the seed or else the number of each run."""
+    """Say how the sequences were counted, from the name of each run."""
     count = len(runs)
     if len(set(runs)) == count:
         return pooling_note(count)
@@ -124,9 +135,25 @@ def _common_protocol(parts: Sequence[Rows], names: Sequence[str], stage: np.ndar
     return protocol
 
 
-def _check_subjects(parts: Sequence[Rows]) -> Iterator[str]:
+def _subject_texts(parts: Sequence[Rows], name: str) -> list[str]:
+    """The different things that the tables say under a heading such as ``qubit``."""
+    return sorted({part.subject[name] for part in parts if name in part.subject})
+
+
+def _common_subject(parts: Sequence[Rows]) -> dict[str, str]:
+    """What the tables say of what was measured, as far as they agree."""
+    subject = {}
     for name in SUBJECTS:
-        texts = sorted({part.subject[name] for part in parts if name in part.subject})
+        texts = _subject_texts(parts, name)
+        if len(texts) == 1:
+            subject[name] = texts[0]
+    return subject
+
+
+def _check_subjects(parts: Sequence[Rows]) -> Iterator[str]:
+    """Warn of each heading under which the tables name different gates, qubits or samples."""
+    for name in SUBJECTS:
+        texts = _subject_texts(parts, name)
         if len(texts) > 1:
             yield (
                 f"The pooled tables differ in {name} ({', '.join(texts)}), and the result is a mixture. "
@@ -135,7 +162,7 @@ def _check_subjects(parts: Sequence[Rows]) -> Iterator[str]:
 
 
 def _with_prefix(labels: Labels, run: str) -> Labels:
-    return labels.renamed(f"{run.removeprefix('#')}:{name}" for name in labels.names)
+    return labels.renamed(f"{run}:{name}" for name in labels.names)
 
 
 def _join(columns: list[np.ndarray | None]) -> np.ndarray | None:

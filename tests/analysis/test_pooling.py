@@ -93,3 +93,20 @@ def test_what_does_not_belong_together_is_not_pooled():
 
     qubits = [Counts.from_table(survival_table(seed).assign(qubit=f"q{seed}")) for seed in (1, 2)]
     assert "mixed-rows" in analyze(Counts.pool(qubits)).warning_codes
+
+
+@pytest.mark.parametrize("seeds", [[1], [1, 2], [3, 1]])
+def test_a_table_without_a_seed_shares_no_sequences_with_a_run_of_a_small_seed(seeds):
+    foreign = Counts.from_table(pd.DataFrame(simulated(7).columns).drop(columns="spinrb_seed"))
+    pooled = Counts.pool([foreign, *map(simulated, seeds)])
+    assert sequences(pooled) == 5 + 5 * len(seeds)
+
+
+def test_pooled_counts_still_know_their_qubit():
+    first, second, other = (
+        Counts.from_table(survival_table(seed).assign(qubit=qubit))
+        for seed, qubit in enumerate(["q1", " q1 ", "q2"])
+    )
+    of_one_qubit = Counts.pool([first, second])
+    assert "mixed-rows" not in analyze(of_one_qubit).warning_codes
+    assert "mixed-rows" in analyze(Counts.pool([of_one_qubit, other])).warning_codes
