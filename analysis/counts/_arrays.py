@@ -103,6 +103,10 @@ def as_counts(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
         values: Its value.
         shape: The shape that it must have.
     """
+    if np.ma.is_masked(values):
+        raise InputError(
+            f"{name} has masked entries. Fill them in. A circuit that is to be left out has zeros."
+        )
     array = _as_array(name, values)
     if array.shape != shape:
         raise InputError(
@@ -132,6 +136,11 @@ def _count_rows(arrays: dict[str, np.ndarray]) -> int:
 
 
 def _as_array(name: str, values: ArrayLike) -> np.ndarray:
+    """Make a plain array. An entry that was masked is missing, whatever lies under the mask."""
+    if np.ma.is_masked(values):
+        array = np.array(values, object)
+        array[np.ma.getmaskarray(values)] = None
+        return array
     try:
         return np.asarray(values)
     except ValueError:

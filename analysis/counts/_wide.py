@@ -27,7 +27,8 @@ def lengthen(cells: Cells) -> Cells:
 
     size = len(cells)
     values = join_labels([cells.own[name] for name in spread])
-    names = tuple(_label(heading, across) for heading in spread.values())
+    headings = list(spread.values())
+    names = tuple(headings if across == "sequence" else _lengths_in(headings))
     numbers = np.arange(len(names))
     labels = Labels(names, np.repeat(numbers, size))
 
@@ -68,11 +69,18 @@ def _numbered_columns(cells: Cells) -> dict[str, str]:
     return {name: name for name in cells.own if pattern.fullmatch(name)}
 
 
-def _label(heading: str, across: str) -> str:
-    """A sequence is named by its whole heading, and a length by the number at its end."""
-    if across == "sequence":
-        return heading
-    return re.sub(r"^\D+", "", heading)
+def _lengths_in(headings: list[str]) -> list[str]:
+    """Take the number at the end of each heading. What they all start with is a name, even if it has digits.
+
+    >>> _lengths_in(["q1_100", "q1_128"])
+    ['100', '128']
+    """
+    shared_start = headings[0]
+    while not all(heading.startswith(shared_start) for heading in headings):
+        shared_start = shared_start[:-1]
+    shared_name = shared_start.rstrip("0123456789.,")
+    endings = [heading.removeprefix(shared_name) for heading in headings]
+    return [re.sub(r"^\D+", "", ending) for ending in endings]
 
 
 def _without_gaps(cells: Cells, values: Labels) -> Cells:

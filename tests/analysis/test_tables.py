@@ -234,3 +234,29 @@ def test_a_table_that_states_no_protocol_may_repeat_the_gate():
     experiment = Experiment(lengths=[1, 4], sequences=2, repeats=[2], seed=1)
     table = pd.DataFrame(simulate(sample_circuits(experiment), Noise()).columns)
     assert "interleaved-2" in analyzed(table.drop(columns="spinrb_protocol")).stages
+
+
+@pytest.mark.parametrize(
+    ("headings", "pattern", "lengths"),
+    [
+        ("q1_100,q1_200", "q1_*", [100, 200]),
+        ("q1 m=8,q1 m=128", "q1*", [8, 128]),
+        ("m_1_000,m_2_000", "m*", [1000, 2000]),
+        ("depth 10,depth 100", "depth*", [10, 100]),
+    ],
+)
+def test_a_digit_in_the_name_of_wide_columns_is_no_part_of_their_lengths(read, headings, pattern, lengths):
+    counts = read(f"sequence,{headings}\n0,0.9,0.8\n", columns={"probability": pattern})
+    assert counts.columns["length"].tolist() == lengths
+
+
+def test_a_masked_value_is_an_empty_cell():
+    survived = np.ma.array([90, 3, 70], mask=[False, True, False])
+    table = {"length": [1, 2, 4], "probability": survived / 100, "shots": 100}
+    assert Counts.from_table(table).shots.tolist() == [100, 0, 100]
+    with pytest.raises(ValueError, match="row 1: survived is empty"):
+        Counts.from_table({"length": [1, 2, 4], "survived": survived, "shots": 100})
+
+    circuits = sample_circuits(Experiment(protocol="standard", qubits=1, lengths=[1, 2], sequences=1))
+    with pytest.raises(ValueError, match="outcomes has masked entries"):
+        Counts.from_circuits(circuits, np.ma.masked_less([[90, 10], [3, 97]], 5))
