@@ -10,7 +10,13 @@ from ._columns import BATCH
 from ._numbers import read_number
 
 _TIME = re.compile(r"\d:\d\d|\d\d([./-])\d\d\1\d\d")  # 23:00 or 23-00-00
-_AFTERNOON = re.compile(r":\d\d ?PM$")
+_AFTERNOON = re.compile(r":\d\d ?P\.?M\b")
+_JUST_AFTER_MIDNIGHT = re.compile(r"(?<![:\d])12(:\d\d)+ ?A\.?M\b")
+_DATE_AFTER_TIME = re.compile(r"\d\d?:\d\d\S* (?P<date>.+)")
+_MONTH = re.compile(
+    r"(?<![A-Z])(JAN(UARY)?|FEB(RUARY)?|MAR(CH)?|APR(IL)?|MAY|JUNE?|JULY?|AUG(UST)?|SEP(TEMBER)?|OCT(OBER)?"
+    r"|NOV(EMBER)?|DEC(EMBER)?)(?![A-Z])"
+)
 _WHOLE_DATE = re.compile(r"\d{4}[./-]\d\d?[./-]\d|\d{8}|\d[./-]\d\d?[./-]\d{4}")  # with a year of four digits
 _YEAR_LAST = re.compile(r"(\d\d?)[./-](\d\d?)[./-](\d{4})")
 
@@ -49,8 +55,18 @@ def _sort_key(label: str) -> tuple[str, ...]:
 
 def _may_not_sort(labels: list[str]) -> bool:
     """Tell whether labels, in capitals, are times whose order as text may not be their order in time."""
-    # 1:00 PM would precede 11:00 AM.
-    if any(map(_AFTERNOON.search, labels)):
+    # 1:00 PM would precede 11:00 AM, and 1:00 AM would precede 12:30 AM.
+    if any(_AFTERNOON.search(label) or _JUST_AFTER_MIDNIGHT.search(label) for label in labels):
+        return True
+
+    # June would precede May.
+    months = {month[0] for month in map(_MONTH.search, labels) if month}
+    if len(months) > 1:
+        return True
+
+    # 00:30 2025-06-01 would precede 23:00 2025-05-31.
+    dates_after_times = {found["date"] for found in map(_DATE_AFTER_TIME.match, labels) if found}
+    if len(dates_after_times) > 1:
         return True
 
     # Without its date, 00:30 would precede the 23:00 of the evening before.
