@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..results import Result
 
 _DATA = ("data.db", "data.db-wal", "counts.csv", "result.json", "report.html")
+_PLOTS_OF_A_RESULT = ("budget", "decays", "spread")
 
 # Heights of the figures, in inches.
 _PLOT_HEIGHT = 3.0
@@ -80,6 +81,7 @@ def write_outputs(
     from ._page import render_page
 
     path = Path(folder)
+    has_earlier_report = (path / "report.html").exists()
     if counts is not None:
         counts.to_csv(path / "counts.csv")
     result_text = json.dumps(result.to_dict(), indent=2, allow_nan=False)
@@ -89,9 +91,26 @@ def write_outputs(
     for name, (png, svg) in pictures.items():
         write_file(path / f"{name}.png", png)
         write_file(path / f"{name}.svg", svg)
+    if has_earlier_report:
+        _remove_outdated_plots(path, pictures)
 
     page = render_page(title, result, pictures, histograms, circuits, settings or {})
     write_file(path / "report.html", page)
+
+
+def _remove_outdated_plots(folder: Path, pictures: Mapping[str, Picture]) -> None:
+    """A plot of an earlier result must not pass for one of a new result, which has no such plot."""
+    for name in _PLOTS_OF_A_RESULT:
+        if name in pictures:
+            continue
+        for file in (folder / f"{name}.png", folder / f"{name}.svg"):
+            try:
+                file.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"{file}: this plot of an earlier result cannot be removed ({error.strerror}). "
+                    "Close any program that has it open, or choose another folder."
+                ) from error
 
 
 def _pictures(result: Result, histograms: Sequence[Histogram]) -> dict[str, Picture]:

@@ -156,3 +156,15 @@ def test_in_a_browser(folder):
         assert page.evaluate("document.scripts.length") == 0
     assert {url for url in requests if not url.startswith("data:")} == {address}
     assert errors == []
+
+
+def test_no_plot_of_an_earlier_analysis_stays_beside_a_new_one(folder, tmp_path):
+    _, counts, without_budget = simulated(protocol="standard", qubits=2)
+    earlier = shutil.copytree(folder, tmp_path / "earlier")
+    write_outputs(earlier, counts, without_budget, title="again")
+    assert {file.stem for file in earlier.glob("*.png")} == {"decays", "spread", "readout_parity"}
+    assert not (earlier / "budget.svg").exists()
+
+    (tmp_path / "budget.png").write_text("the lab's own", encoding="utf-8")
+    write_outputs(tmp_path, counts, without_budget, title="first")
+    assert (tmp_path / "budget.png").exists()
