@@ -35,7 +35,7 @@ def gate_bounds(reference: float, interleaved: float, qubits: int = 2) -> Bounds
     >>> print(f"{low:.4f} to {high:.4f}")
     0.7643 to 0.9487
     """
-    if qubits != int(qubits) or not 1 <= qubits <= 100:
+    if qubits not in range(1, 101):
         raise InputError(f"qubits is {qubits!r}. Give a whole number of qubits, from 1 to 100.")
     dimension = 2 ** int(qubits)
     for name, fidelity in (("reference", reference), ("interleaved", interleaved)):

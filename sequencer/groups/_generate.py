@@ -33,7 +33,7 @@ def generate_group(generators: Iterable[Any], qubits: int | None = None) -> List
     if qubits not in (1, 2, 3):
         raise InputError(f"qubits is {qubits!r}. A group can be generated on 1, 2 or 3.")
 
-    names = [f"q{position + 1}" for position in range(qubits)]
+    names = [f"q{position + 1}" for position in range(int(qubits))]
     group = ListedGroup(read_generators(written, names))
     # Finding the sectors refuses a group that cannot be benchmarked, which the caller should learn here.
     _ = group.sectors

@@ -163,6 +163,8 @@ def gate(written: Any) -> Any:
     """Read a name, a matrix or a list of those, into text and tuples that JSON can hold."""
     if is_one_gate(written):
         return _one_gate(written)
+    if isinstance(written, set | frozenset) and len(written) > 1:
+        raise ValueError("a set of gates has no order in time. Give a list, such as [H, S].")
     return gate_list(written)
 
 
@@ -238,13 +240,13 @@ def _length_list(written: Any) -> tuple[int, ...]:
 
 def _bit_string(state: Any, qubits: int) -> str:
     """A state as text. YAML reads an unquoted 01 as the number 1, so a number gets its zeros back."""
-    if isinstance(state, int):
+    if isinstance(state, int | np.integer):
         return f"{state:0{qubits}d}"
     return str(state)
 
 
 def _is_probability(value: Any) -> bool:
-    return isinstance(value, int | float) and 0 <= value <= 1
+    return isinstance(value, int | float | np.integer | np.floating) and 0 <= value <= 1
 
 
 def _is_list(written: Any) -> bool:
@@ -271,6 +273,9 @@ def _entries(written: Any, example: str, limit: int) -> list[Any]:
     """The entries of a list, of which there must be from 1 to ``limit``. A lone value is a list of one."""
     if written is None or isinstance(written, Mapping):
         written = []
+    elif isinstance(written, set | frozenset):
+        # Python orders a set of text anew in each process, and one seed must always give the same circuits.
+        written = sorted(written, key=str)
     elif not _is_list(written):
         written = [written]
     if not 1 <= len(written) <= limit:

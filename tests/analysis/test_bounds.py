@@ -45,7 +45,8 @@ def test_aligned_errors_reach_each_end(angle, end):
 
 
 @pytest.mark.parametrize(
-    "arguments", [(98, 87), (0.98, float("nan")), (0.1, 0.9), (0.9, 0.9, 0), (0.9, 0.9, 1.5)]
+    "arguments",
+    [(98, 87), (0.98, float("nan")), (0.1, 0.9), *((0.9, 0.9, qubits) for qubits in (0, 1.5, "two", None))],
 )
 def test_impossible_arguments_are_refused(arguments):
     with pytest.raises(ValueError, match="Give a"):

@@ -143,3 +143,19 @@ def test_any_values_give_circuits_or_a_clear_error(keys):
     except InputError:
         return
     assert len(circuits) > 0
+
+
+def test_a_set_gives_the_same_experiment_in_every_process():
+    names = {"f", "b", "e", "a", "d", "c"}
+    assert Experiment(protocol="cnot-dihedral", qubits=names).qubits == ("a", "b", "c", "d", "e", "f")
+    assert Experiment(paulis={"XX", "II", "XI", "IX"}).paulis == ("II", "IX", "XI", "XX")
+    with pytest.raises(InputError, match="no order in time"):
+        Experiment(gate={"H", "S"})
+
+
+def test_a_start_may_hold_numpys_numbers():
+    single = np.array([0.75, 0.25], np.float32)
+    assert Experiment(start=dict(zip(np.array([0, 11]), single, strict=True))).start == {
+        "00": 0.75,
+        "11": 0.25,
+    }

@@ -112,3 +112,7 @@ def test_complex_sectors_are_refused():
 )
 def test_any_unitary_decomposes(matrix):
     assert same(unitary(decompose(matrix), len(matrix).bit_length() - 1), matrix)
+
+
+def test_a_whole_float_counts_the_qubits():
+    assert generate_group(["H", "S"], qubits=1.0).order == 24
