@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from ._native import NativeGate
+from ._paulis import count_qubits
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,7 @@ def fixed_gate(name: str, unitary: np.ndarray, recipe: tuple[RecipeStep, ...]) -
     """
     matrix = np.array(unitary, complex)
     matrix.flags.writeable = False
-    qubit_count = round(math.log2(len(matrix)))
-    return GateDefinition(name, qubit_count, partial(_at_any_angle, matrix), recipe)
+    return GateDefinition(name, count_qubits(matrix), partial(_at_any_angle, matrix), recipe)
 
 
 def _at_any_angle(matrix: np.ndarray, _angle: float) -> np.ndarray:

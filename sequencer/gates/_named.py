@@ -14,7 +14,8 @@ from ._paulis import LETTERS, pauli_matrix
 
 _MATRIX_SHAPES = [(2, 2), (4, 4), (8, 8)]
 _LARGEST_ENTRY = 1e100
-_LONGEST_IDLE = 1.0
+_LONGEST_IDLE = 1.0  # seconds
+# Such as "idle 200 ns q1" or "wait(2e-7)". The rest may name qubits.
 _IDLE = re.compile(
     r"\s*(?:idle|wait|delay)(?![a-z])[\s(:=]*(?P<time>[-+\d.]+(?:e[-+]?\d+)?(?:\s*[^\W\d]?s\b)?)?(?P<rest>.*)",
     re.IGNORECASE,
@@ -174,6 +175,7 @@ def _identify_idle(written: str, time: str, qubits: list[str]) -> NamedGate:
 def _identify_matrix(written: Any) -> NamedGate:
     """Take the nearest unitary, as a matrix may be typed with few digits or without its factor."""
     left, singular_values, right = np.linalg.svd(read_matrix(written))
+    # All singular values of a multiple of a unitary are equal. They come with the largest first.
     if not singular_values[-1] > 0.999 * singular_values[0]:
         raise InputError(
             f"the matrix {reprlib.repr(written)} is not unitary, nor a multiple of a unitary. "

@@ -112,6 +112,7 @@ def transfer_matrix(operators: ArrayLike, weights: ArrayLike = 1.0) -> np.ndarra
     stack = np.asarray(operators, complex)
     d = stack.shape[-1]
     flat = stack.reshape(-1, d * d)
+    # The sum of K ⊗ K* over a whole stack is one product of matrices, with its indices in another order.
     choi = (flat.T * np.asarray(weights)) @ flat.conj()
     superoperator = choi.reshape(d, d, d, d).swapaxes(1, 2).reshape(choi.shape)
     qubits = d.bit_length() - 1

@@ -11,7 +11,7 @@ from ._dihedral import CnotDihedral
 from ._generate import generate_group
 from ._group import Group
 from ._listed import ListedGroup
-from ._own_gates import OwnGates, entangler_of, find_own_gate, with_own_gates
+from ._own_gates import OwnGates, entangler_of, find_own_gate, with_own_gates, write_own_gate
 from ._pair_and_single import PairAndSingle
 from ._sectors import Sector, isotypic_pieces, projecting_weights
 
@@ -32,4 +32,5 @@ __all__ = [
     "read_gates",
     "read_generators",
     "with_own_gates",
+    "write_own_gate",
 ]

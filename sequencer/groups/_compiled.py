@@ -25,7 +25,7 @@ from ..gates import (
 from ._clifford import PLAIN_CZ, cliffords
 from ._dihedral import CnotDihedral
 from ._group import Group
-from ._own_gates import OwnGates, entangler_of, find_own_gate, with_own_gates
+from ._own_gates import OwnGates, entangler_of, find_own_gate, with_own_gates, write_own_gate
 
 # These two names stand for a way of playing a gate, and so are never compiled from other gates.
 _PLAYED_AS_NAMED = {name: native for native, name in ENTANGLER_NAMES.items() if native != CZ.name}
@@ -174,9 +174,9 @@ def _own_gate(gate: NamedGate, targets: list[int], qubits: Sequence[str], own_ga
     if own == asked or (own.name == asked.name and may_turn_round):
         return own
 
-    own_name = " ".join([ENTANGLER_NAMES[own.name], *(qubits[qubit] for qubit in own.qubits)])
+    asked_name = " ".join([gate.name, *gate.qubits])
     raise InputError(
-        f"the gate {' '.join([gate.name, *gate.qubits])} is not the pair's own, which is {own_name}. "
+        f"the gate {asked_name} is not the pair's own, which is {write_own_gate(own, qubits)}. "
         "Name that, or leave the gate out to get the device's own."
     )
 

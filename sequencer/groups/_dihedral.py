@@ -16,7 +16,7 @@ import numpy as np
 from ..gates import Block, phase_circuit, same_gate
 from ._group import Group
 
-_FULL_TURN = 8
+_FULL_TURN = 8  # Phases are in eighths of a turn.
 
 
 class CnotDihedral(Group):

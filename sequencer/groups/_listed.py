@@ -13,14 +13,14 @@ from ._group import Group
 from ._sectors import Sector, find_sectors
 from ._words import LAST_RESORT_COST, block_cost, cheapest_words
 
-MAX_ORDER = 50_000
-MAX_QUBITS = 3
-MAX_GENERATORS = 64
+_MAX_ORDER = 50_000
+_MAX_QUBITS = 3
+_MAX_GENERATORS = 64
 _MAX_WORD = 500
 _ELEMENTS_AT_ONCE = 1024
 
 # Neither is a simple number, so that no entry of an ordinary gate lies where rounding could tip it.
-# Every row of a unitary on three qubits has an entry above the first.
+# Every row of a unitary on up to three qubits has an entry whose modulus exceeds _LARGE_ENTRY.
 _LARGE_ENTRY = 0.2718281
 _ROUNDING_SCALE = 99_991.3
 
@@ -53,17 +53,17 @@ class ListedGroup(Group):
 
         self.qubits = count_qubits(generators[0].unitary)
         self._names = ", ".join(gate.name for gate in self._generators)
-        if self.qubits > MAX_QUBITS or len(self._generators) > MAX_GENERATORS:
+        if self.qubits > _MAX_QUBITS or len(self._generators) > _MAX_GENERATORS:
             raise InputError(
-                f"The group of {self._names} cannot be listed: the limits are {MAX_QUBITS} qubits and "
-                f"{MAX_GENERATORS} generators. Use fewer, or only gates of the protocol's own group."
+                f"The group of {self._names} cannot be listed: the limits are {_MAX_QUBITS} qubits and "
+                f"{_MAX_GENERATORS} generators. Use fewer, or only gates of the protocol's own group."
             )
 
         listing = _list_elements(np.array([gate.unitary for gate in self._generators]))
         if listing is None:
             raise InputError(
                 f"The group of {self._names} is infinite or too large: it does not close within "
-                f"{MAX_ORDER:,} elements and products of {_MAX_WORD} generators. Choose other gates, and "
+                f"{_MAX_ORDER:,} elements and products of {_MAX_WORD} generators. Choose other gates, and "
                 "write any matrix with at least 12 digits."
             )
         self.unitaries = listing.unitaries
@@ -162,7 +162,7 @@ def _list_elements(generators: np.ndarray) -> _Listing | None:
         new = products[first_seen[distinct >= known_before]]
         for start in range(0, len(new), _ELEMENTS_AT_ONCE):
             batches.append(new[start : start + _ELEMENTS_AT_ONCE])
-        if len(numbers) > MAX_ORDER or len(batches) > _MAX_WORD:
+        if len(numbers) > _MAX_ORDER or len(batches) > _MAX_WORD:
             return None
 
     # Generators that were rounded can close by accident. In a true group, each permutes the elements.

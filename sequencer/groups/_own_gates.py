@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from ..gates import CROT, CZ, Block, NativeGate, merge_rotations, place
+from ..gates import CROT, CZ, ENTANGLER_NAMES, Block, NativeGate, merge_rotations, place
 from ._clifford import PLAIN_CZ, cliffords
 
 OwnGates = tuple[NativeGate, ...]
@@ -26,6 +26,12 @@ def entangler_of(own_gates: OwnGates, pair: Sequence[int]) -> NativeGate:
     # Only a CROT tells its two qubits apart.
     is_reversed = gate.name == CROT.name and gate.qubits != tuple(pair)
     return NativeGate(gate.name, (1, 0) if is_reversed else (0, 1))
+
+
+def write_own_gate(gate: NativeGate, qubits: Sequence[str]) -> str:
+    """A pair's gate as an experiment names it, such as ``CROT q2 q1``."""
+    names = [qubits[position] for position in gate.qubits]
+    return " ".join([ENTANGLER_NAMES[gate.name], *names])
 
 
 def with_own_gates(block: Block, own_gates: OwnGates) -> Block:

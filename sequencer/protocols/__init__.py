@@ -14,14 +14,13 @@ from ._probes import Probe, SectorSignal
 from ._protocol import Protocol, Score
 from ._qasm import qasm_programs, qasm_sizes
 from ._sampler import MAX_CIRCUITS, MAX_LAYERS, check_experiment, sample_circuits
-from ._stages import INTERLEAVED, MAX_REPEATS, REFERENCE, STAGE_NAMES, StageKind, find_stage
+from ._stages import INTERLEAVED, REFERENCE, STAGE_NAMES, StageKind, find_stage
 from ._variants import count_variants
 
 __all__ = [
     "INTERLEAVED",
     "MAX_CIRCUITS",
     "MAX_LAYERS",
-    "MAX_REPEATS",
     "MAX_SEQUENCES",
     "MAX_SHOTS",
     "REFERENCE",

@@ -19,7 +19,9 @@ MAX_SHOTS = 1_000_000
 
 _GROUP_KEYS = ("generators", "subgroup")
 _CHARACTER_KEYS = ("paulis", "start")
-_OPEN_KEYS = ("protocol", "qubits", "gate")
+
+OPEN_KEYS = ("protocol", "qubits", "gate")
+"""The keys whose values a device chooses, if an experiment leaves them out."""
 
 _Count = Annotated[int, BeforeValidator(_fields.whole_number)]
 # Type checkers cannot follow a Literal that is built from a table.
@@ -31,7 +33,7 @@ else:
 
 @dataclass(frozen=True)
 class _Written:
-    """The values of ``_OPEN_KEYS`` as they were given. They are not compared."""
+    """The values of ``OPEN_KEYS`` as they were given. They are not compared."""
 
     values: dict[str, Any] = field(default_factory=dict, compare=False)
 
@@ -131,7 +133,7 @@ class Experiment(Versioned):
         values = self.model_dump() | changes
         changed = type(self)(**values)
         kept = {key: value for key, value in self._written.values.items() if key not in changes}
-        given = {key: changes[key] for key in _OPEN_KEYS if key in changes}
+        given = {key: changes[key] for key in OPEN_KEYS if key in changes}
         changed._written = _Written(kept | given)
         # A run fills in these two. After any other change, a mistake need not be the file's.
         if changes.keys() <= {"seed", "readout"}:
@@ -152,8 +154,8 @@ class Experiment(Versioned):
     def _remember_written(cls, values: Any, check: Callable[[Any], Self]) -> Self:
         experiment = check(values)
         if isinstance(values, Mapping):
-            by_key = {match(key, _OPEN_KEYS): value for key, value in values.items()}
-            experiment._written = _Written({key: by_key.get(key) for key in _OPEN_KEYS})
+            by_key = {match(key, OPEN_KEYS): value for key, value in values.items()}
+            experiment._written = _Written({key: by_key.get(key) for key in OPEN_KEYS})
         return experiment
 
     # In the validators below, a key that was refused is missing from info.data. Its own error is enough.

@@ -14,8 +14,8 @@ from ...core import match, suggest
 from ..gates import read_matrix
 from ._stages import MAX_REPEATS, STAGE_NAMES, find_stage
 
-MAX_LENGTH = 100_000
-MAX_ITEMS = 5_000
+_MAX_LENGTH = 100_000
+_MAX_ITEMS = 5_000
 _MAX_QUBITS = 6
 _MAX_GATES = 64
 _MAX_REPEATED_STAGES = 16
@@ -90,7 +90,10 @@ def lengths(written: Any) -> tuple[int, ...] | dict[str, tuple[int, ...]]:
             raise ValueError(f"unknown stage {name!r}. {suggest(name, STAGE_NAMES)}")
         stages.append(stage)
     _distinct([stage.name for stage in stages])
-    by_stage = dict(zip(stages, map(_length_list, written.values()), strict=True))
+
+    by_stage = {}
+    for stage, of_stage in zip(stages, written.values(), strict=True):
+        by_stage[stage] = _length_list(of_stage)
     return {stage.name: by_stage[stage] for stage in sorted(stages)}
 
 
@@ -223,8 +226,8 @@ def _length_list(written: Any) -> tuple[int, ...]:
     words = _words(written, example="[1, 2, 4, 8]")
     values = [round(word) if _is_number(word) else whole_number(word) for word in words]
     for length in values:
-        if not 0 <= length <= MAX_LENGTH:
-            raise ValueError(f"a length counts random layers, from 0 to {MAX_LENGTH:,}. Remove {length}.")
+        if not 0 <= length <= _MAX_LENGTH:
+            raise ValueError(f"a length counts random layers, from 0 to {_MAX_LENGTH:,}. Remove {length}.")
 
     to_use = sorted(set(values))
     for word in words:
@@ -246,7 +249,7 @@ def _bit_string(state: Any, qubits: int) -> str:
 
 
 def _is_probability(value: Any) -> bool:
-    return isinstance(value, int | float | np.integer | np.floating) and 0 <= value <= 1
+    return _is_number(value) and 0 <= value <= 1
 
 
 def _is_list(written: Any) -> bool:
@@ -258,7 +261,7 @@ def _is_list(written: Any) -> bool:
     return isinstance(written, Iterable) and isinstance(written, Sized)
 
 
-def _words(written: Any, example: str, limit: int = MAX_ITEMS) -> list[Any]:
+def _words(written: Any, example: str, limit: int = _MAX_ITEMS) -> list[Any]:
     """The entries of a list, which may also be typed without brackets or commas."""
     words = []
     for entry in _entries(written, example, limit):

@@ -7,9 +7,9 @@ from typing import Any
 from ...core import InputError, naming, origin_of
 from ..device import Calibration, Device
 from ..gates import CZ, ENTANGLER_NAMES
-from ..groups import OwnGates, entangler_of
-from ._experiment import Experiment, as_written, fill_in
-from ._gates import read_interleaved, read_own_gates, write_own_gate
+from ..groups import OwnGates, entangler_of, write_own_gate
+from ._experiment import OPEN_KEYS, Experiment, as_written, fill_in
+from ._gates import read_interleaved, read_own_gates
 
 
 def fit_to_device(experiment: Experiment, calibration: Calibration, origin: str) -> Experiment:
@@ -25,7 +25,7 @@ def fit_to_device(experiment: Experiment, calibration: Calibration, origin: str)
     Raises:
         InputError: The device lacks a qubit or a gate that is named, or no read sees the qubits.
     """
-    names_nothing = all(as_written(experiment, key) is None for key in ("protocol", "qubits", "gate"))
+    names_nothing = all(as_written(experiment, key) is None for key in OPEN_KEYS)
     if names_nothing and not calibration.couplings:
         # With no pair, the default of 2-for-1 benchmarking has no meaning.
         experiment = fill_in(experiment, protocol="standard", qubits=1, gate=None)
@@ -36,7 +36,7 @@ def fit_to_device(experiment: Experiment, calibration: Calibration, origin: str)
     own_gates = _own_gates(device, qubits)
     readout = experiment.readout or device.readout_kind
     parity_of = _qubits_read(device, qubits) if readout == "parity" else None
-    others = [write_own_gate(gate, qubits) for gate in own_gates if gate.name != CZ.name]
+    other_than_cz = [write_own_gate(gate, qubits) for gate in own_gates if gate.name != CZ.name]
 
     fitted = fill_in(
         experiment,
@@ -44,7 +44,7 @@ def fit_to_device(experiment: Experiment, calibration: Calibration, origin: str)
         gate=_choose_gate(experiment, own_gates),
         readout=readout,
         parity_of=experiment.parity_of or parity_of,
-        native_gates=experiment.native_gates or others or None,
+        native_gates=experiment.native_gates or other_than_cz or None,
     )
     with naming(origin_of(experiment)):
         _check_gates(fitted, own_gates)
@@ -74,6 +74,7 @@ def readout_problems(experiment: Experiment, device: Device) -> list[str]:
 
 
 def _choose_qubits(experiment: Experiment, calibration: Calibration) -> tuple[str, ...]:
+    """The qubits that are named. A mere number, or nothing, stands for the device's first ones."""
     written = as_written(experiment, "qubits")
     count = len(experiment.qubits)
     is_a_count_that_fits = isinstance(written, numbers.Real) and count <= len(calibration.qubits)

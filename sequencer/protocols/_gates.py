@@ -5,7 +5,7 @@ from functools import lru_cache, reduce
 from typing import Any
 
 from ...core import InputError
-from ..gates import CZ, ENTANGLER_NAMES, NativeGate, identify_gate
+from ..gates import CZ, ENTANGLER_NAMES, identify_gate
 from ..groups import CompiledGate, OwnGates, find_own_gate, read_gates
 from ._fields import is_one_gate
 
@@ -50,9 +50,3 @@ def implied_own_gates(gate: Any, qubits: tuple[str, ...]) -> OwnGates:
         if is_own and not find_own_gate(implied, native.qubits):
             implied += (native,)
     return implied
-
-
-def write_own_gate(gate: NativeGate, qubits: Sequence[str]) -> str:
-    """A pair's gate as an experiment names it, such as ``CROT q2 q1``."""
-    names = [qubits[position] for position in gate.qubits]
-    return " ".join([ENTANGLER_NAMES[gate.name], *names])

@@ -59,6 +59,7 @@ class RoundLayout:
             later_layers: Shape (rows that are not first, rounds): the block of each such layer.
             gate: The block of the interleaved gate.
         """
+        # Each place in a round plays one row of these choices. The gate has the last row.
         gate_row, rounds = later_layers.shape
         choices = np.vstack([later_layers, np.full(rounds, gate)])
 

@@ -76,7 +76,8 @@ def sample_circuits(experiment: Experiment) -> Circuits:
     first_layers, later_layers = _add_layers(protocol, layout, layers, variants, blocks)
     preparations = _add_preparations(protocol, probes, flips, blocks)
     gate = blocks.add(Role.GATE, protocol.gate.block) if protocol.gate else ABSENT
-    recoveries, measurements = _add_endings(protocol, _invert_sequences(protocol, layout, layers), blocks)
+    inverses = _invert_sequences(protocol, layout, layers)
+    recoveries, measurements = _add_endings(protocol, inverses, blocks)
 
     heads = _distinct_pairs(preparations, first_layers, circuits_each=1)
     bodies = _Parts(
@@ -153,14 +154,17 @@ def _draw_layers(protocol: Protocol, shape: tuple[int, int], rng: np.random.Gene
 def _invert_sequences(protocol: Protocol, layout: RoundLayout, layers: np.ndarray) -> np.ndarray:
     """The element that undoes each sequence, with its interleaved gates, in the order of play."""
     group = protocol.group
+    # A step is a layer together with the gates that follow it.
     steps = layers.copy()
     if protocol.gate_element is not None:
-        gates = protocol.gate_element
+        repeated_gate = protocol.gate_element
         for repeats in range(1, layout.repeats.max() + 1):
             if repeats > 1:
-                gates = group.multiply(protocol.gate_element, gates)
+                repeated_gate = group.multiply(protocol.gate_element, repeated_gate)
             is_in_stage = layout.repeats_by_row == repeats
-            steps[is_in_stage] = group.multiply(gates, layers[is_in_stage])
+            steps[is_in_stage] = group.multiply(repeated_gate, layers[is_in_stage])
+
+    # A sequence of length 0 has the identity as its product.
     identity = protocol.variant_elements[0]
     products = np.full((len(layout.lengths), layers.shape[1]), identity, steps.dtype)
     products[layout.has_layers] = group.compose(steps, layout.lengths[layout.has_layers])
@@ -189,7 +193,8 @@ def _add_layers(
     first_blocks[has_layers] = merged_blocks.reshape(merged.shape)
     if not has_layers.all():
         alone = protocol.variant_elements[variants[~has_layers]]
-        first_blocks[~has_layers] = blocks.add_elements(Role.PREPARATION, alone.ravel()).reshape(alone.shape)
+        alone_blocks = blocks.add_elements(Role.PREPARATION, alone.ravel())
+        first_blocks[~has_layers] = alone_blocks.reshape(alone.shape)
     return first_blocks.ravel(), later_blocks.reshape(later.shape)
 
 
