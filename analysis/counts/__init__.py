@@ -4,8 +4,8 @@ A table is read in three steps, and only the first knows where the table comes f
 
 1. Cells. ``_files`` and ``_arrays`` give the texts of each column, as the user's ``_choices`` name them.
 2. Columns. ``_wide`` gives each value a row, and ``_protocol`` tells which protocol they belong to.
-3. Rows. ``_read_rows`` checks every value, and gives the ``Rows`` that the analysis works on. ``_mixing``
-   decides which of them are of one sequence.
+3. Rows. ``_read_rows`` checks every value, and gives the ``Rows`` that the analysis works on.
+   ``_sequences`` decides which of them are of one sequence.
 
 Users hold a ``Counts``, which wraps the rows.
 """

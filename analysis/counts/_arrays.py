@@ -10,11 +10,8 @@ from ..quantities import Ints
 from ._cells import Cells
 from ._choices import MOST_OWN_TEXTS, Choices
 from ._frames import list_columns
-from ._labels import LabelCollector, Labels
+from ._labels import Labels, as_labels
 from ._numbers import MAX_COUNT, is_nearly_whole
-
-# What NumPy, Python and pandas print for a value that is missing.
-_MISSING = ("nan", "None", "<NA>")
 
 
 def table_cells(table: Any, source: str, choices: Choices) -> Cells:
@@ -38,7 +35,11 @@ def table_cells(table: Any, source: str, choices: Choices) -> Cells:
             own[name] = values
 
     arrays = _flatten_grid(arrays, source)
-    rows = _count_rows(arrays or {name: _as_array(name, values) for name, values in own.items()})
+    if arrays:
+        rows = _count_rows(arrays)
+    else:
+        # The table is refused later, by a message that lists its headings.
+        rows = _count_rows({name: _as_array(name, values) for name, values in own.items()})
     columns = {name: as_labels(np.broadcast_to(array, rows)) for name, array in arrays.items()}
     for name, values in own.items():
         labels = _own_labels(values, rows)
@@ -57,7 +58,8 @@ def _flatten_grid(arrays: dict[str, np.ndarray], source: str) -> dict[str, np.nd
 
     flat = {"sequence": np.tile(np.arange(sequences), lengths)}
     for name, array in arrays.items():
-        along = array[:, None] if array.ndim == 1 and name != "sequence" else array
+        has_one_for_each_length = array.ndim == 1 and name != "sequence"
+        along = array[:, None] if has_one_for_each_length else array
         try:
             flat[name] = np.broadcast_to(along, (lengths, sequences)).ravel()
         except ValueError:
@@ -69,30 +71,16 @@ def _flatten_grid(arrays: dict[str, np.ndarray], source: str) -> dict[str, np.nd
 
 
 def _own_labels(values: Any, rows: int) -> Labels | None:
-    """Read a column of the lab's own, unless it is no column of settings."""
+    """Read a column of the lab's own, if it has one value for each row and few different ones."""
     if not hasattr(values, "__len__") or isinstance(values, str) or len(values) != rows:
         return None
     texts = np.fromiter(values, object, rows) if isinstance(values, list | tuple) else np.asarray(values)
-    if texts.shape != (rows,) or len(set(map(str, texts[: 2 * MOST_OWN_TEXTS]))) > MOST_OWN_TEXTS:
+    if texts.shape != (rows,):
+        return None
+    in_first_rows = set(map(str, texts[: 2 * MOST_OWN_TEXTS]))
+    if len(in_first_rows) > MOST_OWN_TEXTS:
         return None
     return as_labels(texts)
-
-
-def as_labels(column: np.ndarray) -> Labels:
-    """Turn a flat array of any type into text. A missing value becomes an empty cell."""
-    if column.dtype.kind == "S":  # as netCDF stores text
-        column = np.char.decode(column, errors="replace")
-    if column.dtype == object:
-        # Objects of mixed types cannot be sorted, as np.unique would need.
-        collector = LabelCollector()
-        collector.add(list(map(str, column.tolist())))
-        labels = collector.labels()
-    else:
-        values, codes = np.unique(column, return_inverse=True)
-        # NumPy writes single precision with no more digits than it has.
-        names = tuple(map(str, values if values.dtype == np.float32 else values.tolist()))
-        labels = Labels(names, codes)
-    return labels.renamed("" if name in _MISSING else name for name in labels.names)
 
 
 def as_counts(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
@@ -135,7 +123,7 @@ def _count_rows(arrays: dict[str, np.ndarray]) -> int:
     raise InputError(f"The table's columns have the shapes {shapes}. Give flat arrays of one length.")
 
 
-def _as_array(name: str, values: ArrayLike) -> np.ndarray:
+def _as_array(name: str, values: Any) -> np.ndarray:
     """Make a plain array. An entry that was masked is missing, whatever lies under the mask."""
     if np.ma.is_masked(values):
         array = np.array(values, object)

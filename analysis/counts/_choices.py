@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from ...core import InputError, suggest
+from ...sequencer.protocols import REFERENCE
 from ..quantities import Bools, Ints
 from ._cells import Cells, listed
 from ._columns import (
@@ -19,6 +20,7 @@ from ._columns import (
     is_count,
     is_known,
     is_numbered,
+    read_stage,
 )
 from ._labels import Labels, is_no_value
 from ._numbers import read_number
@@ -165,6 +167,6 @@ def _shared_reference(cells: Cells, labels: Labels) -> Bools | bool:
     stage = cells.columns.get("stage")
     if stage is None or stage is labels:
         return False
-    is_reference = _rows_with(stage, ["ref", "reference"])
+    is_reference = stage.rows_where(lambda text: read_stage(text) == REFERENCE)
     has_no_value = labels.rows_where(is_no_value)
     return is_reference if has_no_value[is_reference].all() else False

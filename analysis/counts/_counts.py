@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ...core import InputError, StrPath, require
 from ...sequencer.protocols import Circuits, Protocol
 from ..quantities import Ints
-from ._arrays import as_counts, as_labels, table_cells
+from ._arrays import as_counts, table_cells
 from ._choices import Choices
 from ._columns import PERIODS, PROTOCOL, SEED
 from ._files import file_cells
+from ._labels import as_labels
 from ._periods import periods_column
 from ._pool import pool_rows
 from ._read_rows import read_rows

@@ -113,7 +113,8 @@ class _Body:
             if any(surplus_column):
                 return False
         for cell in set(columns[self._guide]):
-            if cell[-1:].isdigit() and cell[0].isdigit():
+            looks_like_a_number = cell[:1].isdigit() and cell[-1:].isdigit()
+            if looks_like_a_number:
                 continue
             if "#" in cell or column_name(cell) in ("", self._guide_name):
                 return False
@@ -174,6 +175,7 @@ class _Body:
             )
 
     def _refuse_other_header(self, row: _Row, line: int) -> None:
+        """Refuse a further header, commented out or not, that has our columns in other places."""
         names = [self._choices.name_of(cell) for cell in row]
         places = known_places(names)
         fewest = min(max(len(self._places), 1), MANY_COLUMNS)

@@ -21,7 +21,7 @@ _HEADER_WITHIN = 1000  # lines
 _LONGEST_LINE = 100_000  # characters, which is less than the csv module allows in one cell
 _LINES_BELOW = 8  # among which a header's first row of numbers is looked for
 _LETTER = re.compile(r"[^\W\d]")
-_BLOCK_OF_LINES = re.compile(r"(?s:.{1,65536}).*\n?")
+_BLOCK_OF_LINES = re.compile(r"(?s:.{1,65536}).*\n?")  # so many characters, and the rest of their last line
 
 
 class CsvHeader(NamedTuple):
@@ -142,7 +142,8 @@ def _unplaced_header(text: str, choices: Choices) -> CsvHeader | None:
             words = [heading for heading in headings if read_number(heading.strip()) is None]
             # The numbered columns of a wide table start at 0 or 1, and follow a word.
             numbers = [heading for heading in headings if heading not in words]
-            is_header = words and (not numbers or numbers[:3] in (["0", "1", "2"], ["1", "2", "3"]))
+            are_counted_up = numbers[:3] in (["0", "1", "2"], ["1", "2", "3"])
+            is_header = words and (not numbers or are_counted_up)
             if is_header and candidate.has_numbers_below and len(headings) > 1:
                 return candidate
     return None

@@ -15,7 +15,7 @@ from ._choices import Choices
 from ._csv import csv_cells
 from ._csv_header import has_header
 
-MAX_COUNTS_BYTES = 250_000_000
+_MAX_COUNTS_BYTES = 250_000_000
 
 _SHEET = "sheet"
 
@@ -32,7 +32,7 @@ def file_cells(path: StrPath, choices: Choices) -> Cells:
         return _workbook_cells(path, choices)
     if beginning.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")):
         return _netcdf_cells(path, choices)
-    text = read_text(path, max_bytes=MAX_COUNTS_BYTES)
+    text = read_text(path, max_bytes=_MAX_COUNTS_BYTES)
     return csv_cells(text, str(path), choices)
 
 
@@ -45,9 +45,9 @@ def _first_bytes(path: StrPath) -> bytes:
 
 
 def _refuse_size(path: StrPath, size: int) -> None:
-    if size > MAX_COUNTS_BYTES:
+    if size > _MAX_COUNTS_BYTES:
         raise InputError(
-            f"{path}: the data take {size / 1e6:,.0f} MB, and the limit is {MAX_COUNTS_BYTES / 1e6:.0f} MB. "
+            f"{path}: the data take {size / 1e6:,.0f} MB, and the limit is {_MAX_COUNTS_BYTES / 1e6:.0f} MB. "
             "Save only the columns of the counts table."
         )
 

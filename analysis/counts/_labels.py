@@ -13,6 +13,9 @@ from ..quantities import Bools, Ints
 # An empty cell, and how NumPy, R and spreadsheets write one.
 _EMPTY = ("", "nan", "na", "n/a", "#n/a")
 
+# What NumPy, Python and pandas print for a value that is missing.
+_MISSING = ("nan", "None", "<NA>")
+
 # What else stands in a column such as ``gate`` in the rows of the reference stage.
 _NO_VALUE = (*_EMPTY, "-", "none", "ref", "reference")
 
@@ -89,6 +92,23 @@ class LabelCollector:
         """The rows so far, with the names in the order in which they first came."""
         codes = np.concatenate(self._codes, dtype=np.int64)
         return Labels(tuple(self._code_of), codes)
+
+
+def as_labels(column: np.ndarray) -> Labels:
+    """Turn a flat array of any type into text. A missing value becomes an empty cell."""
+    if column.dtype.kind == "S":  # as netCDF stores text
+        column = np.char.decode(column, errors="replace")
+    if column.dtype == object:
+        # Objects of mixed types cannot be sorted, as np.unique would need.
+        collector = LabelCollector()
+        collector.add(list(map(str, column.tolist())))
+        labels = collector.labels()
+    else:
+        values, codes = np.unique(column, return_inverse=True)
+        # NumPy writes single precision with no more digits than it has.
+        names = tuple(map(str, values if values.dtype == np.float32 else values.tolist()))
+        labels = Labels(names, codes)
+    return labels.renamed("" if name in _MISSING else name for name in labels.names)
 
 
 def join_labels(columns: Sequence[Labels]) -> Labels:

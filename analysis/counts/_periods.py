@@ -37,7 +37,8 @@ def periods_column(periods: Ints) -> np.ndarray:
     array(['4 1|2 3'], dtype=object)
     """
     count, rows, outcomes = periods.shape
-    pattern = "|".join([" ".join(["%d"] * outcomes)] * count)
+    of_one_period = " ".join(["%d"] * outcomes)
+    pattern = "|".join([of_one_period] * count)
     by_row = periods.swapaxes(0, 1).reshape(rows, -1)
     return np.array([pattern % tuple(numbers) for numbers in by_row.tolist()], object)
 
@@ -52,7 +53,7 @@ def read_periods(cells: Cells, outcomes: np.ndarray) -> tuple[Ints | None, tuple
     Returns:
         The outcomes in the shape (periods, rows, outcomes), or ``None``, and a note if they do not fit.
     """
-    if PERIODS not in cells.columns or not cells.is_filled(PERIODS):
+    if not cells.is_filled(PERIODS):
         return None, ()
     column = cells.columns[PERIODS]
     try:

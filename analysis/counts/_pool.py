@@ -9,9 +9,9 @@ from ...sequencer.protocols import Protocol
 from ..quantities import Floats, Ints
 from ._columns import SUBJECTS, needed_columns
 from ._labels import Labels, join_labels
-from ._mixing import pooling_note
 from ._protocol import with_stages
 from ._rows import Rows
+from ._sequences import pooling_note
 
 
 def pool_rows(parts: Sequence[Rows], names: Sequence[str]) -> Rows:

@@ -53,9 +53,10 @@ def read_probabilities(cells: Cells, names: tuple[str, ...], protocol: Protocol)
             notes.append(survivors_note(names))
 
     only_ground_state = is_first_alone and outcome_count > 2
-    stderr = (
-        _read_stderr(cells, names[0], is_played, whole) if fractions.shape[1] == 2 or is_first_alone else None
-    )
+    # One column of errors can belong only to a row that has one free probability.
+    stderr = None
+    if is_first_alone or outcome_count == 2:
+        stderr = _read_stderr(cells, names[0], is_played, whole)
     weights = is_played if shots is None else shots * is_played
     outcomes = fractions * weights[:, None]
     if shots is not None and not only_ground_state:

@@ -64,37 +64,6 @@ def with_stages(protocol: Protocol, stage: Ints) -> Protocol:
     return _protocol_from(json.loads(protocol.description) | {"repeats": repeats}, has_gate=True)
 
 
-def _protocol_of_columns(cells: Cells, found: ValueColumns | None, has_gate: bool) -> Protocol:
-    pauli_widths = [len(label) for label in cells.distinct_in_capitals("pauli")]
-    if found is not None and cells.columns.keys().isdisjoint(["pauli", "parity", "element"]):
-        # Only the name of a spin's outcome, such as n00, tells the number of qubits.
-        bits = found.names[0][1:]
-        qubits = len(bits) if bits.isdecimal() else 2
-        return _protocol_from({"protocol": "standard", "qubits": qubits, "readout": "spins"}, has_gate)
-
-    columns = set(cells.columns)
-    if found is not None and not found.are_counts:
-        columns = _as_if_counted(cells, found.names, _number_of_qubits(pauli_widths))
-    columns = _without_strays(columns, qubits=max(pauli_widths, default=0))
-    spin_counts = sorted(filter(is_spin_outcome, columns))
-    reads_parity = not columns.isdisjoint(["parity", *PARITY_OUTCOMES])
-
-    if not spin_counts and not reads_parity:
-        # The columns that such a table lacks are asked for later.
-        name = "simultaneous" if "pauli" in columns and "survived" not in columns else "standard"
-        return _protocol_from({"protocol": name, "qubits": 2, "readout": "spins"}, has_gate)
-
-    bit_widths = [len(name.removeprefix("n")) for name in spin_counts]
-    qubits = _number_of_qubits(bit_widths or pauli_widths)
-    probes = cells.distinct_in_capitals("parity") + cells.distinct_in_capitals("basis")
-    keys = {
-        "protocol": _character_protocol(qubits, probes, has_gate),
-        "qubits": qubits,
-        "readout": "spins" if spin_counts else "parity",
-    }
-    return _protocol_from(keys, has_gate)
-
-
 def refuse_unread_basis(cells: Cells, protocol: Protocol) -> None:
     """Refuse rows that were read in X or Y, if an inferred protocol would take them as read in Z."""
     if "basis" not in cells.columns or "basis" in protocol.columns or not protocol.has_characters:
@@ -132,6 +101,38 @@ def change_protocol(protocol: Protocol, has_gate: bool, /, **changes: Any) -> Pr
             "Correct the options, or leave them out."
         )
     return changed
+
+
+def _protocol_of_columns(cells: Cells, found: ValueColumns | None, has_gate: bool) -> Protocol:
+    pauli_widths = [len(label) for label in cells.distinct_in_capitals("pauli")]
+    has_variants = any(name in cells.columns for name in ("pauli", "parity", "element"))
+    if found is not None and not has_variants:
+        # Only the name of a spin's outcome, such as n00, tells the number of qubits.
+        bits = found.names[0][1:]
+        qubits = len(bits) if bits.isdecimal() else 2
+        return _protocol_from({"protocol": "standard", "qubits": qubits, "readout": "spins"}, has_gate)
+
+    columns = set(cells.columns)
+    if found is not None and not found.are_counts:
+        columns = _as_if_counted(cells, found.names, _number_of_qubits(pauli_widths))
+    columns = _without_strays(columns, qubits=max(pauli_widths, default=0))
+    spin_counts = sorted(filter(is_spin_outcome, columns))
+    reads_parity = not columns.isdisjoint(["parity", *PARITY_OUTCOMES])
+
+    if not spin_counts and not reads_parity:
+        # The columns that such a table lacks are asked for later.
+        name = "simultaneous" if "pauli" in columns and "survived" not in columns else "standard"
+        return _protocol_from({"protocol": name, "qubits": 2, "readout": "spins"}, has_gate)
+
+    bit_widths = [len(name.removeprefix("n")) for name in spin_counts]
+    qubits = _number_of_qubits(bit_widths or pauli_widths)
+    probes = cells.distinct_in_capitals("parity") + cells.distinct_in_capitals("basis")
+    keys = {
+        "protocol": _character_protocol(qubits, probes, has_gate),
+        "qubits": qubits,
+        "readout": "spins" if spin_counts else "parity",
+    }
+    return _protocol_from(keys, has_gate)
 
 
 def _as_if_counted(cells: Cells, names: tuple[str, ...], qubits: int) -> set[str]:

@@ -11,12 +11,12 @@ from ._batch import read_batch
 from ._cells import Cells, first_row
 from ._columns import COUNTS_FORMAT, FORMAT, PROTOCOL, SEED, SUBJECTS, read_stage
 from ._labels import Labels, plain_label
-from ._mixing import find_sequences, find_subject
 from ._numbers import MAX_LENGTH, read_number, whole_numbers
 from ._periods import read_periods
 from ._probabilities import read_probabilities
 from ._protocol import infer_protocol, refuse_unread_basis, stated_protocol
 from ._rows import Rows, distinct_keys
+from ._sequences import find_sequences, find_subject
 from ._values import find_value_columns, read_counted
 from ._wide import lengthen
 
@@ -36,8 +36,8 @@ def read_rows(cells: Cells) -> Rows:
     cells.require(protocol.columns)
     if stated is None:
         refuse_unread_basis(cells, protocol)
-    if stated is None and found is not None and "survived" not in found.names:
-        _refuse_unnamed_paulis(cells)
+        if found is not None and "survived" not in found.names:
+            _refuse_unnamed_paulis(cells)
     _check_stages(cells, stage, protocol)
 
     keys = _read_keys(cells, protocol, len(stage))
@@ -140,11 +140,12 @@ def _sequence_label(text: str) -> str:
 
 
 def _read_seed(cells: Cells) -> str | None:
+    """The seed that every row states, if they all state the same."""
     if SEED not in cells.columns:
         return None
-    match cells.words(SEED, plain_label).names:
-        case [seed]:
-            return seed or None
+    seeds = cells.words(SEED, plain_label).names
+    if len(seeds) == 1 and seeds[0]:
+        return seeds[0]
     return None
 
 

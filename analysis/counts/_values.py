@@ -46,18 +46,14 @@ class Values:
     notes: tuple[str, ...] = ()
 
 
-def has_values(cells: Cells) -> bool:
-    """Tell whether a table has all the columns of some form of measured values."""
-    return find_value_columns(cells) is not None
-
-
 def find_value_columns(cells: Cells) -> ValueColumns | None:
     """Choose among the forms that a table holds in full. Counts say the most, and so come first."""
     sets = outcome_sets()
-    forms = [ValueColumns(names, True) for names in (SURVIVAL, *sets)]
-    forms.append(ValueColumns((PROBABILITY,), False))
-    forms += [ValueColumns(tuple(map(as_probability, names)), False) for names in sets]
-    forms += [ValueColumns((as_probability(names[0]),), False) for names in sets]
+    of_all_outcomes = [tuple(map(as_probability, names)) for names in sets]
+    of_first_outcome = [names[:1] for names in of_all_outcomes]
+    probabilities = [(PROBABILITY,), *of_all_outcomes, *of_first_outcome]
+    forms = [ValueColumns(names, are_counts=True) for names in (SURVIVAL, *sets)]
+    forms += [ValueColumns(names, are_counts=False) for names in probabilities]
 
     present = [form for form in forms if all(name in cells.columns for name in form.names)]
     filled = [form for form in present if cells.is_filled(form.names[0])]
@@ -111,8 +107,7 @@ def survivors_note(names: tuple[str, ...]) -> str:
 
 def _read_counts(cells: Cells, names: tuple[str, ...]) -> Ints:
     """Read counts, shape (rows, names). A row whose counts are all empty was not played, and gets zeros."""
-    columns = (whole_numbers(cells, name, MAX_COUNT, empty=_EMPTY) for name in names)
-    counts = np.stack(list(columns), axis=1)
+    counts = np.stack([whole_numbers(cells, name, MAX_COUNT, empty=_EMPTY) for name in names], axis=1)
     is_blank = counts == _EMPTY
     check_blanks(cells, names, is_blank)
     counts[is_blank] = 0

@@ -9,7 +9,7 @@ from ...core import InputError
 from ._cells import Cells
 from ._columns import LENGTH_HEADING, PROBABILITY, SEQUENCE_HEADING, SPREAD_MARK
 from ._labels import Labels, is_empty, join_labels
-from ._values import has_values
+from ._values import find_value_columns
 
 
 def lengthen(cells: Cells) -> Cells:
@@ -63,7 +63,7 @@ def _numbered_columns(cells: Cells) -> dict[str, str]:
     # Bare numbers could be lengths or sequences, and the other column tells which.
     has_length = "length" in cells.columns
     has_sequence = "sequence" in cells.columns
-    if has_length == has_sequence or has_values(cells):
+    if has_length == has_sequence or find_value_columns(cells) is not None:
         return {}
     pattern = SEQUENCE_HEADING if has_length else LENGTH_HEADING
     return {name: name for name in cells.own if pattern.fullmatch(name)}

@@ -30,6 +30,7 @@ class _Groups:
         combined = np.zeros(size, np.int64)
         for column in columns:
             span = int(column.max()) + 1
+            # Each column is one more digit of a number. Count the groups anew before that overflows.
             if int(combined.max()) * span >= 2**62:
                 combined = np.unique(combined, return_inverse=True)[1]
             combined = combined * span + column
@@ -171,6 +172,7 @@ def _check_settings(cells: Cells, groups: _Groups) -> Iterator[str]:
 
 
 def _one_sequence_a_row(cells: Cells, labels: Labels, groups: _Groups, *, has_variants: bool) -> Labels:
+    """Number the rows that have the same keys, in a table that names no sequences."""
     places = groups.places()
     if has_variants:
         cells.refuse(
