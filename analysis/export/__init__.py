@@ -4,6 +4,7 @@
 writes its own files, and ``finish_export`` after them.
 """
 
-from ._qasm import export_qasm, finish_export, refuse_exported
+from ._folder import finish_export, refuse_exported
+from ._qasm import export_qasm
 
 __all__ = ["export_qasm", "finish_export", "refuse_exported"]

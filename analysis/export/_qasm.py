@@ -1,17 +1,15 @@
-"""The export as OpenQASM, and the files that every export has."""
+"""The export as OpenQASM, with a file for each circuit."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 from ...core import InputError, StrPath, require, write_file
 from ...sequencer.protocols import Circuits, qasm_programs, qasm_sizes
-from ..counts import write_blank_counts
+from ._folder import finish_export, refuse_exported
 from ._room import bytes_on_disk, refuse_too_large, size_text
 
-MAX_FILES = 200_000
+_MAX_FILES = 200_000
 _QUIET_SECONDS = 1
-_EXPORTED = ("counts.csv", "experiment.yaml", "pulses.json", "awg.json", "circuit_*.qasm", "upload_*")
 
 
 def export_qasm(circuits: Circuits, folder: StrPath, *, progress: bool = False) -> list[Path]:
@@ -33,9 +31,9 @@ def export_qasm(circuits: Circuits, folder: StrPath, *, progress: bool = False) 
 
     require(circuits, Circuits, "use sample_circuits(experiment)")
     path = Path(folder)
-    if len(circuits) > MAX_FILES:
+    if len(circuits) > _MAX_FILES:
         raise InputError(
-            f"The export would have {len(circuits):,} files, and the limit is {MAX_FILES:,}. Use fewer "
+            f"The export would have {len(circuits):,} files, and the limit is {_MAX_FILES:,}. Use fewer "
             "circuits, or iterate over them in Python."
         )
     refuse_exported(path)
@@ -63,22 +61,3 @@ def export_qasm(circuits: Circuits, folder: StrPath, *, progress: bool = False) 
             bar.update(len(program))
     finish_export(path, circuits, [file.name for file in files])
     return files
-
-
-def refuse_exported(folder: Path) -> None:
-    """Keep an export from replacing another, or the counts that were filled in for it."""
-    for pattern in _EXPORTED:
-        for file in folder.glob(pattern):
-            raise InputError(f"{folder}: the folder already holds {file.name}. Choose another.")
-
-
-def finish_export(folder: Path, circuits: Circuits, names: Sequence[str]) -> None:
-    """Write the experiment with its seed, and the counts table to fill in.
-
-    Args:
-        folder: Holds the exported files.
-        circuits: Those that were exported.
-        names: For each circuit, where the other control stack finds it, such as its file's name.
-    """
-    write_file(folder / "experiment.yaml", circuits.experiment.to_yaml())
-    write_blank_counts(folder / "counts.csv", circuits, names)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...core import require
 from ..quantities import Estimate
-from ..results import Bounds, Gate, GateBudget, Result, gate_title
+from ..results import Bounds, Gate, GateBudget, Result, gate_title, true_gate_fidelity
 from ._style import COLOURS, GREY, axes_or_new
 
 if TYPE_CHECKING:
@@ -50,8 +50,7 @@ def plot_budget(result: Result, ax: Axes | None = None) -> Axes:
         _draw_line(ax, row, line)
     ax.axvline(0, color=GREY, linewidth=0.6)
 
-    simulation = result.sections.get("simulation") or {}
-    truth = simulation.get("gate_fidelity")
+    truth = true_gate_fidelity(result)
     gate_lines = len(lines) - len(result.budget.qubits)
     if truth is not None and gate_lines:
         error = _PER_CENT * (1 - truth)

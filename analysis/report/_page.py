@@ -12,7 +12,7 @@ from jinja2 import Environment, StrictUndefined
 from ruamel.yaml import YAML, CommentedSeq
 
 from ...sequencer.protocols import Circuits
-from ..results import Result, gate_title
+from ..results import Result, gate_title, true_gate_fidelity
 from ._gates import native_gates
 from ._histogram import Histogram
 from ._style import Picture, stylesheet
@@ -47,6 +47,7 @@ def render_page(
         title=title,
         result=result,
         gate_title=gate_title(result.gate) if result.gate else None,
+        truth=true_gate_fidelity(result),
         images={name: _data_url(picture) for name, picture in pictures.items()},
         histograms=histograms,
         native_gates=gates,

@@ -33,8 +33,8 @@ def plot_decays(result: Result, ax: Axes | None = None, *, stage: str | None = N
         ax: Where to draw. Without it, in a new figure.
         stage: A stage's name, such as ``"reference"``, to draw that one alone.
     """
-    ax = axes_or_new(ax)
     all_series = list_series(result, stage)
+    ax = axes_or_new(ax)
     for series in all_series:
         curve = series.curve
         ax.errorbar(curve.lengths, series.sign * curve.means, curve.stderrs, **series.point_style)
@@ -53,9 +53,9 @@ def plot_residuals(result: Result, ax: Axes | None = None, *, stage: str | None 
         ax: Where to draw. Without it, in a new figure.
         stage: A stage's name, such as ``"reference"``, to draw that one alone.
     """
+    all_series = list_series(result, stage)
     ax = axes_or_new(ax)
     ax.axhline(0, color=GREY, linewidth=0.6)
-    all_series = list_series(result, stage)
     for series in all_series:
         curve = series.curve
         if curve.model is None:
@@ -79,8 +79,8 @@ def plot_spread(result: Result, ax: Axes | None = None, *, stage: str | None = N
         ax: Where to draw. Without it, in a new figure.
         stage: A stage's name, such as ``"reference"``, to draw that one alone.
     """
-    ax = axes_or_new(ax)
     all_series = list_series(result, stage)
+    ax = axes_or_new(ax)
     lengths = _all_lengths(all_series)
 
     # The lengths stand at 0, 1, 2 and so on. At each, the series that have it stand side by side.

@@ -17,7 +17,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 GREY = "#666666"
 LIGHT_GREY = "#c8c8c8"
 
-COLUMN_INCHES = 3.4
+_COLUMN_INCHES = 3.4
 LEGEND_COLUMNS = 2
 
 _PAPER: Any = {
@@ -75,7 +75,7 @@ def picture(draw: Callable[[Figure], object], height: float) -> Picture:
     png = BytesIO()
     svg = BytesIO()
     with style.context(["default", _PAPER]):
-        figure = Figure((COLUMN_INCHES, height), dpi=300)
+        figure = Figure((_COLUMN_INCHES, height), dpi=300)
         FigureCanvasAgg(figure)
         draw(figure)
         # Laid out once. A figure with a layout engine of its own is drawn twice for each file.

@@ -6,7 +6,7 @@ Nothing here fits anything. A result shows itself as text, as HTML and as the co
 from ._bounds import Bounds, bounds_with_statistics, gate_bounds
 from ._budget import Budget, GateBudget, QubitBudget, Suspect, SuspectCode
 from ._parts import Curve, Gate, RepeatedGate, Stage
-from ._result import Result
+from ._result import Result, true_gate_fidelity
 from ._summary import gate_title
 from ._table import results_table
 from ._warnings import CodedWarning, WarningCode
@@ -29,4 +29,5 @@ __all__ = [
     "gate_bounds",
     "gate_title",
     "results_table",
+    "true_gate_fidelity",
 ]

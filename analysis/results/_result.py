@@ -136,8 +136,7 @@ class Result:
         """Give each number's name, value and interval as text, with the narrowest bounds first."""
         rows: list[SummaryRow] = []
         if self.gate is not None:
-            simulation = self.sections.get("simulation") or {}
-            rows += gate_rows(self.gate, truth=simulation.get("gate_fidelity"))
+            rows += gate_rows(self.gate, truth=true_gate_fidelity(self))
         for name, stage in self.stages.items():
             rows += stage_rows(name, stage)
         if self.reference.asymptote is not None:
@@ -182,6 +181,12 @@ class Result:
 
         heading = ("", "Value", confidence)
         return Summary(headline, title, heading, rows + self.budget_rows(), remarks, self.warnings)
+
+
+def true_gate_fidelity(result: Result) -> float | None:
+    """The gate's true fidelity, which only a simulation or a dry run knows."""
+    simulation = result.sections.get("simulation") or {}
+    return simulation.get("gate_fidelity")
 
 
 def _plain(value: Any) -> Any:
