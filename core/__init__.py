@@ -6,6 +6,7 @@
   ``to_si`` reads a value with a unit.
 - Writing a file wholly or not at all: ``write_file``. ``YamlText`` changes single values of one.
 - Versions and migrations: ``StoredFormat``, and ``Versioned`` for settings that are a whole file.
+- Ctrl-C and its like: ``SignalTrap``, and ``signals_held`` for a block that must not be cut short.
 """
 
 from ._atomic import write_file
@@ -13,6 +14,7 @@ from ._errors import InputError, InstrumentError, naming, noting, refuse, requir
 from ._formats import StoredFormat
 from ._plain_errors import describe_errors
 from ._settings import Settings, match, unit_of, validate
+from ._signals import SignalTrap, signals_held
 from ._text import StrPath, read_text
 from ._units import to_si
 from ._versioned import Versioned, origin_of
@@ -23,6 +25,7 @@ __all__ = [
     "InputError",
     "InstrumentError",
     "Settings",
+    "SignalTrap",
     "StoredFormat",
     "StrPath",
     "Versioned",
@@ -36,6 +39,7 @@ __all__ = [
     "read_yaml",
     "refuse",
     "require",
+    "signals_held",
     "suggest",
     "to_si",
     "unit_of",

@@ -3,14 +3,14 @@
 import logging
 import time
 from collections.abc import Callable, Generator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Protocol, Self
 
-from ...core import InputError, InstrumentError
+from ...core import InputError, InstrumentError, SignalTrap
 from ...drivers.controllers import CompiledPulses, OpenController
 from ...drivers.roles import Adapter, make_safe
+from ._console import outlasting_console
 from ._session import Session
-from ._signals import SignalTrap
 
 _log = logging.getLogger(__name__)
 
@@ -61,9 +61,12 @@ class SafeState:
         self._dry_run = dry_run
         self._has_driven = False
         self._signals = SignalTrap()
+        self._console = ExitStack()
 
     def __enter__(self) -> Self:
-        self._signals.install()
+        if self._signals.install():
+            # A lab's own handler may let the run go on, for which a closed console leaves no time.
+            self._console.enter_context(outlasting_console(self._signals.exit_main_thread))
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
@@ -74,7 +77,8 @@ class SafeState:
                 error.add_note(self.turn_off_each_output())
         finally:
             self._signals.uninstall()
-            self._signals.release(error)
+            self._console.close()
+            self._release_signals(error)
 
     @contextmanager
     def driving(
@@ -110,12 +114,14 @@ class SafeState:
                 self.unconfirmed = unconfirmed
                 _log.critical("%s", unconfirmed)
             finally:
-                self._signals.release(error)
+                self._release_signals(error)
             raise
         try:
             controller.make_safe()
-        finally:
-            self._signals.release(None)
+        except BaseException as error:
+            self._release_signals(error)
+            raise
+        self._release_signals(None)
 
     def turn_off_each_output(self) -> str:
         """Turn off each of the Station's outputs that can be reached, and say how things stand."""
@@ -128,6 +134,17 @@ class SafeState:
             return "The microwaves and the AWG's outputs are off."
         names = ", ".join(unreached)
         return f"If a run was killed, its outputs are still on. Check the front panel of {names}."
+
+    def _release_signals(self, error: BaseException | None) -> None:
+        """A signal's exception may take the place of an error that warns of an output, so it quotes that."""
+        try:
+            self._signals.release(error)
+        except BaseException as ending:
+            messages = [str(error)] if isinstance(error, Exception) else []
+            notes = getattr(error, "__notes__", [])
+            for line in messages + notes:
+                ending.add_note(line)
+            raise
 
 
 def _try_to_turn_off(outputs: StationOutputs, name: str) -> bool:

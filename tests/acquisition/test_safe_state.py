@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -14,6 +15,7 @@ from spinrb.acquisition import load_run
 from spinrb.acquisition.play import SafeState
 from spinrb.drivers import InstrumentError
 from spinrb.drivers.controllers.playback._open import OpenPlayback
+from spinrb.drivers.controllers.qblox._cluster import ClusterAdapter
 from spinrb.drivers.roles import make_safe
 from spinrb.drivers.sim import Rack, RackModel, serve
 from spinrb.station_configs import station_copy
@@ -111,14 +113,103 @@ def test_each_is_tried_even_if_another_fails(caplog):
     assert "check the front panel now" in caplog.text
 
 
+@contextmanager
+def labs_handler(number, handler):
+    before = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, before)
+
+
 def test_the_labs_own_handler_is_still_called():
     calls = []
-    before = signal.signal(signal.SIGTERM, lambda *_: calls.append(1))
-    try:
+    with labs_handler(signal.SIGTERM, lambda *_: calls.append(1)):
         drive([Switch("awg")], send(signal.SIGTERM))
-    finally:
-        signal.signal(signal.SIGTERM, before)
     assert calls == [1]
+
+
+def test_a_signal_that_the_lab_lets_pass_does_not_hold_back_the_next():
+    def play():
+        signal.raise_signal(signal.SIGTERM)
+        signal.raise_signal(signal.SIGINT)
+        played_on.append(True)
+
+    played_on = []
+    with labs_handler(signal.SIGTERM, lambda *_: None), pytest.raises(KeyboardInterrupt):
+        drive([Switch("awg")], play)
+    assert played_on == []
+
+
+def test_a_held_signal_does_not_displace_another():
+    switches = [Switch("source", send(signal.SIGINT)), Switch("awg", send(signal.SIGTERM))]
+    with labs_handler(signal.SIGTERM, lambda *_: None), pytest.raises(KeyboardInterrupt):
+        drive(switches)
+
+
+@pytest.mark.parametrize("numbers", [(signal.SIGINT, signal.SIGTERM), (signal.SIGTERM, signal.SIGINT)])
+@pytest.mark.parametrize("both_held", [True, False])
+def test_sigterm_outranks_a_ctrl_c_which_a_script_may_catch(numbers, both_held):
+    first, second = map(send, numbers)
+    switches = [Switch("source", first if both_held else lambda: None), Switch("awg", second)]
+    with pytest.raises((KeyboardInterrupt, SystemExit)) as caught:
+        drive(switches, (lambda: None) if both_held else first)
+    assert caught.type is SystemExit
+    assert not any(switch.on for switch in switches)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_dropped_signal_is_raised_even_if_a_fault_ends_the_run():
+    def play():
+        SignalledAsItDies(signal.SIGTERM)
+        fail()
+
+    with pytest.raises(SystemExit):
+        drive([Switch("awg")], play)
+
+
+def test_what_the_labs_handler_raises_is_not_taken_for_a_fault_and_retried(tmp_path, monkeypatch):
+    class CalledOffError(Exception):
+        pass
+
+    def call_off(*_):
+        raise CalledOffError
+
+    with open_lab(tmp_path, name="qblox") as lab, labs_handler(signal.SIGTERM, call_off):
+        confirm = ClusterAdapter._confirm
+
+        def signalled_once(cluster):
+            if cluster._stamps:
+                monkeypatch.undo()
+                signal.raise_signal(signal.SIGTERM)
+            confirm(cluster)
+
+        monkeypatch.setattr(ClusterAdapter, "_confirm", signalled_once)
+        with pytest.raises(CalledOffError):
+            lab.run()
+        assert lab.rack.outputs_on == []
+
+
+def test_ctrl_c_does_not_hide_that_an_output_may_be_on():
+    def hang_until_ctrl_c():
+        signal.raise_signal(signal.SIGINT)
+        fail()
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        drive([Switch("source", hang_until_ctrl_c)])
+    assert "check the front panel now" in caught.value.__notes__[0]
+
+    # The same, where the instruments could not be opened at all.
+    def out_of_reach(_name):
+        signal.raise_signal(signal.SIGINT)
+        raise InstrumentError("no link")
+
+    outputs = SimpleNamespace(output_names=["source"], open_output=out_of_reach)
+    safe_state = SafeState(lambda: outputs, turn_off_after=InstrumentError, dry_run=False)
+    with pytest.raises(KeyboardInterrupt) as caught, safe_state:
+        raise InstrumentError("no reply")
+    assert caught.value.__notes__[0] == "no reply"
+    assert "Check the front panel of source" in caught.value.__notes__[1]
 
 
 def test_in_a_thread_other_than_the_main_one():

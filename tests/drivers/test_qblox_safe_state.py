@@ -10,10 +10,10 @@ from labs import assert_right_counts, open_lab
 from qcodes.parameters import DelegateParameter, Parameter
 from qcodes.validators import Ints, Numbers
 
+from spinrb.core import signals_held
 from spinrb.drivers import DotDevice, InstrumentError
 from spinrb.drivers.controllers.qblox._cluster import ClusterAdapter
 from spinrb.drivers.controllers.qblox._open import OpenCluster
-from spinrb.drivers.controllers.qblox._signals import signals_held
 from spinrb.sequencer import Experiment, InputError
 
 BARRIER = (2, 2)  # the slot and the sequencer that play it

@@ -7,14 +7,13 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, ClassVar, Self, cast
 
-from ....core import InstrumentError
+from ....core import InstrumentError, signals_held
 from ....sequencer.device import Calibration
 from ...roles import Adapter
 from ...station import limit_problems, scale_problems
 from ._modules import QCM_RF, QRM, SEQUENCERS, ModuleKind, Port, modules_of, port_of
 from ._score import ClusterUpload
 from ._settings import ModuleSettings, named_markers, named_outputs, zero_offsets
-from ._signals import signals_held
 
 # Only some modules, firmware or drivers have these. One that lacks a filter cannot have it on.
 _OPTIONAL = ("_config", "_cal_type_default", "real_mode_en", "net_zero_pulse_en")
@@ -73,7 +72,11 @@ class ClusterAdapter(Adapter):
 
     @contextmanager
     def task(self, doing: str) -> Generator[None]:
-        """Report whatever goes wrong inside as a fault of this instrument. Ctrl-C waits for the end."""
+        """Report whatever goes wrong inside as a fault of this instrument. Ctrl-C waits for the end.
+
+        The driver can neither clear its link nor reopen it. If a reply were left unread, each later question
+        would get the answer to the one before it, and no sequencer could be disconnected from its gate.
+        """
         try:
             with signals_held(self.patience):
                 yield

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core import InstrumentError, refuse
+from ....core import InstrumentError, refuse, signals_held
 from ....sequencer.device import Calibration
 from ...roles import Source
 from ..interface import CompiledPulses, OpenController
@@ -19,7 +19,6 @@ from ._program import SequencerProgram
 from ._read_track import input_range
 from ._score import ClusterUpload
 from ._settings import live_settings, quiet_settings, zero_offsets
-from ._signals import signals_held
 
 _POLL_SECONDS = 0.02
 # Demodulation gives a sine wave on one input as its root mean square.
