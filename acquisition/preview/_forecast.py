@@ -60,7 +60,8 @@ def estimate_effort(
     # With a fixed seed, the same design always has the same cost.
     smaller = experiment.model_copy(update={"sequences": compiled_sequences, "seed": experiment.seed or 0})
     part = sample_circuits(smaller)
-    workload = station.compile_circuits(part).workload(part.shots)
+    compiled = station.compile_circuits(part)
+    workload = compiled.workload(part.shots)
     overhead = timing.overhead(workload.upload_bytes, workload.shots) if timing else workload.transfer
     scale = sequences / compiled_sequences
     return Effort(
@@ -68,7 +69,7 @@ def estimate_effort(
         shots,
         uploads=round(workload.uploads * scale),
         duration=(workload.playing + overhead) * scale,
-        data_bytes=shots * bytes_per_shot(station.calibration, trace_points=0),
+        data_bytes=shots * bytes_per_shot(compiled.calibration, trace_points=0),
         playing=workload.playing * scale,
     )
 

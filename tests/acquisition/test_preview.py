@@ -8,12 +8,22 @@ import pytest
 from labs import SMALL
 
 from spinrb.acquisition import check, export, plan
+from spinrb.acquisition.preview._forecast import estimate_effort
+from spinrb.acquisition.setup import resolve_station
 from spinrb.analysis import Noise
 from spinrb.sequencer import Experiment, InputError, sample_circuits
 from spinrb.station_configs import station_file
 
 PLANNED = Experiment(lengths=[1, 4, 16, 40], sequences=75, readout="spins")
 NOISE = Noise(layer={"depolarizing": 0.01}, cz={"depolarizing": 0.02}, readout=0.03)
+
+
+def test_a_plan_counts_the_data_of_only_the_reads_that_are_played():
+    experiment = Experiment(qubits=["q1", "q2"], lengths=[1, 4, 16], sequences=4, shots=10, seed=1)
+    array = resolve_station(station_file("array"))
+    effort = estimate_effort(array.complete(experiment), array, shot_time=None, timing=None)
+    # Of the two reads, one: its I, Q and reading as floats, its bit, and five bytes of axes.
+    assert effort.data_bytes == effort.shots * (3 * 4 + 1 + 5)
 
 
 def test_a_check_of_a_live_station_foretells_the_run_and_leaves_the_instruments_open(lab):
