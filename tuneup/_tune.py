@@ -111,8 +111,9 @@ def _play_rounds(
         stack.enter_context(safe_state)
         opened = stack.enter_context(resolved.open(dry_run=dry_run))
         session = stack.enter_context(safe_state.driving(opened.controller, as_it_is, opened.clock))
+        snapshot = opened.snapshot()
         connection, experiment_id = afterwards.enter_context(open_experiment(database, resolved.device_name))
-        datasets = StepDatasets(database, connection, experiment_id, opened.snapshot(), opened.simulated)
+        datasets = StepDatasets(database, connection, experiment_id, snapshot, opened.simulated)
 
         unsettled = []
         for number in range(1, rounds + 1):

@@ -4,11 +4,13 @@ It only stores. What a reading means, and where a threshold lies, is for ``reado
 """
 
 from ._changes import calibration_changes, differences, same_records
-from ._database import DATABASE, Location, database_at, exclusive, find_run, open_database, writing
+from ._database import database_at, open_database, writing
 from ._decays import CurveName, find_decays
 from ._export import ShotDataSet
 from ._foreign import find_foreign_run, is_foreign_export, open_foreign_run
 from ._header import Header, Options, Start, StoppedBy, Thresholds
+from ._location import DATABASE, Location, find_run
+from ._lock import exclusive
 from ._reader import RunReader, Shots, open_run
 from ._sources import RunSource, locate_run
 from ._variables import NO_BIT, bytes_per_shot, records_of

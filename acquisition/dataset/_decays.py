@@ -9,6 +9,7 @@ import numpy as np
 from qcodes.dataset import InterDependencies_, ParamSpec
 from qcodes.dataset.data_set import DataSet
 
+from ._database import columns_of_runs
 from ._header import DECAYS_TAG
 
 _SHOTS = "shots"
@@ -64,8 +65,7 @@ class DecayWriter:
 def find_decays(run: DataSet) -> list[DataSet]:
     """Give the datasets with a run's curves, on the run's own connection."""
     connection = run.conn
-    columns = connection.execute("SELECT name FROM pragma_table_info('runs')").fetchall()
-    if DECAYS_TAG not in [name for (name,) in columns]:
+    if DECAYS_TAG not in columns_of_runs(connection):
         return []
     query = f"SELECT run_id FROM runs WHERE {DECAYS_TAG} = ? ORDER BY run_id"
     run_ids = connection.execute(query, (run.guid,)).fetchall()

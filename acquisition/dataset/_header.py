@@ -68,6 +68,7 @@ class Start(BaseModel):
     Attributes:
         first_batch: The number of the first batch that it played.
         time: In ISO 8601, with the time zone.
+        options: How it was asked for.
         calibration: What it played with. One of an older format is migrated as it is read.
         station: The Station's entries for the device and the instruments in use.
         identities: What each instrument said that it is.

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from qcodes.dataset.data_set import DataSet
 
-from ._database import Location, open_database, reading
+from ._database import open_database, reading
 from ._header import Header
+from ._location import Location
 from ._rows import EvenRows, Row, spread
 from ._variables import ShotVariables
 
@@ -74,7 +75,7 @@ def open_run(location: Location) -> Generator[RunReader]:
     """Open a run for reading only."""
     with reading(location.path):
         if location.run_id is None:
-            import xarray
+            import xarray  # It takes long, and only an export needs it.
 
             with xarray.open_dataset(location.path, engine="h5netcdf", decode_timedelta=False) as export:
                 yield _NetcdfReader(export, str(location.path))

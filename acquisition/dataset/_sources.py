@@ -3,7 +3,6 @@
 import re
 import reprlib
 import sqlite3
-from contextlib import closing
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -14,8 +13,9 @@ from qcodes.dataset import DataSetProtocol
 from qcodes.dataset.sqlite.database import get_DB_location
 
 from ...core import InputError, StrPath
-from ._database import Location, find_run, sqlite_uri
+from ._database import open_plainly
 from ._header import DECAYS_TAG
+from ._location import Location, find_run
 
 RunSource = StrPath | int | float | DataSetProtocol
 """A run's folder, database or netCDF export; its dataset; or its id or GUID in QCoDeS's present database."""
@@ -88,9 +88,8 @@ def _id_of_guid(database: Path, guid: str) -> int | None:
 
 def _look_up(database: Path, query: str, value: object) -> int | None:
     """Give the id that a query finds. None if there is none, or the file is not such a database."""
-    read_only = f"{sqlite_uri(database.resolve())}?mode=ro"
     try:
-        with closing(sqlite3.connect(read_only, uri=True)) as connection:
+        with open_plainly(database) as connection:
             found = connection.execute(query, (value,)).fetchone()
     except sqlite3.Error:
         return None

@@ -22,10 +22,11 @@ from qcodes.dataset.sqlite.connection import atomic
 from qcodes.dataset.sqlite.queries import get_last_experiment
 
 from ...drivers.link import Timing
-from ._database import Location, database_at, open_database, writing
+from ._database import database_at, open_database, writing
 from ._decays import CurveName, DecayWriter, find_decays
 from ._export import ShotDataSet, export_if_automatic
 from ._header import TIMING_TAG, Header, StoppedBy, Thresholds
+from ._location import Location
 from ._reader import SHOT_AXES, Shots, read_batches
 from ._rows import EvenRows, Row, row_length, spread
 from ._variables import ShotVariables, describe_variables, traces_of

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 import qcodes
+from filelock import FileLock
 from labs import CIRCUITS, SMALL, assert_right_counts, open_lab
 from qcodes.dataset import Measurement, get_default_experiment_id, load_experiment, new_experiment
 
@@ -17,9 +18,11 @@ from spinrb.acquisition.dataset import Location, exclusive
 from spinrb.acquisition.play import _batches
 from spinrb.acquisition.readout import Recorder
 from spinrb.analysis import analyze, read_counts
+from spinrb.drivers import InstrumentError
 from spinrb.drivers.adapters._awg5014c import Awg5014cAdapter
 from spinrb.drivers.adapters._keysight34465a import Keysight34465aAdapter
 from spinrb.drivers.controllers.playback._compiled import CompiledPlayback
+from spinrb.drivers.controllers.playback._open import OpenPlayback
 from spinrb.sequencer import InputError
 from spinrb.station_configs import station_file
 
@@ -140,6 +143,51 @@ def test_a_folder_is_never_overwritten_nor_taken_twice(lab, tmp_path):
     with exclusive(busy), pytest.raises(InputError, match="another process is playing"):
         lab.run(out=busy.path.parent)
     assert not any("OUTP" in message for twin in lab.rack.twins.values() for message in map(str, twin.log))
+
+
+def all_below(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
+
+
+@pytest.mark.parametrize("out", ["new/run", "empty", "notes", "notes/run", "new/../empty", "killed"])
+@pytest.mark.parametrize(
+    ("step", "error"),
+    [
+        ("spinrb.drivers.controllers.playback._open.OpenPlayback.identify", InstrumentError("no reply")),
+        ("spinrb.drivers.controllers.playback._open.OpenPlayback.check", InputError("beyond a limit")),
+        ("spinrb.drivers.controllers.playback._open.OpenPlayback.configure", KeyboardInterrupt()),
+        ("spinrb.acquisition.dataset._writer._add_run", InputError("the disk is full")),
+    ],
+    ids=["silent instrument", "lab's limit", "Ctrl-C", "full disk"],
+)
+def test_a_run_that_cannot_begin_removes_what_it_made_and_no_more(
+    lab, tmp_path, monkeypatch, out, step, error
+):
+    def refuse(*_):
+        raise error
+
+    data = tmp_path / "data"
+    for name in ("empty", "notes", "killed"):
+        (data / name).mkdir(parents=True)
+    (data / "notes/fridge.txt").write_text("mine")
+    with FileLock(data / "killed/.data.db.1.lock"):
+        pass
+    before = all_below(data)
+    monkeypatch.setattr(step, refuse)
+    with pytest.raises(type(error)):
+        lab.run(out=data / out)
+    assert all_below(data) == before
+
+
+def test_a_run_that_cannot_begin_keeps_what_another_put_in_its_folder(lab, tmp_path, monkeypatch):
+    def refuse(*_):
+        (tmp_path / "data/run/fridge.txt").write_text("mine")
+        raise InputError("beyond a limit")
+
+    monkeypatch.setattr(OpenPlayback, "check", refuse)
+    with pytest.raises(InputError, match="beyond a limit"):
+        lab.run(out=tmp_path / "data/run")
+    assert all_below(tmp_path / "data") == ["run", "run/fridge.txt"]
 
 
 def test_mistakes_are_refused_before_an_instrument_is_touched(lab, tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ from stations import true_fidelity, write_station
 from spinrb.acquisition.setup import resolve_station
 from spinrb.core import InputError, InstrumentError
 from spinrb.drivers.adapters._sgs100a import Sgs100aAdapter
+from spinrb.drivers.controllers.playback._open import OpenPlayback
 from spinrb.drivers.roles._roles import Adapter
 from spinrb.station_configs import station_file
 from spinrb.tuneup import TunedValue, TuneError, tune
@@ -121,6 +122,39 @@ def test_a_failure_is_explained_and_changes_nothing(tmp_path, changes, message):
         assert lab.rack.outputs_on == []
         assert lab.station.device.calibration() == before
     assert "Stopped, with no value changed" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("rounds", [1, 2], ids=["the result", "the next trial"])
+def test_a_stop_at_a_gates_limit_leaves_the_outputs_off(tmp_path, monkeypatch, rounds):
+    """The CZ needs 0.212 V on the barrier, which may have 0.208 V."""
+    on_while_playing, play = [], OpenPlayback.play
+
+    def playing(*arguments):
+        on_while_playing.append(lab.rack.outputs_on)
+        return play(*arguments)
+
+    monkeypatch.setattr(OpenPlayback, "play", playing)
+    with open_lab(tmp_path, device={"exchange.amplitude": 0.205, "gates.barrier.limit": 0.208}) as lab:
+        before = lab.station.device.calibration()
+        with pytest.raises(
+            TuneError, match=r"beyond a limit, and were not played: .*barrier.*0\.208"
+        ) as raised:
+            quick(lab, qubits="q1,q2", steps="exchange", rounds=rounds)
+        assert on_while_playing == [["awg", "microwaves"]]
+        assert lab.rack.outputs_on == []
+        assert lab.station.device.calibration() == before
+    assert raised.value.__notes__ == ["The outputs are off, and no value was changed."]
+
+
+@pytest.mark.parametrize("step", ["identify", "read_settings"])
+def test_a_tune_up_that_cannot_begin_leaves_no_folder(tmp_path, monkeypatch, step):
+    def out_of_reach(_):
+        raise InstrumentError("no reply")
+
+    monkeypatch.setattr(OpenPlayback, step, out_of_reach)
+    with open_lab(tmp_path) as lab, pytest.raises(InstrumentError, match="no reply"):
+        quick(lab, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_failure_never_says_that_an_output_is_off_which_is_on(tmp_path, monkeypatch):
