@@ -35,6 +35,7 @@ def fit_signals(
     one_decay: bool = False,
     asymptote: float | None = 0.0,
     transients: Sequence[Floats] = (),
+    expected_transients: Sequence[Floats] = (),
 ) -> Fit:
     """Fit A f^m + B to each signal, with one B for all and any sign of A.
 
@@ -46,6 +47,8 @@ def fit_signals(
         transients: For each signal and length, how far its mean may be off, as a fraction of itself
             and of 1 − f. Such lengths are left out as far as that lowers the total error, and the
             bias that may remain is allowed for. Only a fit with a single decay can have them.
+        expected_transients: In the same unit, how far the means are likely to lie above their curves, to
+            within half of ``transients``. With them the limit for slow noise can use shorter lengths.
     """
 
     def points_of(data: list[WeightedSignal]) -> Points:
@@ -59,18 +62,21 @@ def fit_signals(
 
     has_transients = any(transient.any() for transient in transients)
     stray = np.zeros(len(points.steps))
+    expected_stray = None
     for _ in range(_ROUNDS):
         data = _weigh_again(signals, points, solution)
         points = points_of(data)
         if has_transients:
-            loss = abs(1 - solution.parameters[0])
-            stray = loss * solution.values * np.concatenate(transients)
+            one_layer = abs(1 - solution.parameters[0]) * solution.values
+            stray = one_layer * np.concatenate(transients)
+            if expected_transients:
+                expected_stray = one_layer * np.concatenate(expected_transients)
             points = _leave_out_transient(points, solution, stray)
         solution = solve(points, EXPONENTIAL, start=solution.parameters)
 
     influence = influence_of_sequences(data, points, solution)
     fit = assemble_fit(data, points, solution, influence, stray)
-    return allow_for_slow_noise(fit, points, solution, stray) if slow_noise else fit
+    return allow_for_slow_noise(fit, points, solution, stray, expected_stray) if slow_noise else fit
 
 
 def _is_fitted(signal: Signal, asymptote: float | None) -> np.ndarray:

@@ -15,6 +15,9 @@ MOST_SPREAD = 2.0
 _LEAST_SPREAD = 1e-6
 _LEAST_DECAY = 1e-3
 
+# The recovery gate has the noise of about this many layers, as a random one holds 1.5 CZs.
+_RECOVERY = 1.5
+
 
 @dataclass(frozen=True, eq=False)
 class Mixture(DecayModel):
@@ -77,11 +80,11 @@ def worst_shape(decays: Floats, spreads: Floats, points: Points) -> Floats:
     """Give the shape that a gamma distribution most underrates, among those with these means and spreads.
 
     That is one Gaussian angle beside steady noise, whose rates are the most skewed. The angle also turns
-    the recovery gate, so the shots that decay fastest have lost a layer's worth before the first one.
+    the recovery gate, so the shots that decay fastest have lost something before the first one.
     """
     slow_share = np.sqrt(spreads[points.decay] / MOST_SPREAD)
     rate = -np.log(decays[points.decay])
     slow_growth = np.expm1(2 * slow_share * rate)
     shortest = points.lengths - points.steps
-    slow_fall = (1 + (points.lengths + 1) * slow_growth) / (1 + (shortest + 1) * slow_growth)
+    slow_fall = (1 + (points.lengths + _RECOVERY) * slow_growth) / (1 + (shortest + _RECOVERY) * slow_growth)
     return np.exp(-(1 - slow_share) * rate * points.steps) / np.sqrt(slow_fall)

@@ -27,6 +27,8 @@ class Signal:
         stderrs: Shape (n,). The standard error of each value, if the table states it.
         shared: Shape (lengths, stretches). The share of the error of each mean that comes from each
             stretch of time, if the sequences that were played together share their noise.
+        harmful_axes: The number of axes about which a rotation of the final state lowers the signal, if
+            it is known.
     """
 
     lengths: Ints
@@ -39,6 +41,7 @@ class Signal:
     has_shots: bool = True
     stderrs: Floats | None = None
     shared: Floats | None = None
+    harmful_axes: int | None = None
 
     @property
     def has_known_noise(self) -> bool:

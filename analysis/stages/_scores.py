@@ -221,7 +221,12 @@ class Scores:
         # What the first outcome gains, the others lose equally.
         slopes = np.abs(weights[:, 0] - weights[:, 1:].mean(axis=1)) if rows.stderr is not None else 1.0
         stderrs = self._stated_errors(chosen, kinds.starts[sequences.starts], slopes)
-        return self._signal(first_rows[sequences.starts], values, effective_shots, stderrs, lowest=-1)
+        # Half of all Paulis anticommute with the one that is measured.
+        axes = 4**protocol.qubits // 2 if are_paulis else None
+        first_of_sequences = first_rows[sequences.starts]
+        return self._signal(
+            first_of_sequences, values, effective_shots, stderrs, lowest=-1, harmful_axes=axes
+        )
 
     def _stated_errors(self, chosen: Ints, starts: Ints, slopes: Floats | float = 1.0) -> Floats | None:
         """Give the error of each sequence's mean, if the table states those of its rows.
@@ -240,7 +245,13 @@ class Scores:
         return np.add.reduceat(errors, starts) / sizes
 
     def _signal(
-        self, first_rows: Ints, values: Floats, shots: Floats, stderrs: Floats | None, lowest: float
+        self,
+        first_rows: Ints,
+        values: Floats,
+        shots: Floats,
+        stderrs: Floats | None,
+        lowest: float,
+        harmful_axes: int | None = None,
     ) -> Signal:
         """Make a signal of the first row, the mean, the shots and the stated error of each sequence."""
         rows = self._sorted
@@ -257,6 +268,7 @@ class Scores:
             total=len(rows.sequence_lengths),
             has_shots=self.rows.has_shots,
             stderrs=stderrs,
+            harmful_axes=harmful_axes,
         )
         return signal if signal.has_shots else with_noise_level(signal)
 

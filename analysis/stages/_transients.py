@@ -44,13 +44,35 @@ def transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate:
     if stage.repeats == 0 or protocol.is_whole:
         return from_mixing
 
+    shorter_by, uncertainty = _shorter_recovery(protocol, stage, lengths)
+    recovery_matters_more = np.abs(shorter_by) > from_mixing + uncertainty
+    return np.where(recovery_matters_more, shorter_by, from_mixing)
+
+
+def expected_transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate: float) -> Floats:
+    """Give how far each length lies above the curve, as a fraction of itself and of the gates' 1 − decay.
+
+    This holds for the mean of all sectors that share a decay, in which the mixing itself cancels. What
+    is left is the recovery gate, which grows from nothing to its full size as the sectors mix. The
+    arguments are those of ``transients``.
+    """
+    full_size, _ = _recovery_size(protocol, stage, _SETTLED)
+    first_size, _ = _recovery_size(protocol, stage, 1)
+    # After one iSWAP the recovery gate is longer than usual, and it settles by swinging to and fro.
+    rate = mixing_rate if first_size < full_size else -mixing_rate
+    from_mixing = full_size * rate**lengths
+
+    shorter_by, uncertainty = _shorter_recovery(protocol, stage, lengths)
+    return np.where(np.abs(shorter_by - from_mixing) > uncertainty, shorter_by, from_mixing)
+
+
+def _shorter_recovery(protocol: Protocol, stage: StageKind, lengths: Ints) -> tuple[Floats, Floats]:
+    """Give how much smaller the recovery gate is than at the longest length, and how much may be chance."""
     equivalent_lengths = np.where(lengths > _SETTLED, _SETTLED + lengths % _SETTLED, lengths)
     recoveries = [_recovery_size(protocol, stage, length) for length in equivalent_lengths.tolist()]
     sizes, variances = np.array(recoveries).T
-    shorter_by = sizes[-1] - sizes
-    uncertainty = _SIGNIFICANT * np.sqrt(variances + variances[-1])
-    recovery_matters_more = np.abs(shorter_by) > from_mixing + uncertainty + 1e-9
-    return np.where(recovery_matters_more, shorter_by, from_mixing)
+    by_chance = _SIGNIFICANT * np.sqrt(variances + variances[-1]) + 1e-9
+    return sizes[-1] - sizes, by_chance
 
 
 @lru_cache(maxsize=1024)
