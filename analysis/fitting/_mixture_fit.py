@@ -22,7 +22,7 @@ _ROUNDS_OF_WORST_SHAPE = 8
 
 @dataclass(frozen=True, eq=False)
 class MixtureData:
-    """What a mixture is fitted to, with the exponential's weights. See ``assemble_fit`` for the attributes."""
+    """What a mixture is fitted to. The attributes are the arguments of ``assemble_fit``."""
 
     signals: Sequence[WeightedSignal]
     points: Points

@@ -5,7 +5,8 @@ significant can already spoil the exponential's interval. So the two are used di
 
 - The value follows the mixture only as far as the data show a spread.
 - The interval always reaches as far as the mixture's, on the side of larger errors. A spread cannot be
-  negative, so the other side needs no more room.
+  negative, so the other side needs no more room. That end stops short where the sequences differ too
+  little for so much slow noise.
 """
 
 from collections.abc import Sequence
@@ -56,7 +57,7 @@ def allow_for_slow_noise(
     best = _in_between(data, mixture, belief) if belief else steady
 
     if expected_stray is not None:
-        mixture = with_short_lengths(mixture, expected_stray)
+        mixture = with_short_lengths(data, expected_stray, decays)
 
     # Slow noise that is no rotation bends the curve without making the sequences differ.
     is_too_bent = mixture.free_spreads - 2 * mixture.spread_errors > most

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ...sequencer.groups import Sector
 from ...sequencer.protocols import Mixing
 from ..fitting import FittedCurve, fit_signals
 from ._fitted_stage import FittedStage, StageSector
@@ -43,7 +42,7 @@ def fit_stages(scores: Scores, asymptote: float | None, *, slow_noise: bool) -> 
                 _fit_alone(sector, position, mixing, slow_noise)
 
         for block in _mixed_blocks(mixing):
-            _fit_shared_decay(stage, stages[0], block, mixing, slow_noise)
+            _fit_shared_decay(stage, block, mixing, slow_noise)
 
     _fit_free_asymptote(with_free_asymptote, slow_noise)
     return stages
@@ -88,14 +87,11 @@ def _record(stage: FittedStage, label: str, curve: FittedCurve, *, is_final: boo
         stage.final[label] = curve
 
 
-def _fit_shared_decay(
-    stage: FittedStage, reference: FittedStage, block: tuple[int, ...], mixing: Mixing, slow_noise: bool
-) -> None:
+def _fit_shared_decay(stage: FittedStage, block: tuple[int, ...], mixing: Mixing, slow_noise: bool) -> None:
     """Fit one decay to the sectors that the gate mixes. Any one of them is enough to give it.
 
     Args:
         stage: Has these sectors fitted by themselves. It gets the fit, or the reason why there is none.
-        reference: The fitted reference stage.
         block: The positions of the sectors in the protocol.
         mixing: How the stage's gates mix the sectors.
         slow_noise: Whether to allow for it.
@@ -122,11 +118,9 @@ def _fit_shared_decay(
     signals = [stage.signals[label] for label in labels]
     known_strays = [transients(protocol, stage.kind, signal.lengths, mixing.transient) for signal in signals]
     expected = []
-    share = _share_of_gates(stage, reference, sectors)
-    if share is not None:
+    if len(labels) == len(block):
         for signal in signals:
-            of_gates = expected_transients(protocol, stage.kind, signal.lengths, mixing.transient)
-            expected.append(share * of_gates)
+            expected.append(expected_transients(protocol, stage.kind, signal.lengths, mixing.transient))
     fit = fit_signals(
         signals, slow_noise=slow_noise, one_decay=True, transients=known_strays, expected_transients=expected
     )
@@ -138,22 +132,6 @@ def _fit_shared_decay(
     else:
         stage.joint[block] = fit
         stage.final.update(zip(labels, fit.curves, strict=True))
-
-
-def _share_of_gates(stage: FittedStage, reference: FittedStage, sectors: Sequence[Sector]) -> float | None:
-    """Estimate how much of a stage's error its gates make, from 0 to 1, if all these sectors were fitted.
-
-    Coherent errors of layer and gate that add up make the estimate too high, by at most a half.
-    """
-    losses = []
-    for each in (reference, stage):
-        if any(sector.label not in each.own for sector in sectors):
-            return None
-        losses.append(sum(sector.dimension * (1 - each.own[sector.label].decay.value) for sector in sectors))
-    without_gates, with_gates = losses
-    if with_gates <= max(without_gates, 0):
-        return 0.0
-    return min(1 - without_gates / with_gates, 1.0)
 
 
 def _fit_free_asymptote(sectors: Sequence[StageSector], slow_noise: bool) -> None:

@@ -16,6 +16,9 @@ from ..quantities import Floats, Ints
 # a gate's error at m = 1, where the recovery holds 1 CZ and not 1.5.
 _MIXING_AMPLITUDE = 1.5
 
+# The gates make from a little to all of a stage's error. Where the straying matters, they make most of it.
+_USUAL_SHARE_OF_GATES = 0.6
+
 # The size of the recovery gate is averaged over this many random sequences.
 _SEQUENCES = 400
 
@@ -50,7 +53,7 @@ def transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate:
 
 
 def expected_transients(protocol: Protocol, stage: StageKind, lengths: Ints, mixing_rate: float) -> Floats:
-    """Give how far each length lies above the curve, as a fraction of itself and of the gates' 1 − decay.
+    """Give how far each length is likely to lie above the curve, in the unit of ``transients``.
 
     This holds for the mean of all sectors that share a decay, in which the mixing itself cancels. What
     is left is the recovery gate, which grows from nothing to its full size as the sectors mix. The
@@ -63,7 +66,8 @@ def expected_transients(protocol: Protocol, stage: StageKind, lengths: Ints, mix
     from_mixing = full_size * rate**lengths
 
     shorter_by, uncertainty = _shorter_recovery(protocol, stage, lengths)
-    return np.where(np.abs(shorter_by - from_mixing) > uncertainty, shorter_by, from_mixing)
+    missing_gates = np.where(np.abs(shorter_by - from_mixing) > uncertainty, shorter_by, from_mixing)
+    return _USUAL_SHARE_OF_GATES * missing_gates
 
 
 def _shorter_recovery(protocol: Protocol, stage: StageKind, lengths: Ints) -> tuple[Floats, Floats]:
