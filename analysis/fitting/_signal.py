@@ -28,7 +28,7 @@ class Signal:
         shared: Shape (lengths, stretches). The share of the error of each mean that comes from each
             stretch of time, if the sequences that were played together share their noise.
         harmful_axes: The number of axes about which a rotation of the final state lowers the signal, if
-            it is known.
+            it is known and every shot scores +1 or −1.
     """
 
     lengths: Ints

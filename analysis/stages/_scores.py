@@ -221,12 +221,15 @@ class Scores:
         # What the first outcome gains, the others lose equally.
         slopes = np.abs(weights[:, 0] - weights[:, 1:].mean(axis=1)) if rows.stderr is not None else 1.0
         stderrs = self._stated_errors(chosen, kinds.starts[sequences.starts], slopes)
-        # Half of all Paulis anticommute with the one that is measured.
-        axes = 4**protocol.qubits // 2 if are_paulis else None
-        first_of_sequences = first_rows[sequences.starts]
-        return self._signal(
-            first_of_sequences, values, effective_shots, stderrs, lowest=-1, harmful_axes=axes
-        )
+        signal = self._signal(first_rows[sequences.starts], values, effective_shots, stderrs, lowest=-1)
+        return replace(signal, harmful_axes=self._harmful_axes())
+
+    def _harmful_axes(self) -> int | None:
+        """Count the Paulis that anticommute with the measured one, if every shot scores it as +1 or −1."""
+        rows = self.rows
+        if rows.protocol.subgroup is not None or rows.only_ground_state or rows.leaked is not None:
+            return None
+        return 4**rows.protocol.qubits // 2
 
     def _stated_errors(self, chosen: Ints, starts: Ints, slopes: Floats | float = 1.0) -> Floats | None:
         """Give the error of each sequence's mean, if the table states those of its rows.
@@ -245,13 +248,7 @@ class Scores:
         return np.add.reduceat(errors, starts) / sizes
 
     def _signal(
-        self,
-        first_rows: Ints,
-        values: Floats,
-        shots: Floats,
-        stderrs: Floats | None,
-        lowest: float,
-        harmful_axes: int | None = None,
+        self, first_rows: Ints, values: Floats, shots: Floats, stderrs: Floats | None, lowest: float
     ) -> Signal:
         """Make a signal of the first row, the mean, the shots and the stated error of each sequence."""
         rows = self._sorted
@@ -268,7 +265,6 @@ class Scores:
             total=len(rows.sequence_lengths),
             has_shots=self.rows.has_shots,
             stderrs=stderrs,
-            harmful_axes=harmful_axes,
         )
         return signal if signal.has_shots else with_noise_level(signal)
 

@@ -6,11 +6,13 @@ import pytest
 from scipy.stats import binom
 from synthetic import analyzed, near, parity_table, survival_table, typical_parities, typical_survivals
 
-from spinrb.analysis import Counts, Noise, analyze, read_counts, simulate
+from spinrb.analysis import Counts, Noise, analyze, predict, read_counts, simulate
 from spinrb.analysis.counts import rows_of
 from spinrb.analysis.planning import count_shots, propose
 from spinrb.analysis.quantities import Quantity, Sampling, difference
+from spinrb.analysis.stages._transients import expected_transients
 from spinrb.sequencer import Experiment, sample_circuits
+from spinrb.sequencer.protocols import INTERLEAVED, find_protocol
 
 LENGTHS = (1, 4, 10, 25, 60, 150, 300)
 
@@ -81,6 +83,82 @@ def test_two_lengths_allow_for_the_slowest_noise():
     reference = analyzed(table, asymptote=0.27).reference
     assert reference.decays["all"].low < 0.99 < reference.decays["all"].value
     assert reference.slow_noise is None
+
+
+def room_below(estimate):
+    """How far an interval reaches towards larger errors, as a share of the error."""
+    return (estimate.value - estimate.low) / (1 - estimate.value)
+
+
+SHORT = {"reference": {"ZZ": 0.98}, "interleaved": None, "lengths": (1, 20), "sequences": 200, "shots": 500}
+
+
+def test_sequences_that_hardly_differ_leave_little_room_for_slow_noise():
+    # With v = 2, the same fall over 20 layers would take 1.3 times the error.
+    alike = analyzed(typical_parities(**SHORT)).reference.decays["11"]
+    different = analyzed(typical_parities(spread=0.8, **SHORT)).reference.decays["11"]
+    assert room_below(alike) < 0.1
+    assert room_below(different) > 0.3
+
+
+def test_a_table_without_its_shots_cannot_rule_slow_noise_out():
+    table = typical_parities(**SHORT)
+    table = table.assign(p_even=table["n_even"] / 500).drop(columns=["n_even", "n_odd"])
+    assert room_below(analyzed(table).reference.decays["11"]) > 0.3
+
+
+@pytest.mark.parametrize("columns", ["all outcomes", "ground state"])
+@pytest.mark.parametrize("steady", [0, 0.01])
+def test_the_scatter_of_one_gaussian_angle_keeps_room_for_it(steady, columns):
+    """Two lengths show no bend, so the scatter alone decides. This noise has the least for its spread."""
+    experiment = Experiment(
+        protocol="simultaneous", lengths=[1, 20], sequences=300, shots=100, readout="spins", seed=1
+    )
+    noise = Noise(layer={"depolarizing": steady}, slow={"axis": "ZZ", "layer": 0.2}, readout=0.05)
+    table = pd.DataFrame(simulate(sample_circuits(experiment), noise).columns)
+    if columns == "ground state":
+        table = (
+            table.drop(columns=["n01", "n10", "n11"]).rename(columns={"n00": "survived"}).assign(shots=100)
+        )
+    truth = predict(experiment, noise).reference_fidelity
+    assert analyzed(table).reference.fidelity.low < truth
+    assert analyzed(table, method="exponential").reference.fidelity.low > truth
+
+
+def test_a_clear_bend_counts_even_if_the_sequences_do_not_differ():
+    def bend(table):
+        return (gamma_rates(1)(0.98, table["length"]) - 0.27) / 0.7 / 0.98 ** table["length"]
+
+    table = typical_parities(reference={"ZZ": 0.98}, interleaved=None, shots=2000, change=bend)
+    decay = analyzed(table).reference.decays["11"]
+    assert near(decay, 0.98)
+    assert decay.low < decay.value - 2 * decay.stderr
+
+
+@pytest.mark.parametrize(("gate", "rate", "entanglers"), [("CZ", 1 / 3, 1), ("iSWAP", -1 / 3, 2)])
+def test_the_recovery_gate_nears_its_size_as_the_sectors_mix(gate, rate, entanglers):
+    """A random two-qubit Clifford holds 1.5 CZs. After no layer the recovery has none."""
+    experiment = Experiment(gate=gate)
+    lengths = np.array([1, 2, 3, 30])
+    expected = expected_transients(find_protocol(experiment), INTERLEAVED, lengths, abs(rate))
+    assert expected == pytest.approx(0.6 * 1.5 / entanglers * rate**lengths, rel=0.1)
+
+
+@pytest.mark.slow
+def test_short_lengths_narrow_the_interval_of_a_poor_gate():
+    """Without the lengths that the exponential leaves out, the ratio is 3."""
+    experiment = Experiment(readout="spins", sequences=40, lengths=list(range(1, 16)), paulis="all", shots=20)
+    noise = Noise(layer={"depolarizing": 0.03}, cz={"depolarizing": 0.136}, readout=0.05)
+    truth = predict(experiment, noise).interleaved_fidelity
+    ratios, covered = [], 0
+    for seed in range(40):
+        counts = simulate(sample_circuits(experiment.replace(seed=seed)), noise)
+        ours = analyze(counts).interleaved.fidelity
+        steady = analyze(counts, method="exponential").interleaved.fidelity
+        ratios.append((ours.high - ours.low) / (steady.high - steady.low))
+        covered += ours.low <= truth <= ours.high
+    assert np.median(ratios) < 2.4
+    assert covered >= binom.ppf(0.001, 40, 0.95)
 
 
 @pytest.mark.parametrize("stretch", [7, 30, 100])
