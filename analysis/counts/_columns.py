@@ -30,8 +30,8 @@ SURVIVAL = ("survived", "shots")
 PARITY_OUTCOMES = ("n_even", "n_odd")
 
 FORMS = (
-    "A table needs length, and probability, or survived and shots. A character protocol needs pauli too, "
-    "and may give n00, n01, n10, n11, or parity, n_even, n_odd."
+    "A table needs length. Standard benchmarking adds probability, or survived and shots. A character "
+    "protocol adds pauli, with n00, n01, n10, n11, or parity, n_even, n_odd, or the probability of 00."
 )
 """The remedy for a header that is missing or incomplete."""
 

@@ -117,9 +117,8 @@ def test_the_scatter_of_one_gaussian_angle_keeps_room_for_it(steady, columns):
     noise = Noise(layer={"depolarizing": steady}, slow={"axis": "ZZ", "layer": 0.2}, readout=0.05)
     table = pd.DataFrame(simulate(sample_circuits(experiment), noise).columns)
     if columns == "ground state":
-        table = (
-            table.drop(columns=["n01", "n10", "n11"]).rename(columns={"n00": "survived"}).assign(shots=100)
-        )
+        table = table.assign(probability=table["n00"] / 100, shots=100)
+        table = table.drop(columns=["n00", "n01", "n10", "n11"])
     truth = predict(experiment, noise).reference_fidelity
     assert analyzed(table).reference.fidelity.low < truth
     assert analyzed(table, method="exponential").reference.fidelity.low > truth
