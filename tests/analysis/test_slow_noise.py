@@ -107,21 +107,30 @@ def test_a_table_without_its_shots_cannot_rule_slow_noise_out():
     assert room_below(analyzed(table).reference.decays["11"]) > 0.3
 
 
-@pytest.mark.parametrize("columns", ["all outcomes", "ground state"])
+TWO_LENGTHS = Experiment(
+    protocol="simultaneous", lengths=[1, 20], sequences=300, shots=100, readout="spins", seed=1
+)
+
+
+def test_the_probability_of_00_cannot_rule_slow_noise_out():
+    """Its shots have less noise than those of an observable, which would hide some scatter."""
+    circuits = sample_circuits(TWO_LENGTHS.replace(shots=5000))
+    counts = simulate(circuits, Noise(layer={"depolarizing": 0.02}, readout=0.05))
+    table = pd.DataFrame(counts.columns)
+    table = table.assign(probability=table["n00"] / 5000, shots=5000)
+    table = table.drop(columns=["n00", "n01", "n10", "n11"])
+    assert room_below(analyzed(table).reference.fidelity) > 0.3
+    assert room_below(analyze(counts).reference.fidelity) < 0.15
+
+
 @pytest.mark.parametrize("steady", [0, 0.01])
-def test_the_scatter_of_one_gaussian_angle_keeps_room_for_it(steady, columns):
+def test_the_scatter_of_one_gaussian_angle_keeps_room_for_it(steady):
     """Two lengths show no bend, so the scatter alone decides. This noise has the least for its spread."""
-    experiment = Experiment(
-        protocol="simultaneous", lengths=[1, 20], sequences=300, shots=100, readout="spins", seed=1
-    )
     noise = Noise(layer={"depolarizing": steady}, slow={"axis": "ZZ", "layer": 0.2}, readout=0.05)
-    table = pd.DataFrame(simulate(sample_circuits(experiment), noise).columns)
-    if columns == "ground state":
-        table = table.assign(probability=table["n00"] / 100, shots=100)
-        table = table.drop(columns=["n00", "n01", "n10", "n11"])
-    truth = predict(experiment, noise).reference_fidelity
-    assert analyzed(table).reference.fidelity.low < truth
-    assert analyzed(table, method="exponential").reference.fidelity.low > truth
+    counts = simulate(sample_circuits(TWO_LENGTHS), noise)
+    truth = predict(TWO_LENGTHS, noise).reference_fidelity
+    assert analyze(counts).reference.fidelity.low < truth
+    assert analyze(counts, method="exponential").reference.fidelity.low > truth
 
 
 def test_a_clear_bend_counts_even_if_the_sequences_do_not_differ():
