@@ -161,3 +161,17 @@ SLOW_DEVICES = (
 )
 
 DEVICES = STEADY_DEVICES + SLOW_DEVICES
+
+# Poor gates with one large Gaussian angle, under which the intervals cover least.
+HARD_DEVICES = (
+    Device(
+        "one large angle",
+        _noise(slow=_slow((0.2, 0, 0), (0.4, 0, 0)), **_depolarizing(0.002, 0.01)),
+        _design("parity", 20, 48, 12),
+    ),
+    Device(
+        "one large angle, and a recovery gate without noise",
+        _noise(slow=_slow((0.02, 0.02, 0), (0, 0, 0.35)), gate={"depolarizing": 0.06}),
+        _design("spins", 100, 48, 15, shots=100),
+    ),
+)

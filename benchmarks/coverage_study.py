@@ -1,7 +1,7 @@
 """How often do the 95 % intervals hold the truth? Prints the tables of docs/analysis.md.
 
     python benchmarks/coverage_study.py [--experiments 500] [--first-seed 0] [--device N]
-                                        [--cache DIR] [--repeats]
+                                        [--cache DIR] [--repeats] [--hard]
 
 Exits with 1 if a figure misses its target. A coverage from 500 experiments is known to ±1 %, so look closer
 at a near miss with --device. --repeats gives every 2-for-1 experiment the stages of the repeated bound.
@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from coverage_counts import measure
-from coverage_devices import DEVICES, Device
+from coverage_devices import DEVICES, HARD_DEVICES, Device
 from scipy.optimize import curve_fit
 
 from spinrb.analysis import Bounds, Counts, Estimate, Prediction, analyze, predict
@@ -195,10 +195,11 @@ def main() -> None:
     parser.add_argument("--device", type=int, choices=range(1, len(DEVICES) + 1), help="only this one")
     parser.add_argument("--cache", type=Path, help="a folder in which to keep the simulated counts")
     parser.add_argument("--repeats", action="store_true", help="judge the repeated bound on every device")
+    parser.add_argument("--hard", action="store_true", help="take the devices that show the fit's limits")
     arguments = parser.parse_args()
 
     studies = []
-    for number, device in enumerate(DEVICES):
+    for number, device in enumerate(HARD_DEVICES if arguments.hard else DEVICES):
         if arguments.device not in (None, number + 1):
             continue
         if arguments.repeats:
