@@ -68,6 +68,7 @@ def _tells_of_rotations(signal: Signal) -> bool:
 
 def _scatter(signal: Signal, heights: Floats, decay: float) -> _Scatter:
     """Compare the sequences of an observable, whose curve has these heights at its lengths."""
+    assert signal.harmful_axes is not None
     lengths = signal.lengths
     losses = -np.log(decay) * lengths
     can_tell = (signal.sizes > 1) & (lengths > 1) & (losses <= _MOST_LOSS)
@@ -86,7 +87,8 @@ def _scatter(signal: Signal, heights: Floats, decay: float) -> _Scatter:
     spreads = _SPREADS[:, None]
     slopes = heights * losses / (1 + spreads * losses)
     needed = spreads * share * slopes**2
-    return _Scatter(excess[can_tell], from_shots[can_tell], signal.sizes[can_tell] - 1.0, needed[:, can_tell])
+    freedom = signal.sizes.astype(np.float64) - 1
+    return _Scatter(excess[can_tell], from_shots[can_tell], freedom[can_tell], needed[:, can_tell])
 
 
 def _greatest_spread(scatter: _Scatter) -> float:
