@@ -11,7 +11,7 @@ from ._mixture import MOST_SPREAD
 from ._models import EXPONENTIAL
 from ._noise_level import with_noise_level
 from ._plain import fit_plainly
-from ._signal import Signal
+from ._signal import Signal, Walk
 
 __all__ = [
     "EXPONENTIAL",
@@ -19,6 +19,7 @@ __all__ = [
     "Fit",
     "FittedCurve",
     "Signal",
+    "Walk",
     "fit_plainly",
     "fit_signals",
     "with_noise_level",

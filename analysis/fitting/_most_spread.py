@@ -21,7 +21,8 @@ _SIGNIFICANT = 2.3
 # The rotations add up as a random walk only while the signal has lost less than this.
 _MOST_LOSS = 1.5
 
-_SPREADS = np.linspace(0, MOST_SPREAD, 101)
+# The spreads that are tested lie closest where they are small.
+_SPREADS = MOST_SPREAD * np.linspace(0, 1, 101) ** 2
 
 
 class _Scatter(NamedTuple):
@@ -49,7 +50,7 @@ def most_spreads(signals: Sequence[Signal], points: Points, solution: Solution) 
         solution: The exponentials through those points, whose decays lie between 0 and 1.
     """
     limits = np.full(len(solution.parameters), MOST_SPREAD)
-    if not all(map(_tells_of_rotations, signals)):
+    if any(signal.walk is None for signal in signals):
         return limits
     for which, decay in enumerate(solution.parameters):
         scatters = []
@@ -61,29 +62,19 @@ def most_spreads(signals: Sequence[Signal], points: Points, solution: Solution) 
     return limits
 
 
-def _tells_of_rotations(signal: Signal) -> bool:
-    """Tell whether both the shot noise and the effect of a rotation are known."""
-    return signal.harmful_axes is not None and signal.has_shots and signal.stderrs is None
-
-
 def _scatter(signal: Signal, heights: Floats, decay: float) -> _Scatter:
     """Compare the sequences of an observable, whose curve has these heights at its lengths."""
-    assert signal.harmful_axes is not None
+    assert signal.walk is not None
     lengths = signal.lengths
     losses = -np.log(decay) * lengths
     can_tell = (signal.sizes > 1) & (lengths > 1) & (losses <= _MOST_LOSS)
-    over_shots = signal.average(1 / signal.shots)
-
-    # A readout that favours one outcome has less shot noise. It cannot favour it by more than it loses.
-    most_bias = max(1 - abs(heights[0]), 0)
-    least_of_one_shot = np.maximum(1 - signal.means**2 - most_bias**2, 0)
-    excess = signal.scatter - least_of_one_shot * over_shots
+    excess = signal.scatter - signal.average(signal.walk.shot_noise)
     from_shots = signal.average(signal.shot_variance(signal.means))
 
     # A sequence's loss is the squared length of a walk along the harmful axes. Its relative variance is
-    # the spread over their number, less what the steps' own squares and the shots have taken of it.
+    # the spread over their number, less what the steps' own squares have taken of it.
     own_squares = 1 / np.maximum(lengths, 1)
-    share = (1 - own_squares) * np.maximum(1 - over_shots, 0) / signal.harmful_axes
+    share = (1 - own_squares) / signal.walk.harmful_axes
     spreads = _SPREADS[:, None]
     slopes = heights * losses / (1 + spreads * losses)
     needed = spreads * share * slopes**2
@@ -102,4 +93,5 @@ def _greatest_spread(scatter: _Scatter) -> float:
     by_chance = np.sqrt(np.sum(keenness**2 * variances, axis=1))
     passes = expected - seen < _SIGNIFICANT * by_chance
     greatest = _SPREADS[1:][passes].max(initial=0)
-    return min(float(greatest + _SPREADS[1]), MOST_SPREAD)
+    ruled_out = _SPREADS[_SPREADS > greatest]
+    return float(ruled_out.min(initial=MOST_SPREAD))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,18 @@ from ..quantities import Bools, Floats, Ints
 
 # No readout is perfect, and a length at which every shot happened to agree must not get all the weight.
 _LEAST_SHOT_VARIANCE = 0.002
+
+
+class Walk(NamedTuple):
+    """Coherent errors make the state walk at random, and this says how a signal of n sequences shows it.
+
+    Attributes:
+        harmful_axes: The number of axes about which a rotation of the final state lowers the signal.
+        shot_noise: Shape (n,). The variance that each value has from its shots alone, as they show it.
+    """
+
+    harmful_axes: int
+    shot_noise: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +40,7 @@ class Signal:
         stderrs: Shape (n,). The standard error of each value, if the table states it.
         shared: Shape (lengths, stretches). The share of the error of each mean that comes from each
             stretch of time, if the sequences that were played together share their noise.
-        harmful_axes: The number of axes about which a rotation of the final state lowers the signal, if
-            it is known and every shot scores +1 or −1.
+        walk: What it takes to read coherent errors from the scatter, if the table tells that.
     """
 
     lengths: Ints
@@ -41,7 +53,7 @@ class Signal:
     has_shots: bool = True
     stderrs: Floats | None = None
     shared: Floats | None = None
-    harmful_axes: int | None = None
+    walk: Walk | None = None
 
     @property
     def has_known_noise(self) -> bool:

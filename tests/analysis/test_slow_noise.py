@@ -10,6 +10,7 @@ from spinrb.analysis import Counts, Noise, analyze, predict, read_counts, simula
 from spinrb.analysis.counts import rows_of
 from spinrb.analysis.planning import count_shots, propose
 from spinrb.analysis.quantities import Quantity, Sampling, difference
+from spinrb.analysis.stages import Scores
 from spinrb.analysis.stages._transients import expected_transients
 from spinrb.sequencer import Experiment, sample_circuits
 from spinrb.sequencer.protocols import INTERLEAVED, find_protocol
@@ -99,6 +100,17 @@ def test_sequences_that_hardly_differ_leave_little_room_for_slow_noise():
     different = analyzed(typical_parities(spread=0.8, **SHORT)).reference.decays["11"]
     assert room_below(alike) < 0.1
     assert room_below(different) > 0.3
+
+
+@pytest.mark.parametrize("design", [{}, {"paulis": 2}, {"readout": "parity"}, {"shots": 2}])
+def test_shot_noise_is_all_the_scatter_of_sequences_that_are_alike(design):
+    """This readout's bias takes a sixth off the shot noise, which 1 − mean² would miss."""
+    experiment = Experiment(protocol="simultaneous", lengths=[5], sequences=10_000, readout="spins", seed=1)
+    noise = Noise(layer={"depolarizing": 0.05}, readout={"zero_as_one": 0.01, "one_as_zero": 0.35})
+    counts = simulate(sample_circuits(experiment.replace(**design)), noise)
+    for signal in Scores(rows_of(counts)).signals(0).values():
+        # The variance of 10,000 values is known to 1.4 %.
+        assert signal.walk.shot_noise.mean() == pytest.approx(signal.scatter[0], rel=0.06)
 
 
 def test_a_table_without_its_shots_cannot_rule_slow_noise_out():
