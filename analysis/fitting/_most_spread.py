@@ -93,5 +93,5 @@ def _greatest_spread(scatter: _Scatter) -> float:
     by_chance = np.sqrt(np.sum(keenness**2 * variances, axis=1))
     passes = expected - seen < _SIGNIFICANT * by_chance
     greatest = _SPREADS[1:][passes].max(initial=0)
-    ruled_out = _SPREADS[_SPREADS > greatest]
-    return float(ruled_out.min(initial=MOST_SPREAD))
+    is_ruled_out = greatest < _SPREADS
+    return float(_SPREADS[is_ruled_out].min(initial=MOST_SPREAD))
