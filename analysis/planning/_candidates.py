@@ -25,7 +25,8 @@ _SHOTS = np.array([1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, 1000, 3000, 10_000
 # The reference and the interleaved stage.
 _STAGES_OF_ESTIMATE = 2
 
-# Twice the fewest leaves room for the final adjustment, and for a well-known error.
+# Twice the fewest gives a well-known error. Within a budget, a design with fewer has its loss raised in
+# proportion, and so wins only where it is much more precise.
 _SAFE_SEQUENCES = 2 * FEWEST_SEQUENCES
 
 
@@ -79,9 +80,10 @@ def list_candidates(
         else:
             sequences = np.minimum(budget // round_costs, most)
             geometric_mean = np.exp(np.log(variances).mean(axis=0))
-            losses = geometric_mean * widening**2 / np.maximum(sequences, 1)
-            # With a single shot there is nothing cheaper to fall back on, so the fewest will do.
-            is_possible = sequences >= np.where(_SHOTS > 1, _SAFE_SEQUENCES, FEWEST_SEQUENCES)
+            at_least_one = np.maximum(sequences, 1)
+            shortfall = np.maximum(_SAFE_SEQUENCES / at_least_one, 1)
+            losses = shortfall * geometric_mean * widening**2 / at_least_one
+            is_possible = sequences >= FEWEST_SEQUENCES
 
         for index in np.flatnonzero(is_possible):
             candidate = Candidate(

@@ -43,17 +43,13 @@ def propose(
         repeats = propose_repeats(experiment, devices) or experiment.repeats
         experiment = with_repeats(experiment, repeats)
     candidates = list_candidates(experiment, devices, cost, budget, stderr)
-    if not candidates:
-        raise _out_of_reach(stderr) if stderr else _budget_too_small()
-    chosen = _choose(candidates)
-    design = with_design(experiment, chosen.lengths, chosen.shots, chosen.sequences)
-
     # The models only rank the designs. The number of sequences comes from the real cost or analysis.
-    most = most_sequences(experiment, chosen.lengths)
     if budget is not None:
-        return _size_for_budget(design, cost, budget, most)
+        return _best_within_budget(experiment, candidates, cost, budget)
     assert stderr is not None
-    return _size_for_precision(design, devices, stderr, most)
+    if not candidates:
+        raise _out_of_reach(stderr)
+    return _size_for_precision(experiment, _choose(candidates), devices, stderr)
 
 
 def _choose(candidates: Sequence[Candidate]) -> Candidate:
@@ -63,10 +59,38 @@ def _choose(candidates: Sequence[Candidate]) -> Candidate:
     return min(good, key=lambda candidate: (-candidate.shots, candidate.loss))
 
 
-def _size_for_budget(design: Experiment, cost: Cost, budget: float, most: int) -> Experiment:
-    """Scale the sequences to the budget, and then take some away until the real cost is within it."""
+def _best_within_budget(
+    experiment: Experiment, candidates: Sequence[Candidate], cost: Cost, budget: float
+) -> Experiment:
+    """Size the best design. Should it really cost too much, go on to those that are cheaper."""
+    while candidates:
+        chosen = _choose(candidates)
+        design = _size_for_budget(experiment, chosen, cost, budget)
+        if design is not None:
+            return design
+        candidates = [candidate for candidate in candidates if _may_cost_less(candidate, chosen)]
+    raise InputError(
+        f"The budget is too small for {FEWEST_SEQUENCES} sequences of each length, with one shot each. "
+        "Allow more."
+    )
+
+
+def _may_cost_less(candidate: Candidate, other: Candidate) -> bool:
+    """Tell whether a design has fewer shots than another, or by the model leaves room for more sequences."""
+    return candidate.shots < other.shots or candidate.sequences > other.sequences
+
+
+def _size_for_budget(
+    experiment: Experiment, chosen: Candidate, cost: Cost, budget: float
+) -> Experiment | None:
+    """Scale the sequences to the budget, and then take some away until the real cost is within it.
+
+    Returns:
+        ``None`` if too few would be left.
+    """
+    design = with_design(experiment, chosen.lengths, chosen.shots, chosen.sequences)
     in_proportion = math.floor(design.sequences * budget / cost(design))
-    sequences = min(in_proportion, most)
+    sequences = min(in_proportion, most_sequences(experiment, chosen.lengths))
     while sequences >= FEWEST_SEQUENCES:
         design = design.replace(sequences=sequences)
         spent = cost(design)
@@ -74,15 +98,19 @@ def _size_for_budget(design: Experiment, cost: Cost, budget: float, most: int) -
             return design
         in_proportion = math.floor(sequences * budget / spent)
         sequences = min(in_proportion, sequences - 1)
-    raise _budget_too_small()
+    return None
 
 
-def _size_for_precision(design: Experiment, devices: Sequence[Noise], stderr: float, most: int) -> Experiment:
+def _size_for_precision(
+    experiment: Experiment, chosen: Candidate, devices: Sequence[Noise], stderr: float
+) -> Experiment:
     """Choose the sequences so that the hardest device gives this standard error.
 
     They are scaled as if the error fell as 1/√n. That of a small design does not, so the new design is
     simulated in its turn.
     """
+    design = with_design(experiment, chosen.lengths, chosen.shots, chosen.sequences)
+    most = most_sequences(experiment, chosen.lengths)
     was_resized = False
     while True:
         expected = expected_precision(design, devices).stderr
@@ -109,11 +137,4 @@ def _size_for_precision(design: Experiment, devices: Sequence[Noise], stderr: fl
 def _out_of_reach(stderr: float) -> InputError:
     return InputError(
         f"A standard error of {stderr:g} is out of reach of one experiment. Ask for less, and repeat it."
-    )
-
-
-def _budget_too_small() -> InputError:
-    return InputError(
-        f"The budget is too small for {FEWEST_SEQUENCES} sequences of each length, with one shot each. "
-        "Allow more."
     )
