@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import TypeVar
 
 from ...core import InputError, refuse, suggest
+from ._rack_settings import ClusterSettings
 from ._reads import Read
 from ._sample_settings import GateSettings, QubitSettings
 from ._sections import Sections, points_of
@@ -33,12 +34,14 @@ def take_part(whole: SectionsT, names: Sequence[str], asked_by: str) -> Sections
     pairs = {name: pair for name, pair in whole.couplings.items() if set(pair.qubits) <= set(names)}
     prepared = _prepared_bits(whole)
     state = "".join(str(prepared[name]) for name in qubits)
+    reads = _serving_reads(whole, list(qubits))
     changes = {
         "qubits": qubits,
         "exchange": None,
         "pairs": pairs,
         "preparation": whole.preparation.model_copy(update={"state": state}),
-        "reads": _serving_reads(whole, list(qubits)),
+        "reads": reads,
+        "cluster": whole.cluster and _probing_only(whole.cluster, reads),
     }
     return _without_idle_lines(whole.model_copy(update=changes))
 
@@ -90,6 +93,11 @@ def _narrowed(whole: Sections, name: str, seen: tuple[str, ...]) -> ReadSettings
     one_reads = _OTHER_SIDE[read.one_reads] if ones_outside % 2 else read.one_reads
     changes = {"qubits": seen, "signal": read.signal, "one_reads": one_reads}
     return whole.reads[name].model_copy(update=changes)
+
+
+def _probing_only(cluster: ClusterSettings, reads: Collection[str]) -> ClusterSettings:
+    probes = {name: volts for name, volts in cluster.probes.items() if name in reads}
+    return cluster.model_copy(update={"probes": probes})
 
 
 def _unseen(qubits: list[str], reads: dict[str, Read]) -> str:

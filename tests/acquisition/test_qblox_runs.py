@@ -3,19 +3,23 @@
 import json
 import signal
 import sys
+from itertools import combinations
 
 import numpy as np
 import pytest
-from clusters import array, bare_rack, compile_for, load, pair
+from clusters import array, bare_rack, compile_for, load, on_cluster, pair
 from labs import CIRCUITS, SMALL, assert_right_counts, ideal_populations, open_lab
+from ruamel.yaml import YAML
 from stations import true_fidelity, write_station
 
 from spinrb.acquisition import check, export, load_run, run
 from spinrb.acquisition.play._session import ATTEMPTS
+from spinrb.acquisition.setup import resolve_station
 from spinrb.drivers import InstrumentError
 from spinrb.drivers.controllers.qblox._cluster import ClusterAdapter
-from spinrb.sequencer import Experiment, InputError
+from spinrb.sequencer import Calibration, Experiment, InputError
 from spinrb.station_configs import station_file
+from spinrb.tuneup import tune
 
 # Each strikes once the run has its dataset.
 FAULTS = {
@@ -174,6 +178,54 @@ def test_a_pair_of_an_array_is_read_from_both_ends(tmp_path):
     finished = run(experiment, tmp_path / "array.yaml", out=tmp_path / "run", dry_run=True, progress=False)
     measured = [finished.counts.columns[f"n{state}"] / 20 for state in ("00", "01", "10", "11")]
     assert abs(ideal_populations(finished.circuits).T - measured).mean() < 0.05
+
+
+@pytest.fixture
+def probed_array(tmp_path):
+    """The array's template, moved to a Cluster as the manual says."""
+    station = write_station(tmp_path, "lab-array")
+    entries = YAML(typ="safe", pure=True).load(station)["instruments"]
+    del entries["awg"], entries["alazar"]
+    entries["cluster"] = {"type": "qblox_instruments.Cluster"}
+    settings = entries["device"]["init"] = on_cluster(entries["device"]["init"])
+    settings["cluster"]["probes"] = {"left": 0.05, "right": 0.04}
+    station.write_text(json.dumps({"instruments": entries}))
+    return station
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4])
+def test_every_part_of_a_probed_array_is_a_valid_calibration(probed_array, size):
+    whole = resolve_station(probed_array).calibration
+    for qubits in combinations(whole.qubits, size):
+        part = whole.part(qubits)
+        assert Calibration(**part.model_dump()) == part
+        assert part.cluster.probes == {name: whole.cluster.probes[name] for name in part.reads}
+
+
+@pytest.mark.parametrize(
+    ("qubits", "reads"),
+    [
+        (["q3", "q4"], {"right": "module4.sequencer0"}),
+        (["q2", "q3"], {"left": "module4.sequencer0", "right": "module4.sequencer1"}),
+    ],
+)
+def test_an_arrays_exports_name_their_reads(probed_array, tmp_path, qubits, reads):
+    experiment = Experiment(qubits=qubits, lengths=[1], sequences=1, seed=1)
+    export(experiment, "pulses", tmp_path / "pulses", probed_array)
+    assert json.loads((tmp_path / "pulses" / "pulses.json").read_text())["records"][-len(reads) :] == [*reads]
+
+    export(experiment, "q1asm", tmp_path / "q1asm", probed_array)
+    exported = json.loads((tmp_path / "q1asm" / "cluster.json").read_text())
+    assert exported["reads"] == reads
+    assert exported["settings"][reads["right"]]["connect_acq_I"] == "in1"
+
+
+@pytest.mark.slow
+def test_an_outer_pair_of_a_probed_array_is_tuned(probed_array, tmp_path):
+    setting = "pairs.left.cz_phase.q1"
+    result = tune(probed_array, "q1,q2", True, tmp_path / "out", steps="cz-phase", shots=40, progress=False)
+    # The spins of a dry run are made to fit the calibration.
+    assert result[setting].new == pytest.approx(result[setting].old, abs=0.08)
 
 
 @pytest.mark.slow

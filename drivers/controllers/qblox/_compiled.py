@@ -122,6 +122,7 @@ class CompiledCluster(CompiledPulses):
             for slot, values in by_slot.items():
                 settings.setdefault(f"module{slot}", {}).update(values)
 
+        reads = {}
         for number, circuits in enumerate(self.uploads, start=1):
             programs = self.encode(circuits).programs
             # The counts table names each circuit once, by the file of the last read.
@@ -130,10 +131,14 @@ class CompiledCluster(CompiledPulses):
                 module = f"module{port.slot}"
                 sequencer = f"sequencer{port.position}"
                 settings[f"{module}.{sequencer}"] = program.track.settings
+                if program.track.records:
+                    reads[program.track.name] = f"{module}.{sequencer}"
                 text = json.dumps(program.sequence(passes=1))
                 named = circuits if port == last_reader else range(0)
                 yield ExportFile(f"upload_{number:04d}_{module}_{sequencer}.json", text.encode(), named)
-        text = json.dumps({"format": _SETTINGS_FORMAT.current, "settings": settings}, indent=2)
+        text = json.dumps(
+            {"format": _SETTINGS_FORMAT.current, "settings": settings, "reads": reads}, indent=2
+        )
         yield ExportFile("cluster.json", text.encode(), circuits=range(0))
 
     def scope_views(self) -> dict[str, list[ScopeTrace]]:
