@@ -187,7 +187,8 @@ class Device:
         names = self.qubit_names
         raise InputError(
             f"The device has no exchange pulse for {names[first]} and {names[second]}, and so no two-qubit "
-            "gate on them. Choose qubits that are listed under pairs, or add these there."
+            "gate on them. A parity readout needs one even where the layers have none. Choose one qubit or "
+            "two that are listed under pairs, or add these there."
         )
 
     def levels(self, point: Point) -> Levels:
