@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..counts import Rows, distinct_keys
-from ..fitting import Signal, Walk, with_noise_level
+from ..fitting import Signal, with_noise_level
 from ..quantities import Bools, Floats, Ints, Sampling
 from ._readout_bias import sequence_offsets, unbiased_observable
 from ._shared_noise import ScoredSignal, share_errors_over_time
-from ._sorted_rows import Runs, find_runs, sort_rows
+from ._sorted_rows import find_runs, sort_rows
+from ._walk import measure_walk
 
 LEAKAGE = "0"
 """The label of the trivial sector, whose signal is the share of shots that have not leaked."""
@@ -224,20 +225,7 @@ class Scores:
         slopes = np.abs(weights[:, 0] - weights[:, 1:].mean(axis=1)) if rows.stderr is not None else 1.0
         stderrs = self._stated_errors(chosen, kinds.starts[sequences.starts], slopes)
         signal = self._signal(first_rows[sequences.starts], values, effective_shots, stderrs, lowest=-1)
-        if not self._counts_a_pauli:
-            return signal
-        # A rotation lowers the signal if its axis is one of the Paulis that anticommute with that one.
-        harmful_axes = 4**protocol.qubits // 2
-        shot_noise = _measure_shot_noise(scores, mean_squares, shots, sequences)
-        return replace(signal, walk=Walk(harmful_axes, shot_noise))
-
-    @property
-    def _counts_a_pauli(self) -> bool:
-        """Whether the rows are counted shots, each of which measures a Pauli as +1 or −1."""
-        rows = self.rows
-        are_counts = rows.has_shots and rows.stderr is None
-        has_every_outcome = not rows.only_ground_state and rows.leaked is None
-        return are_counts and has_every_outcome and rows.protocol.subgroup is None
+        return replace(signal, walk=measure_walk(self.rows, scores, mean_squares, shots, sequences))
 
     def _stated_errors(self, chosen: Ints, starts: Ints, slopes: Floats | float = 1.0) -> Floats | None:
         """Give the error of each sequence's mean, if the table states those of its rows.
@@ -275,23 +263,6 @@ class Scores:
             stderrs=stderrs,
         )
         return signal if signal.has_shots else with_noise_level(signal)
-
-
-def _measure_shot_noise(scores: Floats, mean_squares: Floats, shots: Floats, sequences: Runs) -> Floats:
-    """Give the variance that shots alone give each sequence's value, from how its own shots differ.
-
-    A single shot shows no noise, and counts as having none.
-
-    Args:
-        scores: The mean score of each kind of variant that each sequence played.
-        mean_squares: The mean of the squared scores of its shots.
-        shots: Their number.
-        sequences: Which of these belong to one sequence, whose value is their plain mean.
-    """
-    of_one_shot = mean_squares - scores**2
-    of_kinds = np.divide(of_one_shot, shots - 1, out=np.zeros(len(shots)), where=shots > 1)
-    kinds_played = np.bincount(sequences.number)
-    return sequences.add_up(of_kinds) / kinds_played**2
 
 
 def _ground_state_observable(outcomes: int) -> Ints:
