@@ -23,11 +23,12 @@ def test_the_errors_page_quotes_messages_that_exist():
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
         if isinstance(node, ast.Constant) and isinstance(node.value, str)
     )
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/errors.md").read_text(encoding="utf-8"), re.MULTILINE)
-    quotes = [
-        part.strip() for row in rows for quote in re.findall("`(.*?)`", row) for part in quote.split("…")
-    ]
-    assert len(quotes) > 40
+    _, sections = (ROOT / "docs/errors.md").read_text(encoding="utf-8").split("\n## ", maxsplit=1)
+    first_cells = [line.split("|")[1].strip() for line in sections.splitlines() if line.startswith("|")]
+    rows = [re.findall("`(.*?)`", cell) for cell in first_cells if cell not in ("Message", "---")]
+    assert rows
+    assert all(rows), "Every row must quote a message."
+    quotes = [part.strip() for row in rows for quote in row for part in quote.split("…")]
     assert [quote for quote in quotes if quote not in texts] == []
 
 
