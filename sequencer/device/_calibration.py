@@ -96,7 +96,7 @@ class Calibration(Sections):
         """The calibration of some qubits alone, with only the pairs, reads, gates and sources that they need.
 
         It has a read for each of them if there are such, and else the one read that sees most of them.
-        Other qubits in a read stay as they are prepared, and the part's read no longer lists them: its
+        Other qubits in a read stay as they are prepared, and the part's read does not list them: its
         ``one_reads`` is the side on which the qubits that it does list are odd. A device that is written
         with ``exchange``, and has a read of the parity or of each spin, is always used whole.
 
